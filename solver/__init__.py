@@ -1,0 +1,18 @@
+"""Linear programming by simplex methods that can be chosen step by step. Every answer is checked.
+
+The names listed here are the public surface; the modules behind them may change.
+"""
+
+from solver.catalogue import Combination, combinations
+from solver.problem import Problem
+from solver.result import Result, Status
+from solver.solving import solve
+
+__all__ = [
+    "Combination",
+    "Problem",
+    "Result",
+    "Status",
+    "combinations",
+    "solve",
+]

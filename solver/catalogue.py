@@ -1,0 +1,204 @@
+"""Every method that can be chosen. Forms, commands, the API and the recommender read this file."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from itertools import product
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str
+    explanation: str
+    source: str
+    code: str  # the class, as "module:Class" under `solver`
+    in_paper: bool = True
+    dual_code: str = ""  # for a pivoting rule that can also pick the dual algorithm's leaving row
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    label: str
+    methods: dict[str, Method]
+
+
+def _step(name: str, label: str, *methods: Method) -> Step:
+    return Step(name, label, {method.name: method for method in methods})
+
+
+_PAPER = "Ploskas, Samaras and Papathanasiou"
+
+# fmt: off
+_ALGORITHMS = _step(
+    "algorithm", "Algorithm",
+    Method("revised", "Revised simplex",
+           "Walks from corner to corner of the feasible region, improving as it goes.",
+           "Dantzig, 1953", "simplex.revised:Revised"),
+    Method("exterior", "Exterior point simplex",
+           "Takes short cuts outside the feasible region once it has found a way in.",
+           "Paparrizos, Samaras and Stephanides, 2003", "simplex.exterior:Exterior"),
+    Method("dual", "Dual simplex",
+           "Starts from a plan that is too good to be true and repairs what it violates.",
+           "Lemke, 1954", "simplex.dual:Dual", in_paper=False),
+)
+
+_SCALINGS = _step(
+    "scaling", "Scaling",
+    Method("arithmetic-mean", "Arithmetic mean",
+           "Divides each row, then each column, by its average entry.",
+           _PAPER, "scaling:ArithmeticMean"),
+    Method("de-buchet-1", "de Buchet, p = 1",
+           "Balances large entries against the reciprocals of small ones, repeatedly.",
+           "de Buchet, 1966", "scaling:DeBuchet1"),
+    Method("de-buchet-2", "de Buchet, p = 2",
+           "The same balance with squares, so that extreme entries weigh more.",
+           "de Buchet, 1966", "scaling:DeBuchet2"),
+    Method("entropy", "Entropy",
+           "Repeats the arithmetic mean until every row and column averages one.",
+           "Larsson, 1993", "scaling:Entropy"),
+    Method("equilibration", "Equilibration",
+           "Makes the largest entry of each row, then each column, equal to one.",
+           _PAPER, "scaling:Equilibration"),
+    Method("geometric-mean", "Geometric mean",
+           "Centres the largest and smallest entry of each row and column around one.",
+           _PAPER, "scaling:GeometricMean"),
+    Method("ibm-mpsx", "IBM MPSX",
+           "Up to four rounds of the geometric mean, then equilibration.",
+           "Benichou and others, 1977", "scaling:IbmMpsx"),
+    Method("lp-norm-1", "Lp-norm, p = 1",
+           "Divides each row and column by its median entry, repeatedly.",
+           _PAPER, "scaling:LpNorm1"),
+    Method("lp-norm-2", "Lp-norm, p = 2",
+           "Divides each row and column by the geometric mean of all its entries, repeatedly.",
+           _PAPER, "scaling:LpNorm2"),
+    Method("lp-norm-inf", "Lp-norm, p = ∞",
+           "Repeats the geometric mean until it settles; also de Buchet for p = ∞.",
+           _PAPER, "scaling:LpNormInfinity"),
+    Method("none", "No scaling",
+           "Leaves the numbers as they were given.",
+           "", "scaling:Unscaled", in_paper=False),
+)
+
+_UPDATES = _step(
+    "update", "Basis update",
+    Method("gauss", "Gaussian elimination",
+           "Inverts the basis anew at every step by elimination; slow on large models.",
+           _PAPER, "updates.inverse:Gauss"),
+    Method("lapack-inverse", "LAPACK inverse",
+           "Inverts the basis anew at every step with the routines behind MATLAB's inv.",
+           _PAPER, "updates.inverse:LapackInverse"),
+    Method("lu", "LU decomposition",
+           "Splits the basis into two sparse triangles anew at every step.",
+           "Markowitz, 1957", "updates.lu:Lu"),
+    Method("mpfi", "Modified product form (MPFI)",
+           "Corrects the stored inverse with one outer product at every step.",
+           "Benhamadou, 2002", "updates.mpfi:Mpfi"),
+    Method("pfi", "Product form (PFI)",
+           "Records each step as one short vector, and starts afresh now and then.",
+           "Dantzig and Orchard-Hays, 1954", "updates.pfi:Pfi"),
+    Method("forrest-tomlin", "Forrest–Tomlin",
+           "Mends the two sparse triangles in place; the usual choice for large models.",
+           "Forrest and Tomlin, 1972", "updates.forrest_tomlin:ForrestTomlin", in_paper=False),
+)
+
+_RULES = _step(
+    "pivoting", "Pivoting rule",
+    Method("bland", "Bland's rule",
+           "Takes the first variable that helps; never goes in circles, but is often slow.",
+           "Bland, 1977", "rules.ordered:Bland"),
+    Method("dantzig", "Dantzig's rule",
+           "Takes the variable that gains the most per unit.",
+           "Dantzig, 1963", "rules.weighted:Dantzig", dual_code="rules.weighted:Dantzig"),
+    Method("greatest-increment", "Greatest increment",
+           "Tries every variable and takes the greatest total gain; few steps, each costly.",
+           "Klee and Minty, 1972", "rules.greatest_increment:GreatestIncrement"),
+    Method("least-recent", "Least recently considered",
+           "Goes round the variables in turn and takes the next one that helps.",
+           "Zadeh, 1980", "rules.ordered:LeastRecent"),
+    Method("partial", "Partial pricing",
+           "Looks at one group of variables at a time and takes the best in it.",
+           _PAPER, "rules.partial:Partial"),
+    Method("queue", "Queue",
+           "Takes the helpful variable that has waited longest.",
+           _PAPER, "rules.ordered:Queue"),
+    Method("stack", "Stack",
+           "Takes the helpful variable that was set aside most recently.",
+           _PAPER, "rules.ordered:Stack"),
+    Method("steepest-edge", "Steepest edge",
+           "Takes the most gain per distance travelled; usually the fewest steps.",
+           "Goldfarb and Reid, 1977", "rules.steepest_edge:SteepestEdge",
+           dual_code="rules.steepest_edge:DualSteepestEdge"),
+    Method("devex", "Devex",
+           "Estimates the steepest edge at a lower cost per step.",
+           "Harris, 1973", "rules.devex:Devex", in_paper=False,
+           dual_code="rules.devex:DualDevex"),
+)
+# fmt: on
+
+STEPS = {step.name: step for step in (_ALGORITHMS, _SCALINGS, _UPDATES, _RULES)}
+PRESOLVE_EXPLANATION = "Removes what is redundant or forced before solving, and restores it after."
+
+
+@cache
+def load(code: str) -> Any:
+    """The class that a method's `code` names."""
+    module, name = code.split(":")
+    return getattr(import_module(f"solver.{module}"), name)
+
+
+def compatible(algorithm: str, pivoting: str) -> bool:
+    return algorithm != "dual" or bool(_RULES.methods[pivoting].dual_code)
+
+
+@dataclass(frozen=True, order=True)
+class Combination:
+    """One method for each step. A name that is not in the catalogue raises ValueError."""
+
+    algorithm: str = "revised"
+    scaling: str = "equilibration"
+    update: str = "pfi"
+    pivoting: str = "dantzig"
+    presolve: bool = False
+
+    def __post_init__(self) -> None:
+        for step in STEPS.values():
+            if (name := getattr(self, step.name)) not in step.methods:
+                known = ", ".join(step.methods)
+                raise ValueError(f"unknown {step.name} {name!r}; choose from {known}")
+        if not compatible(self.algorithm, self.pivoting):
+            known = ", ".join(rule for rule in _RULES.methods if compatible(self.algorithm, rule))
+            raise ValueError(
+                f"the {self.algorithm} algorithm cannot use the pivoting rule {self.pivoting!r}; "
+                f"choose from {known}"
+            )
+
+    def method(self, step: str) -> Method:
+        return STEPS[step].methods[getattr(self, step)]
+
+    @property
+    def in_paper(self) -> bool:
+        return not self.presolve and all(self.method(step).in_paper for step in STEPS)
+
+    def __str__(self) -> str:
+        names = [getattr(self, step) for step in STEPS]
+        return " / ".join([*names, "presolve"] if self.presolve else names)
+
+
+# What `solve` uses when it is given no combination.
+GENERAL = Combination("dual", "ibm-mpsx", "forrest-tomlin", "steepest-edge", presolve=True)
+
+
+def combinations(paper: bool = False) -> list[Combination]:
+    """Every combination, or only the paper's 800."""
+    return [combination for combination in _everything() if combination.in_paper or not paper]
+
+
+@cache
+def _everything() -> tuple[Combination, ...]:
+    choices = product(
+        _ALGORITHMS.methods, _SCALINGS.methods, _UPDATES.methods, _RULES.methods, (False, True)
+    )
+    return tuple(Combination(*choice) for choice in choices if compatible(choice[0], choice[3]))

@@ -1,0 +1,175 @@
+"""A linear program as its author stated it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+Floats: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = Any  # a scipy.sparse.csc_array, or a two-dimensional Floats
+
+INFINITE_FROM = 1e20
+# A matrix is held as one dense array once it is this full and large enough for BLAS to pay.
+DENSE_SHARE = 0.5
+DENSE_CELLS = 10_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """Optimize `c·x + constant` where `row_lower ≤ A x ≤ row_upper` and `lower ≤ x ≤ upper`.
+
+    Make one with `from_arrays` or `solver.read`, and leave its arrays unchanged afterwards. `A` is
+    a C-ordered array, or a `csc_array` with 32-bit sorted indices and no stored zeros.
+    """
+
+    c: Floats
+    A: Matrix
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    maximize: bool = False
+    constant: float = 0.0
+    name: str = ""
+    given_row_names: Sequence[str] | None = None
+    given_column_names: Sequence[str] | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        c: ArrayLike,
+        A: Matrix,
+        row_lower: ArrayLike = -np.inf,
+        row_upper: ArrayLike = np.inf,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        maximize: bool = False,
+        *,
+        constant: float = 0.0,
+        name: str = "",
+        row_names: Sequence[str] | None = None,
+        column_names: Sequence[str] | None = None,
+        warnings: Sequence[str] = (),
+    ) -> "Problem":
+        """Build a problem, or raise a ValueError that names the faulty argument.
+
+        A bound is one number for all, or one each; from 1e20 on it is infinite. A large, full
+        `A` that is already a C-ordered float array is shared, not copied.
+        """
+        costs = _numbers("c", c).copy()
+        if costs.ndim != 1:
+            raise ValueError(f"c must have one dimension, not {costs.ndim}")
+        _require_finite("c", costs)
+        _require_finite("constant", _numbers("constant", constant))
+        matrix = _matrix(A, len(costs))
+        rows, columns = matrix.shape
+        return cls(
+            c=costs,
+            A=matrix,
+            row_lower=_bounds("row_lower", row_lower, rows, impossible=np.inf),
+            row_upper=_bounds("row_upper", row_upper, rows, impossible=-np.inf),
+            lower=_bounds("lower", lower, columns, impossible=np.inf),
+            upper=_bounds("upper", upper, columns, impossible=-np.inf),
+            maximize=bool(maximize),
+            constant=float(constant),
+            name=name,
+            given_row_names=_names("row_names", row_names, rows),
+            given_column_names=_names("column_names", column_names, columns),
+            warnings=list(warnings),
+        )
+
+    @property
+    def rows(self) -> int:
+        return len(self.row_lower)
+
+    @property
+    def columns(self) -> int:
+        return len(self.c)
+
+    @property
+    def is_dense(self) -> bool:
+        return isinstance(self.A, np.ndarray)
+
+    @cached_property
+    def nonzeros(self) -> int:
+        return int(np.count_nonzero(self.A) if self.is_dense else self.A.nnz)
+
+    @property
+    def density(self) -> float:
+        return self.nonzeros / max(1, self.rows * self.columns)
+
+    @cached_property
+    def row_names(self) -> Sequence[str]:
+        return self.given_row_names or [f"r{row + 1}" for row in range(self.rows)]
+
+    @cached_property
+    def column_names(self) -> Sequence[str]:
+        return self.given_column_names or [f"x{column + 1}" for column in range(self.columns)]
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {self.rows} rows, {self.columns} columns>"
+
+
+def _numbers(label: str, values: ArrayLike) -> Floats:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{label} must hold real numbers: {error}") from error
+
+
+def _require_finite(label: str, values: Floats) -> None:
+    # The extremes carry any NaN or infinity, and need no second array of a dense matrix's size.
+    if values.size and not (np.isfinite(values.min()) and np.isfinite(values.max())):
+        raise ValueError(f"{label} must be finite, but holds NaN or infinity")
+
+
+def _matrix(given: Matrix, columns: int) -> Matrix:
+    matrix = given if sparse.issparse(given) else _numbers("A", given)
+    if matrix.shape == (0,):
+        matrix = np.zeros((0, columns))
+    if matrix.ndim != 2:
+        raise ValueError(f"A must have two dimensions, not {matrix.ndim}")
+    if matrix.shape[1] != columns:
+        raise ValueError(f"A has {matrix.shape[1]} columns, but c has {columns} entries")
+    cells = matrix.shape[0] * columns
+    nonzeros = matrix.nnz if sparse.issparse(matrix) else np.count_nonzero(matrix)
+    if cells >= DENSE_CELLS and nonzeros >= DENSE_SHARE * cells:
+        matrix = _numbers("A", matrix.toarray()) if sparse.issparse(matrix) else matrix
+        _require_finite("A", matrix)
+        return np.ascontiguousarray(matrix)
+    matrix = sparse.csc_array(matrix, copy=True)
+    matrix.data = _numbers("A", matrix.data)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    _require_finite("A", matrix.data)
+    matrix.indices = matrix.indices.astype(np.int32, copy=False)
+    matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
+    return matrix
+
+
+def _bounds(label: str, given: ArrayLike, size: int, impossible: float) -> Floats:
+    values = _numbers(label, given)
+    if values.ndim and values.shape != (size,):
+        raise ValueError(f"{label} must be one number or {size}, but has the shape {values.shape}")
+    if np.isnan(values).any():
+        raise ValueError(f"{label} holds NaN; use infinity for no bound")
+    values = np.broadcast_to(values, (size,))
+    values = np.where(np.abs(values) >= INFINITE_FROM, np.copysign(np.inf, values), values)
+    if (values == impossible).any():
+        raise ValueError(f"{label} holds {impossible}, which no value can meet")
+    return values
+
+
+def _names(label: str, names: Sequence[str] | None, size: int) -> Sequence[str] | None:
+    if names is None:
+        return None
+    if len(names) != size:
+        raise ValueError(f"{label} has {len(names)} names for {size} entries")
+    return list(names)

@@ -1,0 +1,85 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.catalogue import Combination
+from solver.problem import Floats
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    ITERATION_LIMIT = "iteration_limit"
+    MEMORY_LIMIT = "memory_limit"
+    CANCELLED = "cancelled"
+    NUMERICAL_FAILURE = "numerical_failure"
+
+    @property
+    def is_answer(self) -> bool:
+        """Whether the problem was settled, with a proof that passed the check."""
+        return self in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+
+
+class Place(IntEnum):
+    """Where a basis puts a variable, or a row's activity."""
+
+    BASIC = 0
+    AT_LOWER = 1
+    AT_UPPER = 2
+    AT_ZERO = 3  # nonbasic and without bounds
+
+
+# One Place for each column and then one for each row; as many are basic as there are rows.
+Basis: TypeAlias = NDArray[np.int8]
+
+
+@dataclass(frozen=True)
+class Seconds:
+    total: float = 0.0
+    scaling: float = 0.0
+    basis_update: float = 0.0
+    pivoting: float = 0.0
+    presolve: float = 0.0
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """The largest errors that the check found, each relative to the terms that it arose from."""
+
+    primal: float = 0.0
+    dual: float = 0.0
+    gap: float = 0.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The outcome of one solve, in the problem's own sense and units.
+
+    Optimal: `objective`, `x`, `duals` (the objective's change for one more unit of a row's bound)
+    and `reduced_costs`. Unbounded: a feasible `x`, and a `ray` over the columns. Infeasible: a
+    `ray` of row multipliers, positive on lower bounds, or a warning that names crossed bounds.
+    """
+
+    status: Status
+    combination: Combination
+    objective: float | None = None
+    x: Floats | None = field(default=None, repr=False)
+    duals: Floats | None = field(default=None, repr=False)
+    reduced_costs: Floats | None = field(default=None, repr=False)
+    ray: Floats | None = field(default=None, repr=False)
+    basis: Basis | None = field(default=None, repr=False)
+    residuals: Residuals | None = None
+    iterations: int = 0  # all of them, the next two counts included
+    phase1_iterations: int = 0
+    safeguard_iterations: int = 0  # made by another method than the chosen one
+    seconds: Seconds = Seconds()
+    warnings: list[str] = field(default_factory=list)  # the problem's, then the solve's
+    # With `trace=True`: evenly spaced (iteration, objective) pairs.
+    trace: list[tuple[int, float]] = field(default_factory=list, repr=False)

@@ -1,0 +1,60 @@
+"""How trials are timed so that they compare."""
+
+from collections.abc import Callable
+from functools import cache
+
+from threadpoolctl import ThreadpoolController
+
+from solver.catalogue import Combination
+from solver.problem import Problem
+from solver.result import Result
+from solver.solving import DEFAULT_MEMORY_LIMIT, solve
+
+# Stored with each trial. Raise it when a change to the solver moves its times.
+SOLVER_VERSION = "1"
+
+RACE_FACTOR = 5
+RACE_FLOOR_SECONDS = 0.05
+SHORT_SECONDS = 0.02
+
+
+def race_limit(best_seconds: float | None, time_limit: float) -> float:
+    """How long a trial may take in a race whose best time so far is `best_seconds`."""
+    if best_seconds is None:
+        return time_limit
+    return min(time_limit, max(RACE_FLOOR_SECONDS, RACE_FACTOR * best_seconds))
+
+
+def measure(
+    problem: Problem,
+    combination: Combination,
+    time_limit: float,
+    *,
+    repeats: int | None = None,
+    memory_limit: int = DEFAULT_MEMORY_LIMIT,
+    cancelled: Callable[[], bool] | None = None,
+) -> Result:
+    """Solve on one BLAS thread, and return the repeat with the median time.
+
+    Unless `repeats` says otherwise, a short solve is made three times and a longer one once.
+    """
+
+    def once() -> Result:
+        return solve(
+            problem, combination, time_limit, memory_limit=memory_limit, cancelled=cancelled
+        )
+
+    with _thread_pools().limit(limits=1):
+        first = once()
+        if not first.status.is_answer:
+            return first
+        repeats = repeats or (3 if first.seconds.total < SHORT_SECONDS else 1)
+        results = [first, *(once() for _ in range(repeats - 1))]
+    # A repeat that was cut short takes nothing away from an answer that is already proved.
+    answers = [result for result in results if result.status is first.status]
+    return sorted(answers, key=lambda result: result.seconds.total)[(len(answers) - 1) // 2]
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
