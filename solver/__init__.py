@@ -4,6 +4,7 @@ The names listed here are the public surface; the modules behind them may change
 """
 
 from solver.catalogue import Combination, combinations
+from solver.formats import ReadError, read
 from solver.problem import Problem
 from solver.result import Result, Status
 from solver.solving import solve
@@ -11,8 +12,10 @@ from solver.solving import solve
 __all__ = [
     "Combination",
     "Problem",
+    "ReadError",
     "Result",
     "Status",
     "combinations",
+    "read",
     "solve",
 ]

@@ -1,0 +1,322 @@
+"""The data lines of an MPS file: ROWS, COLUMNS, RHS, RANGES and BOUNDS."""
+
+from libc.math cimport INFINITY, fabs, isinf
+
+from array import array
+
+from solver.formats.draft import INTEGER, is_number, parse_number, unmeetable
+from solver.formats.errors import ReadError, quoted, unsupported
+from solver.formats.limits import check_nonzeros
+from solver.problem import INFINITE_FROM
+
+cdef enum:
+    OBJECTIVE = -1
+    DROPPED = -2
+    SECOND_NAME_AT = 14
+
+cdef double INFINITE = INFINITE_FROM
+cdef frozenset SECTIONS = frozenset(["ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"])
+cdef frozenset BOUNDS_WITH_VALUE = frozenset(["UP", "LO", "FX", "LI", "UI"])
+cdef frozenset BOUNDS_WITHOUT_VALUE = frozenset(["FR", "MI", "PL", "BV"])
+
+FREE_ROWS = "Only one N row is the objective. These free rows are left out: {}."
+MARKED_NAMES = "These are read as names, though $ and * can also begin a comment: {}."
+TWICE_BOUNDED = "These columns are given the same kind of bound twice, and the last holds: {}."
+ONLY_BOUNDED = "These columns appear only in BOUNDS: {}."
+
+
+cdef class Tables:
+    """Fills a draft. `fields` splits a line in fixed format; None means free format."""
+
+    cdef public str section, objective_name
+    cdef public bint bounds_may_add_columns
+    cdef readonly long line
+    # Whether some line would also make sense, and another sense, in fixed format.
+    cdef readonly bint ambiguous
+    cdef readonly dict rows, right_sides, ranges, written_ranges, row_lines
+    cdef readonly list row_kinds, marked_columns
+    # The line of each entry since a column first came back after another.
+    cdef readonly object late_lines
+    cdef object draft, fields, add_row, add_column, add_value, column
+    cdef dict columns, lower, upper, first_sets, last_sets
+    cdef set priced
+    cdef list last_columns
+    cdef str column_name
+    cdef bint marked, scattered
+    cdef object entries_allowed
+    cdef Py_ssize_t entries
+
+    def __init__(self, draft, fields):
+        self.draft, self.fields = draft, fields
+        self.columns, self.lower, self.upper = draft.columns, draft.lower, draft.upper
+        self.add_row = draft.entry_rows.append
+        self.add_column = draft.entry_columns.append
+        self.add_value = draft.entry_values.append
+        self.entries_allowed = draft.limits.nonzeros
+        self.section = self.objective_name = self.column_name = ""
+        self.rows, self.right_sides, self.ranges, self.row_lines = {}, {}, {}, {}
+        self.written_ranges, self.first_sets, self.last_sets = {}, {}, {}
+        self.row_kinds, self.marked_columns, self.last_columns = [], [], []
+        self.priced = set()
+        self.late_lines = array("i")
+
+    def read(self, list lines):
+        """Take the indented lines of the five sections, and yield the others that are not blank."""
+        cdef str line
+        for line in lines:
+            self.line += 1
+            if not line or line.isspace():
+                continue
+            if self.section and line[0].isspace():
+                self.take(line)
+            else:
+                yield line
+
+    cpdef take(self, str line):
+        cdef list words = line.split()
+        cdef Py_UCS4 first = (<str>words[0])[0]
+        if first in "$*" and not self.begins_with_name(words):
+            return
+        if self.fields is not None:
+            words = self.fields(line, self.line)
+        if "$" in line:
+            words = self.without_comment(words)
+        if self.section == "COLUMNS":
+            self.take_entries(words)
+        elif self.section == "ROWS":
+            self.take_row(words)
+        elif self.section == "BOUNDS":
+            self.take_bound(words)
+        else:
+            self.take_sides(words)
+        if len(words) > 3 and self.section != "BOUNDS" and len(line) > SECOND_NAME_AT:
+            if line.startswith(words[len(words) - 2], SECOND_NAME_AT):
+                self.ambiguous |= len(line[:SECOND_NAME_AT].split()) == len(words) - 2
+
+    cdef bint begins_with_name(self, list words) except -1:
+        if len(words[0]) == 1 or len(words) < 3:
+            return False
+        if words[1] not in self.rows or not is_number(words[2]):
+            return False
+        self.draft.note(MARKED_NAMES, words[0])
+        return True
+
+    cdef list without_comment(self, list words):
+        cdef Py_ssize_t at
+        cdef dict known = self.columns if self.section == "BOUNDS" else self.rows
+        cdef Py_ssize_t start = 2 if self.section == "ROWS" else 1
+        for at in range(start, len(words)):
+            if words[at].startswith("$") and words[at] not in known:
+                return words[:at]
+        return words
+
+    cdef take_row(self, list words):
+        if len(words) != 2 or not words[1]:
+            raise self.misshapen("a kind of row (N, L, G or E) and a name", words)
+        kind, name = words[0].upper(), words[1]
+        if kind not in ("N", "L", "G", "E"):
+            raise self.error(f"{quoted(words[0])} is not a kind of row; expected N, L, G or E")
+        if name in self.rows:
+            raise self.error(f"the row {quoted(name)} is declared twice")
+        self.draft.admit(name, len(self.rows), "rows", self.line)
+        if kind != "N":
+            self.rows[name] = len(self.row_kinds)
+            self.row_kinds.append(kind)
+            self.last_columns.append(None)
+            self.draft.row_names.append(name)
+        elif self.objective_name in ("", name):
+            self.objective_name = name
+            self.rows[name] = OBJECTIVE
+        else:
+            self.rows[name] = DROPPED
+            self.draft.note(FREE_ROWS, name)
+
+    cdef take_entries(self, list words):
+        cdef Py_ssize_t count = len(words)
+        if 2 <= count <= 4 and self.take_marker(words):
+            return
+        if count != 3 and count != 5:
+            raise self.misshapen("a column, then one or two rows each with a value", words)
+        if words[0] != self.column_name or self.column is None:
+            self.select_column(words[0])
+        self.take_entry(words[1], words[2])
+        if count == 5:
+            self.take_entry(words[3], words[4])
+
+    cdef bint take_marker(self, list words) except -1:
+        cdef Py_ssize_t count = len(words)
+        cdef str last = words[count - 1]
+        if last[len(last) - 1:].isdigit() or words[count - 2].strip("'\"").upper() != "MARKER":
+            return False
+        kind = last.strip("'\"").upper()
+        if kind.startswith("SOS"):
+            raise unsupported("a special ordered set (SOS)", self.line)
+        if kind not in ("INTORG", "INTEND"):
+            return False
+        self.marked = kind == "INTORG"
+        return True
+
+    cdef select_column(self, str name):
+        if not name:
+            if self.column is None:
+                raise self.error("the first line of COLUMNS names no column")
+            return
+        self.column_name = name
+        self.column = self.columns.get(name)
+        if self.column is not None:
+            self.scattered = True
+            return
+        self.column = self.new_column(name)
+        if self.marked:
+            self.marked_columns.append(self.column)
+            self.draft.note(INTEGER, name)
+
+    cdef new_column(self, str name):
+        column = len(self.columns)
+        self.draft.admit(name, column + 1, "columns", self.line)
+        self.draft.costs.append(0.0)
+        self.columns[name] = column
+        return column
+
+    cdef take_entry(self, str row_name, str text):
+        row = self.row_named(row_name)
+        cdef Py_ssize_t index = row
+        cdef double value = self.number(text)
+        if index == DROPPED:
+            return
+        if isinf(value):
+            raise self.error(f"the coefficient {quoted(text)} is infinite")
+        if index == OBJECTIVE:
+            if self.column in self.priced:
+                raise repeated_entry(self.column_name, row_name, self.line)
+            self.priced.add(self.column)
+            self.draft.costs[self.column] = value
+            return
+        if self.last_columns[index] is self.column:
+            raise repeated_entry(self.column_name, row_name, self.line)
+        self.last_columns[index] = self.column
+        self.entries += 1
+        if self.entries > self.entries_allowed:
+            check_nonzeros(self.entries, self.draft.limits, self.line)
+        self.add_row(row)
+        self.add_column(self.column)
+        self.add_value(value)
+        if self.scattered:
+            self.late_lines.append(self.line)
+
+    cdef take_sides(self, list words):
+        cdef Py_ssize_t at, count = len(words)
+        cdef dict values = self.right_sides if self.section == "RHS" else self.ranges
+        if not 2 <= count <= 5 or (count == 2 and words[1] in self.rows and not is_number(words[1])):
+            raise self.misshapen("a set name, then one or two rows each with a value", words)
+        if not self.in_first_set(words[0] if count % 2 else ""):
+            return
+        for at in range(count % 2, count, 2):
+            row, text = self.row_named(words[at]), words[at + 1]
+            value = self.number(text)
+            if row == DROPPED:
+                continue
+            if values.setdefault(row, value) != value:
+                raise self.error(f"the row {quoted(words[at])} has two values in {self.section}")
+            if values is self.ranges:
+                self.written_ranges[row] = text
+            self.row_lines[row] = self.line
+
+    cdef take_bound(self, list words):
+        cdef Py_ssize_t count = len(words)
+        cdef str kind = words[0].upper()
+        cdef bint valued = kind in BOUNDS_WITH_VALUE, named
+        if not valued and kind not in BOUNDS_WITHOUT_VALUE:
+            raise self.unknown_bound(words)
+        if not 2 + valued <= count <= 4 or (
+            valued and count == 3 and words[2] in self.columns and not is_number(words[2])
+        ):
+            raise self.misshapen("a kind of bound, a set name, a column and a value", words)
+        named = count == 4 or (count == 3 and not valued and self.names_a_set(words))
+        if not self.in_first_set(words[1] if named else ""):
+            return
+        name = words[1 + named]
+        if name not in self.columns:
+            if not self.bounds_may_add_columns:
+                raise self.error(f"the column {quoted(name)} is unknown: it is not in COLUMNS")
+            self.new_column(name)
+            self.draft.note(ONLY_BOUNDED, name)
+        self.set_bound(kind, name, self.number(words[2 + named]) if valued else 0.0)
+
+    cdef bint names_a_set(self, list words) except -1:
+        """Tells `FR set column` from `FR column 0`."""
+        if words[1] not in self.columns or not is_number(words[2]):
+            return True
+        return words[2] in self.columns and self.first_sets.get("BOUNDS") != ""
+
+    cdef set_bound(self, str kind, str name, double value):
+        column = self.columns[name]
+        if fabs(value) >= INFINITE:
+            value *= INFINITY
+        if kind in ("LO", "LI", "FX"):
+            self.set_side(self.lower, name, value, INFINITY)
+        if kind in ("UP", "UI", "FX"):
+            self.set_side(self.upper, name, value, -INFINITY)
+        if kind in ("MI", "FR"):
+            self.lower[column] = -INFINITY
+        if kind in ("PL", "FR"):
+            self.upper[column] = INFINITY
+        if kind == "BV":
+            self.lower[column], self.upper[column] = 0.0, 1.0
+        if kind in ("BV", "LI", "UI"):
+            self.draft.note(INTEGER, name)
+
+    cdef set_side(self, dict side, str name, double value, double impossible):
+        column = self.columns[name]
+        if value == impossible:
+            raise unmeetable("column", name, self.line)
+        if side.get(column, value) not in (value, -impossible):
+            self.draft.note(TWICE_BOUNDED, name)
+        side[column] = value
+
+    cdef bint in_first_set(self, str name) except -1:
+        """A line that names no set belongs to the set of the line above."""
+        name = name or self.last_sets.get(self.section, "")
+        self.last_sets[self.section] = name
+        if self.first_sets.setdefault(self.section, name) == name:
+            return True
+        self.draft.note(f"Only the first {self.section} set is used. Left out: {{}}.", name)
+        return False
+
+    cdef row_named(self, str name):
+        row = self.rows.get(name)
+        if row is None:
+            raise self.error(f"the row {quoted(name)} is unknown: it is not declared in ROWS")
+        return row
+
+    cdef double number(self, str text) except? -1:
+        cdef Py_UCS4 letter
+        for letter in text:
+            if not ("0" <= letter <= "9" or letter in ".-+eE"):
+                return parse_number(text, self.line)
+        try:
+            return float(text)
+        except ValueError:
+            return parse_number(text, self.line)
+
+    cdef unknown_bound(self, list words):
+        if words[0].upper() in ("SC", "SI"):
+            names = [word for word in words[1:3] if word in self.columns] or words
+            name = quoted(names[len(names) - 1])
+            return unsupported(f"the semi-continuous column {name}", self.line)
+        return self.misshapen("a kind of bound (UP, LO, FX, FR, MI, PL, BV, LI or UI)", words)
+
+    cdef misshapen(self, str expected, list words):
+        found = " ".join(words).strip()
+        if found.upper() in SECTIONS:
+            return self.error(f"{quoted(found)} is indented, but a section starts in column 1")
+        return self.error(f"expected {expected} in {self.section}, but found {quoted(found)}")
+
+    cdef error(self, str cause):
+        return ReadError(cause, self.line)
+
+
+def repeated_entry(column, row, line):
+    return ReadError(
+        f"the column {quoted(column)} has a repeated entry in the row {quoted(row)}", line
+    )

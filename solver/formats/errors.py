@@ -1,0 +1,44 @@
+"""Why a file was refused."""
+
+from collections.abc import Collection
+from itertools import islice
+
+QUOTED_LENGTH = 60
+LISTED_NAMES = 5
+
+
+class ReadError(ValueError):
+    """A file that cannot be read as a linear program: `cause` says why, `line` where, if known."""
+
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause, line)
+        self.cause = cause
+        self.line = line
+
+    def __str__(self) -> str:
+        return self.cause if self.line is None else f"line {self.line}: {self.cause}"
+
+
+class LimitError(ReadError):
+    """A refusal that no other way of reading the same file could lift."""
+
+
+def unsupported(part: str, line: int) -> ReadError:
+    return ReadError(f"{part} cannot be solved: only linear programs are supported", line)
+
+
+def quoted(text: str) -> str:
+    """A piece of the file, made short and printable for a message of one line."""
+    shown = "".join(each if each.isprintable() else "?" for each in text[:QUOTED_LENGTH])
+    return f"'{shown}...'" if len(text) > QUOTED_LENGTH else f"'{shown}'"
+
+
+def listed(names: Collection[str]) -> str:
+    shown = ", ".join(quoted(name) for name in islice(names, LISTED_NAMES))
+    rest = len(names) - LISTED_NAMES
+    return f"{shown} and {rest:,} more" if rest > 0 else shown
+
+
+def described(error: Exception) -> str:
+    """What a library said, on one line."""
+    return " ".join(str(error).split())[:200] or type(error).__name__

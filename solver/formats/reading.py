@@ -1,0 +1,76 @@
+"""From a file to a problem: unpack, recognize, decode, parse."""
+
+import io
+import os
+import re
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import IO
+
+from solver.formats import packing, recognition
+from solver.formats.errors import ReadError, quoted
+from solver.formats.limits import Limits, check_file
+from solver.formats.mps import read_mps
+from solver.formats.npz import read_npz
+from solver.formats.text import HEAD, Text
+from solver.problem import Problem
+
+SUFFIXES = re.compile(r"(\.(mps|lp|npz|txt|gz|bz2|xz|zip))+$", re.IGNORECASE)
+# Real matrices pack far less tightly than this; gigabytes of zeros pack ten times more.
+NPZ_EXPANSION = 100
+
+
+def read(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Problem:
+    """Read an MPS, LP or .npz file, plain or compressed, or raise a ReadError.
+
+    Without `limits`, the defaults of `Limits` hold, except that an .npz file may be of any size.
+    """
+    path = Path(path)
+    try:
+        with path.open("rb") as opened:
+            file = opened if opened.seekable() else _buffered(opened, limits or Limits())
+            return _read(file, path.name, limits or _default_limits(file))
+    except OSError as error:
+        raise ReadError(f"cannot read {quoted(path.name)}: {error.strerror or error}") from error
+
+
+def read_bytes(data: bytes, name: str = "", *, limits: Limits | None = None) -> Problem:
+    """Read the content of a file called `name`. The limits hold for every format."""
+    return _read(io.BytesIO(data), name, limits or Limits())
+
+
+def _buffered(pipe: IO[bytes], limits: Limits) -> IO[bytes]:
+    file = io.BytesIO()
+    for block in packing.blocks(pipe):
+        file.write(block)
+        check_file(file.tell(), limits)
+    return file
+
+
+def _default_limits(file: IO[bytes]) -> Limits:
+    if not packing.is_npz(file):
+        return Limits()
+    unpacked = max(Limits().unpacked_bytes, NPZ_EXPANSION * file.seek(0, io.SEEK_END))
+    return Limits(file_bytes=sys.maxsize, unpacked_bytes=unpacked, nonzeros=sys.maxsize)
+
+
+def _read(file: IO[bytes], file_name: str, limits: Limits) -> Problem:
+    check_file(file.seek(0, io.SEEK_END), limits)
+    with packing.unpacked(file, limits) as content:
+        problem = (read_npz if packing.is_npz(content) else _read_text)(content, limits)
+    if problem.name:
+        return problem
+    # A file's name need not be valid text.
+    stem = SUFFIXES.sub("", Path(file_name).name).encode(errors="replace").decode()
+    return replace(problem, name=stem[: limits.name_length])
+
+
+def _read_text(file: IO[bytes], limits: Limits) -> Problem:
+    recognition.refuse_binary(packing.first_bytes(file, HEAD))
+    text = Text(file)
+    if recognition.text_format(text) == "lp":
+        raise ReadError("LP format cannot be read yet")
+    problem = read_mps(text, limits)
+    problem.warnings.extend(text.warnings)
+    return problem

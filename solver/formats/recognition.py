@@ -1,0 +1,81 @@
+"""Tells the formats apart by content, and says what a file that is no model seems to be."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+from solver.formats.errors import ReadError, quoted
+
+SAMPLE = 4000
+SIGNATURES = {
+    rb"%PDF": "a PDF document",
+    rb"\xd0\xcf\x11\xe0": "an Excel spreadsheet or a Word document",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP": "an image",
+    rb"\{\\rtf": "a document in rich text (RTF); save it as plain text",
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x1f\x9d": "an archive of another kind; unpack it",
+    rb".{257}ustar[\0 ][0 ]": "a tar archive; unpack it",
+    rb"\x7fELF|MZ.\0": "a program",
+    rb"SQLite format 3": "a database",
+    rb"MATLAB \d": "a MATLAB data file",
+    rb"\x93NUMPY": "a single NumPy array; save c, A and the bounds together with numpy.savez",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+}
+LOOKALIKES = {
+    r"\A\s*<(!doctype html|html)": "a web page",
+    r"\A\s*<[?!a-z]": "an XML document",
+    r'\A\s*(\{\s*"|\[\s*[\[{"\d])': "JSON data",
+    r"\A[gb]\d+ \d+ \d+": "an AMPL .nl file; export it as MPS",
+    r"\Aversion https://git-lfs": "a Git LFS pointer; fetch the file that it stands for",
+    r"^\s*(import \w|from [\w.]+ import |using JuMP)": "a program; have it write an MPS or LP file",
+    r"^\s*(var|param|set|sets|variables|equations)\s[^;]*;": (
+        "an AMPL, MathProg or GAMS model; export it as MPS or LP"
+    ),
+    r"^\s*(max|min)\w*\s*:[^;]*;": "a model in lp_solve's own format; export it as MPS",
+    r"\A(.*[,;\t].*\n){2}": "a spreadsheet or table saved as text (CSV)",
+}
+# After its NAME line come two lines of counts, where MPS has a section.
+NETLIB_PACKED = re.compile(r"^NAME.*\n( +\d+){8} *\n( +\d+){3} *$", re.MULTILINE)
+FIRST_STATEMENT = re.compile(r"^[^\S\n]*(?:\\\*.*?\*\\[^\S\n]*)?(?=[^\s*\\$])", re.MULTILINE)
+MPS_START = re.compile(r"(NAME|ROWS|OBJSEN[SC]E?|OBJNAME|COLUMNS)\s", re.IGNORECASE)
+LP_START = re.compile(
+    r"((max|min)(imi[sz]e|imum)?|subject\s+to|such\s+that|s\.?t\.?|problem)(?![\w.,;])",
+    re.IGNORECASE,
+)
+
+
+def refuse_binary(head: bytes) -> None:
+    for signature, kind in SIGNATURES.items():
+        if re.match(signature, head, re.DOTALL):
+            raise _no_model(kind)
+
+
+def text_format(text: Iterable[str]) -> Literal["mps", "lp"]:
+    line = 1
+    for block in text:
+        if not block.isspace() and (start := FIRST_STATEMENT.search(block)):
+            sample = block[start.end() : start.end() + SAMPLE]
+            return _format(sample, line + block.count("\n", 0, start.end()))
+        line += block.count("\n")
+    raise ReadError("the file is empty, or holds nothing but comments")
+
+
+def _format(sample: str, line: int) -> Literal["mps", "lp"]:
+    if NETLIB_PACKED.search(sample):
+        raise _no_model("in Netlib's packed format; expand it with Netlib's emps program", line)
+    if MPS_START.match(sample):
+        return "mps"
+    if LP_START.match(sample):
+        return "lp"
+    for pattern, kind in LOOKALIKES.items():
+        if re.search(pattern, sample, re.IGNORECASE | re.MULTILINE):
+            raise _no_model(kind, line)
+    first_line = quoted(sample.partition("\n")[0].strip())
+    raise _no_model(
+        f"other text: it begins with {first_line}, where MPS has NAME or ROWS "
+        "and LP format has Minimize or Maximize",
+        line,
+    )
+
+
+def _no_model(kind: str, line: int | None = None) -> ReadError:
+    return ReadError(f"this is not a model in plain MPS or LP format; it seems to be {kind}", line)
