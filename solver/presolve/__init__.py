@@ -1,0 +1,58 @@
+"""Presolve: a smaller problem with the same optimum, the way back from it, and a crash basis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from solver.presolve.journal import Journal
+from solver.presolve.rounds import reduce
+from solver.presolve.triangular import crash
+from solver.problem import Floats, Problem
+from solver.result import Basis
+
+__all__ = ["Presolved", "crash", "presolve"]
+
+
+@dataclass(frozen=True, eq=False)
+class Presolved:
+    problem: Problem
+    _original: Problem
+    _kept: NDArray[np.intp]  # the original columns, then rows, numbered as in a basis
+    _journal: Journal
+
+    def restore(self, x: Floats, duals: Floats, basis: Basis) -> tuple[Floats, Floats, Basis]:
+        """Carry a basic solution back to the original problem; an optimal one stays optimal."""
+        columns = self._original.columns
+        lines = columns + self._original.rows
+        values, all_duals, places = np.zeros(lines), np.zeros(lines), np.zeros(lines, np.int8)
+        values[self._kept[: len(x)]] = x
+        all_duals[self._kept[len(x) :]] = duals
+        places[self._kept] = basis
+        self._journal.undo(self.problem, self._kept, values, all_duals, places)
+        return values[:columns], all_duals[columns:], places
+
+
+def presolve(problem: Problem) -> Presolved | None:
+    """Reduce a sparse minimization whose bounds do not cross.
+
+    None says to solve the problem as it is: nothing could be removed, or it seems to have no
+    optimum, and the proof of that must come from the original.
+    """
+    reduction = reduce(problem)
+    if reduction is None:
+        return None
+    journal, kept, entries, costs, lower, upper, constant = reduction
+    columns = len(costs)
+    reduced = Problem(
+        c=costs,
+        A=sparse.csc_array(entries, shape=(len(kept) - columns, columns)),
+        row_lower=lower[columns:],
+        row_upper=upper[columns:],
+        lower=lower[:columns],
+        upper=upper[:columns],
+        constant=constant,
+        name=problem.name,
+    )
+    return Presolved(reduced, problem, kept, journal)

@@ -1,0 +1,56 @@
+from solver.presolve.journal cimport Journal
+from solver.presolve.matrix cimport Matrix
+
+
+cdef class Model(Matrix):
+    cdef Journal journal
+    cdef double[::1] cost, lower, upper
+    cdef double constant
+    cdef int remaining
+    cdef unsigned char[::1] removed, queued, scans, measured
+    cdef int[::1] queue
+    cdef int head, waiting
+    # For a measured row: the finite parts of its extreme activities, and their infinite terms.
+    cdef double[::1] least, most, size
+    cdef int[::1] least_infinite, most_infinite
+
+    cdef int next_waiting(self) noexcept
+    cdef void touch_crossing(self, int line) noexcept
+    cdef bint may_scan(self, int line) noexcept
+    cdef bint measure(self, int row) noexcept
+    cdef void shift(self, int row, double amount) noexcept
+    cdef void remove(self, int line) noexcept
+    cdef int fix(self, int column, int place) except -1
+    cdef int bind(self, int row, int place) except -1
+    cdef int move_bounds(self, int row, int other, double factor) except -1
+
+
+cdef inline void touch(Model model, int line) noexcept:
+    """Note that a line has changed, and must be looked at again."""
+    cdef int tail = model.head + model.waiting
+    model.measured[line] = False
+    if not model.queued[line]:
+        model.queued[line] = True
+        model.queue[tail if tail < model.lines else tail - model.lines] = line
+        model.waiting += 1
+
+
+cdef inline bint is_fixed(Model model, int line) noexcept:
+    return model.lower[line] == model.upper[line]
+
+
+cdef inline bint is_huge(double term) noexcept:
+    """Whether a term counts as infinite in a sum, whose other terms it would drown."""
+    return abs(term) >= 1e9
+
+
+cdef inline double negligible() noexcept:
+    """The violation that a reduction may cause: far below the solver's own tolerance."""
+    return 1e-9
+
+
+cdef inline int require(double violation, double size) except -1:
+    """Give up at a violation, of primal or dual feasibility, that rounding does not explain."""
+    if violation > negligible() * (1 + abs(size)):
+        raise ArithmeticError("the problem is infeasible or unbounded")
+    return 0

@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+from scipy import sparse
+
+from benchmarks import collection
+from solver import Problem
+from solver.presolve import crash, presolve
+from tests.shared_problems import needs_shared
+from tests.solver.presolve.oracle import assert_optimal, assert_valid_basis, optimum
+from tests.solver.presolve.structured import structured_problem
+
+inf = np.inf
+SMALL_SHARED = [
+    entry for entry in collection.entries() if entry.status == "optimal" and entry.rows <= 900
+]
+
+
+def restored_objective(problem, presolved, tolerance=1e-8):
+    """Solve the reduced problem, and require its optimum to restore to one of the original."""
+    reduced = presolved.problem
+    solution = optimum(reduced)
+    x, duals, basis = presolved.restore(*solution)
+    assert_optimal(problem, x, duals, basis, tolerance)
+    objective = problem.c @ x + problem.constant
+    assert reduced.c @ solution[0] + reduced.constant == pytest.approx(objective, 1e-7, 1e-7)
+    return objective
+
+
+@pytest.mark.parametrize("first_seed", range(0, 3000, 500))
+def test_an_optimal_basis_restores_to_an_optimal_basis(first_seed):
+    reduced = 0
+    for seed in range(first_seed, first_seed + 500):
+        problem = structured_problem(seed)
+        if presolved := presolve(problem):
+            restored_objective(problem, presolved)
+            reduced += 1
+    assert reduced > 450
+
+
+def test_a_problem_without_an_optimum_never_gains_one_and_still_gets_a_basis():
+    without = 0
+    for seed in range(1500):
+        problem = structured_problem(seed, solvable=False)
+        if not (presolved := presolve(problem)):
+            continue
+        reduced = presolved.problem
+        if optimum(reduced):
+            restored_objective(problem, presolved)
+            continue
+        assert optimum(problem) is None
+        start = np.zeros(reduced.columns), np.zeros(reduced.rows), crash(reduced)
+        assert_valid_basis(problem, presolved.restore(*start)[2])
+        without += 1
+    assert without > 50
+
+
+@needs_shared
+@pytest.mark.parametrize("entry", SMALL_SHARED, ids=str)
+def test_public_problems_keep_their_optimum(entry):
+    problem = entry.read()
+    if problem.maximize or problem.is_dense or not (presolved := presolve(problem)):
+        pytest.skip("presolve leaves it as it is")
+    assert entry.agrees("optimal", restored_objective(problem, presolved, tolerance=1e-6))
+
+
+# No reduction applies to this core. Each case adds a row, a column or both, which must all go.
+CORE = {
+    "c": [-3, -4, -5],
+    "A": [[1, 2, 3], [3, 1, 2], [2, 3, 1]],
+    "row_lower": [-inf] * 3,
+    "row_upper": [10, 11, 12],
+    "lower": [0] * 3,
+    "upper": [9] * 3,
+}
+ADDITIONS = {
+    "empty row": (([0, 0, 0], -1, 1), None),
+    "singleton row": (([-2, 0, 0], -1, inf), None),
+    "parallel row": (([-2, -4, -6], -15, inf), None),
+    "redundant row": (([1, 1, 1], -inf, 27), None),
+    "fixed column": (None, ([1, -1, 1], 1, 2, 2)),
+    "empty column": (None, ([0, 0, 0], -1, 0, 4)),
+    "dominated column": (None, ([1, 1, 1], 1, 0, 4)),
+    "parallel column": (None, ([2, 6, 4], -6, 0, 1)),
+    "costless singleton": (None, ([1, 0, 0], 0, -1, 1)),
+    "doubleton equation": (([1, 0, 0, 2], 3, 3), ([1, 1, 1], -1, 0, 1)),
+    "free singleton": (([1, 1, 1, 2], 3, 3), ([0, 0, 0], 1, -inf, inf)),
+    "implied free singleton": (([1, 1, 1, -1], -inf, 0), ([0, 0, 0], 1, 0, inf)),
+    "implied free column": (([1, 1, 1, -1], 0, 0), ([1, 1, 1], -1, 0, inf)),
+    "released row": (([1, 1, 1, -1], -inf, 1), ([0, 0, 0], 0, 0, inf)),
+}
+
+
+def core_with(row, column):
+    parts = dict(CORE)
+    if column:
+        parts["A"] = np.c_[parts["A"], column[0]]
+        for name, value in zip(("c", "lower", "upper"), column[1:], strict=True):
+            parts[name] = [*parts[name], value]
+    if row:
+        for name, value in zip(("A", "row_lower", "row_upper"), row, strict=True):
+            parts[name] = [*parts[name], value]
+    return Problem.from_arrays(**parts)
+
+
+def test_nothing_to_remove():
+    assert presolve(core_with(None, None)) is None
+
+
+@pytest.mark.parametrize("name", ADDITIONS)
+def test_each_reduction_removes_what_it_should(name):
+    problem = core_with(*ADDITIONS[name])
+    presolved = presolve(problem)
+    assert presolved.problem.A.shape == (3, 3)
+    restored_objective(problem, presolved)
+
+
+def test_a_forcing_row_fixes_its_columns():
+    problem = core_with(([1, 2, 1], -inf, 0), None)
+    presolved = presolve(problem)
+    assert presolved.problem.A.shape == (0, 0)
+    assert restored_objective(problem, presolved) == 0
+
+
+def test_a_tiny_coefficient_forces_nothing():
+    problem = Problem.from_arrays([-1, -1], [[1, 1e-8]], row_upper=5e-10, upper=1)
+    presolved = presolve(problem)
+    assert presolved is None or presolved.problem.columns > 0
+
+
+@pytest.mark.parametrize("addition", [(([1, 1, 1], 28, inf), None), (None, ([0] * 3, -1, 0, inf))])
+def test_infeasibility_and_unboundedness_are_left_to_the_solver(addition):
+    assert presolve(core_with(*addition)) is None
+
+
+def test_a_long_chain_under_a_long_row_collapses():
+    size = 100_000
+    chain = sparse.eye_array(size - 1, size) - sparse.eye_array(size - 1, size, k=1)
+    sides = np.r_[np.zeros(size - 1), 2 * size]
+    problem = Problem.from_arrays(
+        np.ones(size), sparse.vstack([chain, np.ones((1, size))]), sides, sides
+    )
+    presolved = presolve(problem)
+    assert presolved.problem.A.shape == (0, 0)
+    assert presolved.restore(*optimum(presolved.problem))[0] == pytest.approx(2)
