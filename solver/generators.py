@@ -1,0 +1,134 @@
+"""Seeded families of problems that the public collections lack. Each problem has an optimum."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from solver.problem import Matrix, Problem
+
+
+def dense(size: int, seed: int = 1) -> Problem:
+    """Maximize over a full, positive matrix of `size` rows and columns, as the paper does."""
+    rng = _generator(size, seed)
+    A = rng.uniform(1, 100, (size, size))
+    b = size * rng.uniform(90, 110, size)
+    c = rng.uniform(90, 110, size)
+    return Problem.from_arrays(c, A, row_upper=b, maximize=True, name=f"dense-{size}")
+
+
+def transport(size: int, seed: int = 1) -> Problem:
+    """Ship from `size` depots to twice as many customers, at a cost that follows the distance."""
+    rng = _generator(size, seed)
+    depots, customers = rng.random((size, 1, 2)), rng.random((2 * size, 2))
+    demand = rng.integers(10, 100, 2 * size)
+    shares = rng.uniform(1, 3, size)
+    supply = np.ceil(1.1 * demand.sum() * shares / shares.sum())
+    return Problem.from_arrays(
+        100 * np.linalg.norm(depots - customers, axis=2).ravel(),
+        _bipartite(size, 2 * size),
+        row_lower=np.concatenate([np.full(size, -np.inf), demand]),
+        row_upper=np.concatenate([supply, np.full(2 * size, np.inf)]),
+        name=f"transport-{size}",
+    )
+
+
+def assignment(size: int, seed: int = 1) -> Problem:
+    """Give each of `size` people one of `size` tasks."""
+    costs = _generator(size, seed).integers(1, 1000, size * size)
+    return Problem.from_arrays(costs, _bipartite(size, size), 1, 1, name=f"assignment-{size}")
+
+
+def staircase(size: int, seed: int = 1) -> Problem:
+    """Plan eight products on two machines over time, in `size` rows rounded up to tens.
+
+    Each period has ten rows, tied to the next period by stock alone, so the matrix stays sparse
+    at any size. The columns are what is made, what is stored and what is bought in.
+    """
+    rng = _generator(size, seed)
+    products, machines = 8, 2
+    periods = -(-size // (products + machines))
+    cells = periods * products
+    hours = rng.uniform(0.5, 2, (machines, products))
+    demand = rng.integers(0, 100, cells)
+    capacity = (55 * hours.sum(axis=1) * rng.uniform(0.7, 1.3, (periods, machines))).ravel()
+    same = sparse.eye_array(cells)
+    carried = sparse.eye_array(cells, k=-products) - same
+    load = sparse.kron(sparse.eye_array(periods), hours, format="coo")
+    prices = [rng.uniform(low, high, cells) for low, high in ((8, 12), (0.5, 1.5), (30, 40))]
+    return Problem.from_arrays(
+        np.concatenate(prices),
+        sparse.block_array([[same, carried, same], [load, None, None]]),
+        row_lower=np.concatenate([demand, np.full(len(capacity), -np.inf)]),
+        row_upper=np.concatenate([demand, capacity]),
+        name=f"staircase-{size}",
+    )
+
+
+def set_covering(size: int, seed: int = 1) -> Problem:
+    """Cover `size` elements at the least cost, with shares of five times as many sets."""
+    rng = _generator(size, seed)
+    A = _pattern(rng, size, 5 * size, per_column=6)
+    costs = rng.integers(1, 100, 5 * size)
+    return Problem.from_arrays(costs, A, row_lower=1, upper=1, name=f"set-covering-{size}")
+
+
+def degenerate(size: int, seed: int = 1) -> Problem:
+    """Maximize from a corner at which four in five of the `size` rows are tight."""
+    rng = _generator(size, seed)
+    A = _pattern(rng, size, 2 * size, per_column=3)
+    A.data = rng.choice([-1.0, 1.0, 1.0], A.nnz)
+    b = np.where(rng.random(size) < 0.8, 0, 5)
+    c = rng.integers(1, 4, 2 * size)
+    return Problem.from_arrays(c, A, row_upper=b, upper=1, maximize=True, name=f"degenerate-{size}")
+
+
+def badly_scaled(size: int, seed: int = 1) -> Problem:
+    """Share out `size` resources, with rows and columns in units up to 10,000 times apart."""
+    rng = _generator(size, seed)
+    A = _pattern(rng, size, 2 * size, per_column=4)
+    A.data = rng.uniform(1, 10, A.nnz)
+    row_units, column_units = 10 ** rng.uniform(-2, 2, size), 10 ** rng.uniform(-2, 2, 2 * size)
+    return Problem.from_arrays(
+        column_units * rng.uniform(1, 10, 2 * size),
+        sparse.diags_array(row_units) @ A @ sparse.diags_array(column_units),
+        row_upper=row_units * rng.uniform(50, 100, size),
+        maximize=True,
+        name=f"badly-scaled-{size}",
+    )
+
+
+# Each family's generator, and the sizes at which the starter history measures it.
+FAMILIES: dict[str, tuple[Callable[[int], Problem], tuple[int, ...]]] = {
+    "dense": (dense, (30, 120, 300, 600)),
+    "transport": (transport, (10, 30, 60, 100)),
+    "assignment": (assignment, (15, 40, 80, 140)),
+    "staircase": (staircase, (100, 500, 1500, 4000)),
+    "set-covering": (set_covering, (50, 150, 300, 500)),
+    "degenerate": (degenerate, (50, 150, 300, 600)),
+    "badly-scaled": (badly_scaled, (50, 150, 300, 600)),
+}
+
+
+def _generator(size: int, seed: int) -> np.random.Generator:
+    if size < 1:
+        raise ValueError(f"size must be at least 1, not {size}")
+    return np.random.default_rng(seed)
+
+
+def _bipartite(sources: int, sinks: int) -> Matrix:
+    """A row for each source and each sink, and a column for each pair of them."""
+    leaving = sparse.kron(sparse.eye_array(sources), np.ones((1, sinks)), format="coo")
+    arriving = sparse.kron(np.ones((1, sources)), sparse.eye_array(sinks), format="coo")
+    return sparse.vstack([leaving, arriving])
+
+
+def _pattern(rng: np.random.Generator, rows: int, columns: int, per_column: int) -> Matrix:
+    """Ones in random places, at most `per_column` in a column, that leave no row empty."""
+    places = rng.integers(0, rows, (columns, per_column))
+    places[:, 0] = np.arange(columns) % rows
+    starts = per_column * np.arange(columns + 1)
+    A = sparse.csc_array((np.ones(places.size), places.ravel(), starts), shape=(rows, columns))
+    A.sum_duplicates()
+    A.data[:] = 1
+    return A
