@@ -4,6 +4,7 @@ The names listed here are the public surface; the modules behind them may change
 """
 
 from solver.catalogue import Combination, combinations
+from solver.conflicts import conflict
 from solver.formats import ReadError, read
 from solver.problem import Problem
 from solver.result import Result, Status
@@ -16,6 +17,7 @@ __all__ = [
     "Result",
     "Status",
     "combinations",
+    "conflict",
     "read",
     "solve",
 ]

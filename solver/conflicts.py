@@ -1,0 +1,191 @@
+"""Why a problem is infeasible: a set of rows and bounds that cannot all hold.
+
+This is Chinneck and Dravnieks's deletion filter. Each member is left out in turn, and stays out if
+the rest still conflict. Every such proof is a Farkas ray, and whatever the ray does not use goes
+too.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.catalogue import GENERAL
+from solver.problem import Floats, Problem
+from solver.result import Basis, Place, Result, Status
+from solver.solving import solve
+
+Indices: TypeAlias = NDArray[np.intp]
+# One flag for each row, then for each lower bound, then for each upper bound.
+Members: TypeAlias = NDArray[np.bool_]
+
+WITHOUT_PRESOLVE = replace(GENERAL, presolve=False)
+# A column's weight in a ray is rounding error when it is this small a share of its terms.
+CANCELLED_SHARE = 1e-11
+# The problem is cut down anew, at the price of a cold start, when this share of its rows is left.
+CUT_DOWN_SHARE = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Conflict:
+    """The indices of rows, and of the columns whose lower or upper bounds take part.
+
+    If `irreducible`, the rest can be met once any one member is left out. Otherwise the search
+    ended early, and some members may be needless.
+    """
+
+    rows: Indices
+    lower_bounds: Indices
+    upper_bounds: Indices
+    irreducible: bool
+
+
+def conflict(
+    problem: Problem,
+    time_limit: float | None = None,
+    *,
+    cancelled: Callable[[], bool] | None = None,
+) -> Conflict:
+    """Find an irreducible conflict, or raise a ValueError if the problem is feasible.
+
+    When time runs out or `cancelled` returns true, the result is the smallest set so far. Before
+    the first proof of infeasibility, that is the whole problem.
+    """
+    if time_limit is not None and not time_limit >= 0:
+        raise ValueError(f"time_limit must be zero or more seconds, not {time_limit}")
+    return _crossed_bounds(problem) or _Filter(problem, time_limit, cancelled).run()
+
+
+def _crossed_bounds(problem: Problem) -> Conflict | None:
+    columns = np.flatnonzero(problem.lower > problem.upper)[:1]
+    rows = np.flatnonzero(problem.row_lower > problem.row_upper)[: 1 - len(columns)]
+    return Conflict(rows, columns, columns.copy(), True) if len(rows) or len(columns) else None
+
+
+class _Interrupted(Exception):
+    pass
+
+
+class _Filter:
+    """`members` always conflict. `part` has their rows and columns, and perhaps a few more."""
+
+    def __init__(
+        self, problem: Problem, time_limit: float | None, cancelled: Callable[[], bool] | None
+    ) -> None:
+        self.deadline = None if time_limit is None else time.monotonic() + time_limit
+        self.cancelled = cancelled
+        self.part = problem
+        self.rows, self.columns = np.arange(problem.rows), np.arange(problem.columns)
+        has_bound = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
+        self.members = np.r_[has_bound, np.isfinite(problem.lower), np.isfinite(problem.upper)]
+        self.tried = np.zeros_like(self.members)
+        self.basis: Basis | None = None
+
+    def run(self) -> Conflict:
+        try:
+            irreducible = self.start() and self.delete_in_turn()
+        except _Interrupted:
+            irreducible = False
+        rows, lower, upper = self.split(self.members)
+        return Conflict(self.rows[rows], self.columns[lower], self.columns[upper], irreducible)
+
+    def start(self) -> bool:
+        result = solve(self.part, None, self.seconds_left(), cancelled=self.cancelled)
+        if result.status in (Status.OPTIMAL, Status.UNBOUNDED):
+            raise ValueError("the problem is feasible, so nothing in it conflicts")
+        if result.status is Status.INFEASIBLE:
+            self.accept(self.members, result)
+        return result.status is Status.INFEASIBLE
+
+    def delete_in_turn(self) -> bool:
+        """Try the rows first, since each that goes frees bounds. Return whether all was settled."""
+        settled = True
+        while (untried := self.members & ~self.tried).any():
+            member = untried.argmax()
+            self.tried[member] = True
+            rest = self.members.copy()
+            rest[member] = False
+            result = self.test(rest)
+            if result.status is Status.INFEASIBLE:
+                self.accept(rest, result)
+            settled = settled and result.status.is_answer
+        return settled
+
+    def accept(self, members: Members, proof: Result) -> None:
+        """Go on with `members`, or with those that their proof uses if a solve confirms these."""
+        self.members, self.basis = members, proof.basis
+        used = members & self.support(proof.ray) if proof.ray is not None else members
+        if (used != members).any() and (check := self.test(used)).status is Status.INFEASIBLE:
+            self.members, self.basis = used, check.basis
+        if 0 < self.split(self.members)[0].sum() < CUT_DOWN_SHARE * self.part.rows:
+            self.cut_down()
+
+    def support(self, ray: Floats) -> Members:
+        rows = np.flatnonzero(ray)
+        block = self.part.A[rows]
+        weights, noise = ray[rows] @ block, CANCELLED_SHARE * (np.abs(ray[rows]) @ abs(block))
+        return np.r_[ray != 0, weights < -noise, weights > noise]
+
+    def cut_down(self) -> None:
+        rows = self.split(self.members)[0]
+        part, block = self.part, self.part.A[np.flatnonzero(rows)]
+        columns = abs(block).sum(axis=0) > 0
+        self.part = Problem.from_arrays(
+            part.c[columns],
+            block[:, np.flatnonzero(columns)],
+            part.row_lower[rows],
+            part.row_upper[rows],
+            part.lower[columns],
+            part.upper[columns],
+        )
+        kept = np.r_[rows, columns, columns]
+        self.rows, self.columns = self.rows[rows], self.columns[columns]
+        self.members, self.tried, self.basis = self.members[kept], self.tried[kept], None
+        self.basis = self.test(self.members).basis
+
+    def test(self, members: Members) -> Result:
+        """Look for a point that meets only `members`, from the basis of the last proof."""
+        rows, lower, upper = self.split(members)
+        relaxed = replace(
+            self.part,
+            c=np.zeros(self.part.columns),
+            row_lower=np.where(rows, self.part.row_lower, -np.inf),
+            row_upper=np.where(rows, self.part.row_upper, np.inf),
+            lower=np.where(lower, self.part.lower, -np.inf),
+            upper=np.where(upper, self.part.upper, np.inf),
+        )
+        starts = [None] if self.basis is None else [_within_bounds(self.basis, relaxed), None]
+        for basis in starts:
+            seconds = self.seconds_left()
+            result = solve(
+                relaxed, WITHOUT_PRESOLVE, seconds, cancelled=self.cancelled, basis=basis
+            )
+            if result.status in (Status.TIME_LIMIT, Status.CANCELLED):
+                raise _Interrupted
+            if result.status.is_answer:
+                break
+        return result
+
+    def split(self, members: Members) -> tuple[Members, Members, Members]:
+        rows, bounds = self.part.rows, self.part.rows + self.part.columns
+        return members[:rows], members[rows:bounds], members[bounds:]
+
+    def seconds_left(self) -> float | None:
+        seconds = None if self.deadline is None else self.deadline - time.monotonic()
+        if (seconds is not None and seconds <= 0) or (self.cancelled and self.cancelled()):
+            raise _Interrupted
+        return seconds
+
+
+def _within_bounds(basis: Basis, problem: Problem) -> Basis:
+    """The same basis, with no variable at a bound that the problem lacks."""
+    has_lower = np.isfinite(np.concatenate((problem.lower, problem.row_lower)))
+    has_upper = np.isfinite(np.concatenate((problem.upper, problem.row_upper)))
+    places = np.full_like(basis, Place.AT_ZERO)
+    places[has_lower] = Place.AT_LOWER
+    places[has_upper & (~has_lower | (basis == Place.AT_UPPER))] = Place.AT_UPPER
+    places[basis == Place.BASIC] = Place.BASIC
+    return places
