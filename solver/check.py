@@ -1,0 +1,179 @@
+"""Proofs that an answer is right, on the problem as it was given.
+
+This is plain NumPy and shares nothing with the simplex. Each error is measured against the size of
+the terms that it arose from, so that multiplying a row, or the objective, by a constant cannot
+turn a wrong answer into an accepted one. Every comparison is written so that NaN fails it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.problem import Floats, Problem
+from solver.result import Residuals
+
+PRIMAL_TOLERANCE = 1e-7
+DUAL_TOLERANCE = 1e-7
+GAP_TOLERANCE = 1e-7
+RAY_TOLERANCE = 1e-9
+# A sum of terms this much larger than its tolerance's base is not known more exactly than that.
+CANCELLATION = 1e-3
+# Entries of a computed vector that are this small beside its largest may be only rounding.
+ROUNDING = 1e-13
+DENSE_BLOCK_CELLS = 1 << 20
+
+
+@dataclass(frozen=True)
+class Optimum:
+    objective: float
+    x: Floats
+    duals: Floats
+    reduced_costs: Floats
+    residuals: Residuals
+
+    @property
+    def holds(self) -> bool:
+        return (
+            self.residuals.primal <= PRIMAL_TOLERANCE
+            and self.residuals.dual <= DUAL_TOLERANCE
+            and self.residuals.gap <= GAP_TOLERANCE
+        )
+
+
+def crossed_bounds(problem: Problem) -> str | None:
+    """A sentence about the first pair of bounds that no value can meet."""
+    for kind, lower, upper in (
+        ("variable", problem.lower, problem.upper),
+        ("constraint", problem.row_lower, problem.row_upper),
+    ):
+        for index in np.flatnonzero(lower > upper):
+            name = (problem.column_names if kind == "variable" else problem.row_names)[index]
+            return (
+                f"The {kind} '{name}' has a lower bound ({lower[index]:.15g}) "
+                f"above its upper bound ({upper[index]:.15g})."
+            )
+    return None
+
+
+def optimum(problem: Problem, x: Floats, duals: Floats) -> Optimum:
+    """Judge a solution by primal feasibility, dual feasibility and the duality gap.
+
+    `x` is first moved inside its bounds and a dual of the wrong sign is made zero, so that such
+    errors show in the rows and in the reduced costs at their true size.
+    """
+    sense = -1.0 if problem.maximize else 1.0
+    matrix = _Products(problem)
+    x = np.clip(x, problem.lower, problem.upper)
+    activity, primal = _primal_error(problem, matrix, x)
+
+    costs = sense * problem.c
+    y = _signed(sense * duals, problem.row_lower, problem.row_upper)
+    priced, terms = matrix.transposed_times(y)
+    reduced = costs - priced
+    terms += np.abs(costs) + _cost_floor(costs) + ROUNDING / DUAL_TOLERANCE * _largest(terms)
+    at = np.where(reduced > 0, problem.lower, problem.upper)
+    unbacked = np.isinf(at)
+    dual = _largest(reduced[unbacked] / terms[unbacked])
+
+    # Primal minus dual objective, summed from terms that are each positive, so none can cancel.
+    counted = ~unbacked & (np.abs(reduced) > ROUNDING * terms)
+    row_at = np.where(y > 0, problem.row_lower, np.where(y < 0, problem.row_upper, activity))
+    gap = np.abs(reduced[counted] * (x - at)[counted]).sum() + np.abs(y * (activity - row_at)).sum()
+    objective = float(problem.c @ x + problem.constant)
+    size = abs(objective) + min(1.0, _largest(costs) or 1.0) + 1e-6 * (np.abs(costs) @ np.abs(x))
+    residuals = Residuals(primal, dual, float(gap / size))
+    # Adding zero turns -0.0 into 0.0.
+    return Optimum(objective + 0.0, x + 0.0, sense * y + 0.0, sense * reduced + 0.0, residuals)
+
+
+def farkas_ray(problem: Problem, ray: Floats) -> Floats | None:
+    """The cleaned multipliers, if they add the rows up to one that no x within its bounds meets."""
+    y = _signed(_normalized(ray), problem.row_lower, problem.row_upper)
+    combined, terms = _Products(problem).transposed_times(y)
+    combined[np.abs(combined) <= ROUNDING * terms] = 0
+    at = np.where(combined > 0, problem.upper, problem.lower)
+    unbacked = np.isinf(at)
+    floor = ROUNDING * _largest(terms)
+    if not np.all(np.abs(combined[unbacked]) <= RAY_TOLERANCE * terms[unbacked] + floor):
+        return None
+    supplied = combined[~unbacked] * at[~unbacked]
+    demanded = y[y != 0] * np.where(y > 0, problem.row_lower, problem.row_upper)[y != 0]
+    size = np.abs(supplied).sum() + np.abs(demanded).sum()
+    return y if demanded.sum() - supplied.sum() > 100 * ROUNDING * size else None
+
+
+def unbounded_ray(problem: Problem, x: Floats, ray: Floats) -> tuple[Floats, Floats] | None:
+    """The cleaned point and ray, if the point is feasible and the ray improves without end."""
+    matrix = _Products(problem)
+    x = np.clip(x, problem.lower, problem.upper)
+    ray = _normalized(ray)
+    ray[np.isfinite(np.where(ray > 0, problem.upper, problem.lower))] = 0
+    drift, terms = matrix.times(ray)
+    blocked = np.isfinite(np.where(drift > 0, problem.row_upper, problem.row_lower))
+    allowed = RAY_TOLERANCE * terms + ROUNDING * matrix.times(np.ones(problem.columns))[1]
+    slope = problem.c @ ray * (1 if problem.maximize else -1)
+    holds = (
+        _primal_error(problem, matrix, x)[1] <= PRIMAL_TOLERANCE
+        and np.all(np.abs(drift[blocked]) <= allowed[blocked])
+        and slope > RAY_TOLERANCE * (np.abs(problem.c) @ np.abs(ray))
+    )
+    return (x, ray) if holds else None
+
+
+class _Products:
+    """Products with A, each together with the sum of the sizes of its terms."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.matrix, self.dense = problem.A, problem.is_dense
+        if not self.dense:
+            self.rows = problem.A.indices
+            self.columns = np.repeat(np.arange(problem.columns), np.diff(problem.A.indptr))
+
+    def times(self, x: Floats) -> tuple[Floats, Floats]:
+        if not self.dense:
+            return _sums(self.matrix.data * x[self.columns], self.rows, self.matrix.shape[0])
+        sizes = [np.abs(self.matrix[block]) @ np.abs(x) for block in self._blocks()]
+        return self.matrix @ x, np.concatenate(sizes)
+
+    def transposed_times(self, y: Floats) -> tuple[Floats, Floats]:
+        if not self.dense:
+            return _sums(self.matrix.data * y[self.rows], self.columns, self.matrix.shape[1])
+        sizes = [np.abs(y[block]) @ np.abs(self.matrix[block]) for block in self._blocks()]
+        return y @ self.matrix, np.sum(sizes, axis=0)
+
+    def _blocks(self) -> list[slice]:
+        height = max(1, DENSE_BLOCK_CELLS // self.matrix.shape[1])
+        return [slice(top, top + height) for top in range(0, self.matrix.shape[0], height)]
+
+
+def _sums(terms: Floats, lines: np.ndarray, count: int) -> tuple[Floats, Floats]:
+    total, size = np.bincount(lines, terms, count), np.bincount(lines, np.abs(terms), count)
+    return total.astype(float, copy=False), size.astype(float, copy=False)
+
+
+def _primal_error(problem: Problem, matrix: _Products, x: Floats) -> tuple[Floats, float]:
+    activity, terms = matrix.times(x)
+    violation = np.abs(activity - np.clip(activity, problem.row_lower, problem.row_upper))
+    # A row of tiny coefficients is held to a tolerance as tiny.
+    unit = np.clip(matrix.times(np.ones(problem.columns))[1], np.finfo(float).tiny, 1.0)
+    with np.errstate(over="ignore"):
+        return activity, _largest(violation / (unit + np.abs(activity) + CANCELLATION * terms))
+
+
+def _cost_floor(costs: Floats) -> float:
+    """What a reduced cost is measured against where its own terms are all but zero."""
+    sizes = np.abs(costs[costs != 0])
+    return 0.01 * min(1.0, float(sizes.max())) if sizes.size else 1.0
+
+
+def _signed(multipliers: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Without the multipliers that lean on a bound that their row does not have."""
+    return np.where(np.isinf(np.where(multipliers > 0, lower, upper)), 0.0, multipliers)
+
+
+def _normalized(ray: Floats) -> Floats:
+    return ray / (_largest(ray) or 1.0)
+
+
+def _largest(values: Floats) -> float:
+    return float(np.abs(values).max(initial=0.0))

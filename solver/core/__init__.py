@@ -1,0 +1,1 @@
+"""What every compiled method shares: vectors, the matrix, tolerances and the watch on limits."""

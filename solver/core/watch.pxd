@@ -1,0 +1,24 @@
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+
+
+cdef class Watch:
+    cdef readonly long long iterations, phase1_iterations, safeguard_iterations
+    cdef readonly double update_seconds, pivoting_seconds
+    cdef readonly list trace
+    cdef public bint safeguarding
+    cdef long long iteration_limit, next_traced, trace_stride
+    cdef double deadline, next_poll, memory_left
+    cdef object cancelled
+
+    cdef int check(self, double time) except -1 nogil
+    cdef int poll(self) except -1 with gil
+    cdef int count(self, bint phase1) except -1 nogil
+    cdef int stop(self, const char *status) except -1 with gil
+    cdef int record(self, double objective) except -1 with gil
+    cpdef claim(self, double size)
+
+
+cdef inline double now() noexcept nogil:
+    cdef timespec time
+    clock_gettime(CLOCK_MONOTONIC, &time)
+    return time.tv_sec + 1e-9 * time.tv_nsec

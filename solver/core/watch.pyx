@@ -1,0 +1,65 @@
+"""The limits on a solve, and the counts and times that it reports."""
+
+from cpython.exc cimport PyErr_CheckSignals
+
+cdef double POLL_SECONDS = 0.02
+cdef int TRACE_POINTS = 200
+
+
+class Stopped(Exception):
+    """A limit was reached. The argument is the value of the status to report."""
+
+
+cdef class Watch:
+    def __init__(self, double seconds, long long iterations, double memory, cancelled, bint trace):
+        self.deadline = now() + seconds
+        self.iteration_limit = iterations
+        self.memory_left = memory
+        self.cancelled = cancelled
+        self.trace = []
+        self.trace_stride = 1
+        self.next_traced = 0 if trace else -1
+
+    cdef int check(self, double time) except -1 nogil:
+        """Raise Stopped if the time is up or the solve was cancelled."""
+        if time >= self.next_poll:
+            self.poll()
+        return 0
+
+    cdef int poll(self) except -1 with gil:
+        PyErr_CheckSignals()
+        if self.cancelled is not None and self.cancelled():
+            self.stop("cancelled")
+        if now() >= self.deadline:
+            self.stop("time_limit")
+        self.next_poll = min(self.deadline, now() + POLL_SECONDS)
+        return 0
+
+    cdef int count(self, bint phase1) except -1 nogil:
+        """Count an iteration that is about to be made, or raise Stopped if it is one too many."""
+        if self.iterations >= self.iteration_limit:
+            self.stop("iteration_limit")
+        self.iterations += 1
+        if self.safeguarding:
+            self.safeguard_iterations += 1
+        elif phase1:
+            self.phase1_iterations += 1
+        return 0
+
+    cdef int stop(self, const char *status) except -1 with gil:
+        raise Stopped(status.decode())
+
+    cdef int record(self, double objective) except -1 with gil:
+        """Add a point to the trace, which is thinned out whenever it is full."""
+        if len(self.trace) == TRACE_POINTS:
+            del self.trace[1::2]
+            self.trace_stride *= 2
+        self.trace.append((self.iterations, objective))
+        self.next_traced = self.iterations + self.trace_stride
+        return 0
+
+    cpdef claim(self, double size):
+        """Account for bytes before they are allocated, or raise Stopped if there is no room."""
+        self.memory_left -= size
+        if self.memory_left < 0:
+            self.stop("memory_limit")

@@ -1,0 +1,1 @@
+"""The algorithms, their ratio tests, and the tableau that they work on."""

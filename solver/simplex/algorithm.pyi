@@ -1,0 +1,18 @@
+from enum import IntEnum
+
+from solver.rules.base import PivotingRule
+from solver.simplex.tableau import Tableau
+
+class Outcome(IntEnum):
+    OPTIMAL = 0
+    INFEASIBLE = 1
+    UNBOUNDED = 2
+    UNFINISHED = 3
+    LOST = 4
+    REFRESH = 5
+
+class Algorithm:
+    chooses_rows: bool
+    ray: memoryview
+    def __init__(self, tableau: Tableau, rule_class: type[PivotingRule]) -> None: ...
+    def run(self) -> Outcome: ...

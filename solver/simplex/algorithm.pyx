@@ -1,0 +1,85 @@
+"""What the algorithms share: the way they are run, counted and timed."""
+
+import numpy as np
+
+from libc.math cimport fabs
+
+from solver.core.tolerances cimport RELATIVE_PIVOT
+from solver.core.vector cimport Vector, larger
+from solver.core.watch cimport now
+from solver.simplex.tableau cimport Tableau
+
+cdef int MOST_SETBACKS = 200
+
+
+cdef class Algorithm:
+    """`run` may be called again, to go on with tighter tolerances.
+
+    After INFEASIBLE, `ray[:rows]` holds the multipliers that prove it. After UNBOUNDED,
+    `ray[:columns]` is a direction without end.
+    """
+
+    chooses_rows = False
+
+    def __init__(self, Tableau tableau, rule_class):
+        self.tableau, self.watch = tableau, tableau.watch
+        self.rule = rule_class(tableau, tableau.rows if self.chooses_rows else tableau.variables)
+        self.ray = np.zeros(tableau.variables + 1)
+
+    def run(self):
+        cdef int outcome
+        self.setbacks, self.repairs_seen = 0, -1
+        with nogil:
+            outcome = self.solve()
+        return Outcome(outcome)
+
+    cdef int solve(self) except -1 nogil:
+        return LOST
+
+    cdef int factorize(self) except -1 nogil:
+        """Return whether the basis is another than the one that the pivots led to."""
+        self.watch.check(now())
+        self.tableau.factorize()
+        if self.repairs_seen == self.tableau.repairs:
+            return False
+        self.setbacks += 1
+        self.repairs_seen = self.tableau.repairs
+        cdef double started = now()
+        self.rule.start()
+        self.watch.pivoting_seconds += now() - started
+        return True
+
+    cdef bint is_lost(self) noexcept nogil:
+        return self.setbacks > MOST_SETBACKS
+
+    cdef bint is_too_small(self, double pivot, double largest) noexcept nogil:
+        return fabs(pivot) < RELATIVE_PIVOT * larger(1, largest) and not self.takes_small_pivots
+
+    cdef int count(self) except -1 nogil:
+        """Count the iteration ahead; as a safeguard's if the rule's first choice was overruled."""
+        cdef bint safeguarding = self.watch.safeguarding
+        if self.watch.iterations == self.watch.next_traced:
+            self.watch.record(self.tableau.objective())
+        self.watch.safeguarding = safeguarding or self.overruled
+        self.watch.count(self.phase1)
+        self.watch.safeguarding = safeguarding
+        self.overruled = self.takes_small_pivots = False
+        return 0
+
+    cdef int choose(self) except -2 nogil:
+        cdef double started = now()
+        cdef int chosen = self.rule.choose()
+        self.watch.pivoting_seconds += now() - started
+        self.watch.check(started)
+        return chosen
+
+    cdef int tell_pivot(self, int entering, int leaving_row) except -1 nogil:
+        cdef double started = now()
+        self.rule.pivot(entering, leaving_row)
+        self.watch.pivoting_seconds += now() - started
+        return 0
+
+    cdef void tell_change(self, Vector changed) noexcept nogil:
+        cdef double started = now()
+        self.rule.notice(changed)
+        self.watch.pivoting_seconds += now() - started

@@ -1,0 +1,18 @@
+cimport cython
+
+from solver.simplex.tableau cimport Tableau
+
+
+@cython.final
+cdef class DualRatioTest:
+    cdef Tableau tableau
+    cdef int entering, flips
+    cdef double largest, size
+    cdef int[::1] flipped
+
+    cdef int[::1] variable, order
+    cdef double[::1] rate, ratio
+
+    cdef void run(self, double sign, double infeasibility) noexcept nogil
+    cdef int collect(self, double sign, double infeasibility) noexcept nogil
+    cdef void take_step(self, int leaving) noexcept nogil

@@ -1,0 +1,25 @@
+from solver.core.vector cimport Vector
+from solver.simplex.algorithm cimport Algorithm
+from solver.simplex.bounds cimport BoundGuard
+from solver.simplex.primal_ratio cimport PrimalRatioTest
+
+
+cdef class Revised(Algorithm):
+    cdef PrimalRatioTest ratio_test
+    cdef BoundGuard guard
+    cdef Vector cost_change
+    cdef bint on_demand, fresh
+    cdef int infeasible, barred_count
+    cdef int[::1] barred
+
+    cdef int optimize(self, bint until_feasible) except -1 nogil
+    cdef int iterate(self) except -1 nogil
+    cdef int refresh(self, bint may_shift) except -1 nogil
+    cdef int classify(self, int row) noexcept nogil
+    cdef int flip(self, int entering, double direction) except -1 nogil
+    cdef int pivot(self, int entering, double direction) except -1 nogil
+    cdef int reprice(self) except -1 nogil
+    cdef void subtract_row(self, double times, Vector multipliers) noexcept nogil
+    cdef void bar(self, int variable) noexcept nogil
+    cdef void lift_bars(self) noexcept nogil
+    cdef void keep_ray(self, int entering, double direction) noexcept nogil

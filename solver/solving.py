@@ -1,0 +1,208 @@
+"""One solve from start to finish: presolve, the simplex, the check, and what to do if it fails."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from solver import check
+from solver.catalogue import GENERAL, STEPS, Combination, load
+from solver.core.watch import Stopped, Watch
+from solver.presolve import crash, presolve
+from solver.problem import Floats, Problem
+from solver.result import Basis, Place, Result, Seconds, Status
+from solver.scaled import ScaledProblem
+from solver.simplex.algorithm import Outcome
+
+DEFAULT_MEMORY_LIMIT = 4 << 30
+# Primal and dual feasibility tolerances; each failed check moves on to the next pair.
+TOLERANCES = ((1e-7, 1e-7), (1e-9, 1e-9), (1e-11, 1e-11), (1e-13, 1e-13))
+# When those run out, these take over from the last basis, and their pivots count as a safeguard's.
+RESCUERS = (
+    Combination("revised", "lp-norm-2", "forrest-tomlin", "steepest-edge"),
+    Combination("dual", "none", "forrest-tomlin", "steepest-edge"),
+)
+
+# Importing a method takes longer than solving a small problem, so it must not fall in a timing.
+for _step in STEPS.values():
+    for _method in _step.methods.values():
+        load(_method.code)
+
+
+def solve(
+    problem: Problem,
+    combination: Combination | None = None,
+    time_limit: float | None = None,
+    *,
+    iteration_limit: int | None = None,
+    memory_limit: int = DEFAULT_MEMORY_LIMIT,
+    cancelled: Callable[[], bool] | None = None,
+    basis: Basis | None = None,
+    trace: bool = False,
+) -> Result:
+    """Solve, and check the answer. With no combination, use the best general one.
+
+    `time_limit` is in seconds, and `memory_limit` in bytes beyond the problem's own. `cancelled`
+    is asked about fifty times a second. `basis`, from an earlier result for a problem of the same
+    shape, is where to start; presolve is then skipped. `trace` fills `Result.trace`.
+    """
+    started = perf_counter()
+    limits = {
+        "time_limit": time_limit,
+        "iteration_limit": iteration_limit,
+        "memory_limit": memory_limit,
+    }
+    for name, limit in limits.items():
+        if limit is not None and not limit >= 0:
+            raise ValueError(f"{name} must be zero or more, not {limit}")
+    watch = Watch(
+        math.inf if time_limit is None else time_limit,
+        int(min(2**62, math.inf if iteration_limit is None else iteration_limit)),
+        memory_limit,
+        cancelled,
+        trace,
+    )
+    attempt = _Attempt(problem, combination or GENERAL, watch)
+    try:
+        with np.errstate(all="ignore"):  # the check refuses whatever overflowed
+            fields = attempt.settle(None if basis is None else _valid_basis(problem, basis))
+    except Stopped as stop:
+        fields = {"status": Status(stop.args[0]), "basis": attempt.last_basis()}
+    except MemoryError:
+        fields = {"status": Status.MEMORY_LIMIT}
+    return Result(
+        **fields,
+        combination=attempt.combination,
+        iterations=watch.iterations,
+        phase1_iterations=watch.phase1_iterations,
+        safeguard_iterations=watch.safeguard_iterations,
+        warnings=attempt.warnings,
+        trace=attempt.trace(fields.get("objective")) if trace else [],
+        seconds=Seconds(
+            total=perf_counter() - started,
+            scaling=attempt.scaling_seconds,
+            basis_update=watch.update_seconds,
+            pivoting=watch.pivoting_seconds,
+            presolve=attempt.presolve_seconds,
+        ),
+    )
+
+
+class _Attempt:
+    """The stages of a solve. Each returns the answer's fields of a Result, or None to go on."""
+
+    def __init__(self, problem: Problem, combination: Combination, watch: Watch) -> None:
+        self.problem, self.combination, self.watch = problem, combination, watch
+        self.sense = -1.0 if problem.maximize else 1.0
+        self.minimization = problem
+        if problem.maximize:
+            self.minimization = replace(
+                problem, c=-problem.c, constant=-problem.constant, maximize=False
+            )
+        self.warnings = list(problem.warnings)
+        self.scaling_seconds = self.presolve_seconds = 0.0
+        self.current: ScaledProblem | None = None
+        self.stages: list[tuple[int, Callable[[float], float]]] = []
+
+    def settle(self, basis: Basis | None) -> dict[str, Any]:
+        if crossing := check.crossed_bounds(self.problem):
+            self.warnings.append(crossing)
+            return {"status": Status.INFEASIBLE}
+        if self.combination.presolve and basis is None and not self.problem.is_dense:
+            answer, basis = self._solve_presolved()
+            if answer:
+                return answer
+        for combination in (self.combination, *RESCUERS):
+            scaled = self._begin(self.minimization, combination, basis)
+            for tolerances in TOLERANCES:
+                outcome = scaled.run(*tolerances)
+                if answer := self._checked(scaled, outcome):
+                    return answer
+                if outcome is Outcome.LOST:
+                    break
+            basis = scaled.basis()
+            self.watch.safeguarding = True
+        return {"status": Status.NUMERICAL_FAILURE, "basis": basis}
+
+    def _solve_presolved(self) -> tuple[dict[str, Any] | None, Basis]:
+        """Only an optimum carries over. Any other end gives a basis from which to find a proof."""
+        started = perf_counter()
+        presolved = presolve(self.minimization)
+        reduced = presolved.problem if presolved else self.minimization
+        basis = crash(reduced, keep_duals=self.combination.algorithm == "dual")
+        self.presolve_seconds += perf_counter() - started
+        if presolved is None:
+            return None, basis
+        scaled = self._begin(reduced, self.combination, basis)
+        for tolerances in TOLERANCES[:2]:
+            optimal = scaled.run(*tolerances) is Outcome.OPTIMAL
+            started = perf_counter()
+            duals = scaled.duals() if optimal else np.zeros(reduced.rows)
+            x, duals, basis = presolved.restore(scaled.x(), duals, scaled.basis())
+            self.presolve_seconds += perf_counter() - started
+            if not optimal:
+                break
+            if answer := self._checked_optimum(x, duals, basis):
+                return answer, basis
+        return None, basis
+
+    def _begin(
+        self, problem: Problem, combination: Combination, basis: Basis | None
+    ) -> ScaledProblem:
+        self.current = scaled = ScaledProblem(problem, combination, self.watch)
+        scaled.start_from(basis)
+        self.scaling_seconds += scaled.scaling_seconds
+        self.stages.append((self.watch.iterations, scaled.objective))
+        return scaled
+
+    def _checked(self, scaled: ScaledProblem, outcome: Outcome) -> dict[str, Any] | None:
+        if outcome is Outcome.OPTIMAL:
+            return self._checked_optimum(scaled.x(), scaled.duals(), scaled.basis())
+        if outcome is Outcome.INFEASIBLE:
+            ray = check.farkas_ray(self.problem, scaled.row_ray())
+            if ray is not None:
+                return {"status": Status.INFEASIBLE, "ray": ray, "basis": scaled.basis()}
+        if outcome is Outcome.UNBOUNDED and (
+            proof := check.unbounded_ray(self.problem, scaled.x(), scaled.column_ray())
+        ):
+            x, ray = proof
+            return {"status": Status.UNBOUNDED, "x": x, "ray": ray, "basis": scaled.basis()}
+        return None
+
+    def _checked_optimum(self, x: Floats, duals: Floats, basis: Basis) -> dict[str, Any] | None:
+        # What the basis says is exact replaces what scaling and rounding made of it.
+        of_columns, of_rows = basis[: len(x)], basis[len(x) :]
+        x = np.where(of_columns == Place.AT_LOWER, self.problem.lower, x)
+        x = np.where(of_columns == Place.AT_UPPER, self.problem.upper, x)
+        duals = np.where(of_rows == Place.BASIC, 0.0, self.sense * duals)
+        optimum = check.optimum(self.problem, x, duals)
+        if not optimum.holds:
+            return None
+        optimum.reduced_costs[of_columns == Place.BASIC] = 0.0
+        return {"status": Status.OPTIMAL, "basis": basis, **vars(optimum)}
+
+    def last_basis(self) -> Basis | None:
+        if self.current and self.current.problem is self.minimization:
+            return self.current.basis()
+        return None
+
+    def trace(self, final: float | None) -> list[tuple[int, float]]:
+        points = []
+        for iteration, scaled in self.watch.trace:
+            unscale = next(unscale for first, unscale in self.stages[::-1] if first <= iteration)
+            points.append((iteration, self.sense * unscale(scaled)))
+        return points if final is None else [*points, (self.watch.iterations, final)]
+
+
+def _valid_basis(problem: Problem, basis: Basis) -> Basis:
+    places = np.asarray(basis)
+    if (
+        places.shape != (problem.columns + problem.rows,)
+        or not np.isin(places, list(Place)).all()
+        or np.count_nonzero(places == Place.BASIC) != problem.rows
+    ):
+        raise ValueError("basis must come from a result for a problem of the same shape")
+    return places.astype(np.int8)

@@ -1,0 +1,19 @@
+from solver.core.matrix cimport Matrix
+from solver.core.vector cimport Vector
+from solver.core.watch cimport Watch
+
+
+cdef class BasisUpdate:
+    cdef Matrix matrix
+    cdef Watch watch
+    cdef int[::1] basic
+    cdef int rows, updates
+    cdef bint starts_afresh
+
+    cdef int factorize(self) except -1 nogil
+    cdef int solve(self, Vector vector) except -1 nogil
+    cdef int solve_transposed(self, Vector vector) except -1 nogil
+    cdef int solve_entering(self, Vector column) except -1 nogil
+    cdef int solve_leaving(self, Vector unit) except -1 nogil
+    cdef int replace(self, int position, Vector column, Vector inverse_row) except -1 nogil
+    cdef bint is_worn(self) noexcept nogil

@@ -1,0 +1,19 @@
+from solver.core.vector cimport Vector
+from solver.updates.base cimport BasisUpdate
+from solver.updates.singletons cimport Elimination
+from solver.updates.triangle cimport Triangle, Workspace
+
+
+cdef class Lu(BasisUpdate):
+    cdef Elimination elimination
+    cdef Triangle lower, lower_rows, upper, upper_rows
+    cdef Workspace work
+    cdef int slots, most_updates, spare
+    cdef int[::1] slot_row, slot_position, position_slot
+    cdef double[::1] inverse_pivot, ones
+    cdef double renewal_work, update_work
+
+    cdef void load_rows(self, Vector vector) noexcept nogil
+    cdef void load_positions(self, Vector vector) noexcept nogil
+    cdef void unload_rows(self, Vector vector) noexcept nogil
+    cdef void unload_positions(self, Vector vector) noexcept nogil

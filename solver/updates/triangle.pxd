@@ -1,0 +1,33 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from solver.core.store cimport Store
+from solver.updates.pivots cimport Entries
+
+
+cdef extern from *:
+    int lowest_bit "__builtin_ctzll"(uint64_t) noexcept nogil
+    int leading_zeros "__builtin_clzll"(uint64_t) noexcept nogil
+
+
+@cython.final
+cdef class Workspace:
+    cdef double[::1] values
+    cdef uint64_t[::1] marks
+    cdef bint sparse
+
+
+@cython.final
+cdef class Triangle:
+    cdef Store store
+    cdef int[::1] start, end, limit
+    cdef int first, last
+
+    cdef int fill(self, Entries entries, bint by_column, int slots, int spare) except -1 nogil
+    cdef int append(self, int line, int index, double value) except -1 nogil
+    cdef void sweep_up(self, Workspace work) noexcept nogil
+    cdef void sweep_down(self, Workspace work) noexcept nogil
+
+
+cdef inline void mark(Workspace work, int slot) noexcept nogil:
+    work.marks[slot >> 6] |= <uint64_t>1 << (slot & 63)

@@ -1,0 +1,114 @@
+"""Solves with a sparse triangular matrix whose diagonal is one.
+
+A *hypersparse* solve has a result with so few nonzeros that even looking at every slot would cost
+more than the arithmetic. One bit for each slot then marks where a nonzero may be. The marks are
+found 64 at a time and in the order of elimination, so no depth-first search is needed.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport fabs
+from libc.stdint cimport uint64_t
+
+from solver.core.store cimport Store, move_to_end, reserve
+from solver.core.tolerances cimport NEGLIGIBLE
+from solver.core.watch cimport Watch
+from solver.updates.pivots cimport Entries
+
+
+@cython.final
+cdef class Workspace:
+    """A vector by slot, all zero between solves. The marks count only while `sparse`."""
+
+    def __init__(self, int slots):
+        self.values = np.zeros(slots + 1)
+        self.marks = np.zeros(slots // 64 + 1, np.uint64)
+
+
+@cython.final
+cdef class Triangle:
+    """Line s lists what a nonzero in slot s subtracts from other slots.
+
+    Lines outside `first` to `last` are empty. A line may grow in place up to its `limit`.
+    """
+
+    def __init__(self, int slots, Watch watch):
+        self.store = Store(watch)
+        self.start, self.end, self.limit = np.zeros((3, slots + 1), np.int32)
+
+    cdef int fill(self, Entries entries, bint by_column, int slots, int spare) except -1 nogil:
+        """Sort entries, whose rows and columns are already slots, into lines."""
+        cdef int k, line, place = 0
+        cdef const int *lines = &entries.position[0] if by_column else &entries.index[0]
+        cdef const int *indices = &entries.index[0] if by_column else &entries.position[0]
+        self.store.used = 0
+        reserve(self.store, entries.used + <long long>spare * slots)
+        self.end[:slots] = 0
+        self.first, self.last = slots, -1
+        for k in range(entries.used):
+            self.end[lines[k]] += 1
+            self.first, self.last = min(self.first, lines[k]), max(self.last, lines[k])
+        for line in range(slots):
+            self.start[line] = place
+            place += self.end[line] + spare
+            self.end[line], self.limit[line] = self.start[line], place
+        self.store.used = place
+        for k in range(entries.used):
+            place = self.end[lines[k]]
+            self.end[lines[k]] = place + 1
+            self.store.index[place], self.store.value[place] = indices[k], entries.value[k]
+        return 0
+
+    cdef int append(self, int line, int index, double value) except -1 nogil:
+        cdef int count = self.end[line] - self.start[line]
+        if self.end[line] == self.limit[line]:
+            self.start[line] = move_to_end(self.store, self.start[line], count, 2 * count + 4)
+            self.end[line], self.limit[line] = self.start[line] + count, self.store.used
+        self.store.index[self.end[line]], self.store.value[self.end[line]] = index, value
+        self.end[line] += 1
+        self.first, self.last = min(self.first, line), max(self.last, line)
+        return 0
+
+    cdef void sweep_up(self, Workspace work) noexcept nogil:
+        """Solve when every line points to higher slots."""
+        cdef int slot, word, bit
+        cdef uint64_t waiting
+        if not work.sparse:
+            for slot in range(self.first, self.last + 1):
+                subtract_line(self, work, slot, False)
+            return
+        for word in range(self.first >> 6, (self.last >> 6) + 1):
+            waiting = work.marks[word]
+            while waiting:
+                bit = lowest_bit(waiting)
+                subtract_line(self, work, 64 * word + bit, True)
+                waiting = work.marks[word] & (~<uint64_t>1 << bit)
+
+    cdef void sweep_down(self, Workspace work) noexcept nogil:
+        """Solve when every line points to lower slots."""
+        cdef int slot, word, bit
+        cdef uint64_t waiting
+        if not work.sparse:
+            for slot in range(self.last, self.first - 1, -1):
+                subtract_line(self, work, slot, False)
+            return
+        for word in range(self.last >> 6, (self.first >> 6) - 1, -1):
+            waiting = work.marks[word]
+            while waiting:
+                bit = 63 - leading_zeros(waiting)
+                subtract_line(self, work, 64 * word + bit, True)
+                waiting = work.marks[word] & ((<uint64_t>1 << bit) - 1)
+
+
+cdef inline void subtract_line(
+    Triangle triangle, Workspace work, int slot, bint marking
+) noexcept nogil:
+    cdef int k, index
+    cdef double times = work.values[slot]
+    if fabs(times) > NEGLIGIBLE:
+        for k in range(triangle.start[slot], triangle.end[slot]):
+            index = triangle.store.index[k]
+            work.values[index] -= times * triangle.store.value[k]
+            if marking:
+                mark(work, index)
