@@ -1,0 +1,51 @@
+"""HiGHS, through SciPy, for the row that a report labels as the reference.
+
+It is someone else's solver: its answers are not checked, and it is never one of our combinations.
+"""
+
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from solver.problem import Problem
+from solver.result import Status
+
+_STATUSES = {0: Status.OPTIMAL, 1: Status.TIME_LIMIT, 2: Status.INFEASIBLE, 3: Status.UNBOUNDED}
+
+
+@dataclass(frozen=True)
+class Reference:
+    status: Status
+    objective: float | None
+    iterations: int
+    seconds: float
+
+
+def solve_with_highs(problem: Problem, time_limit: float) -> Reference:
+    if not problem.columns:  # SciPy refuses a problem without variables
+        feasible = bool((problem.row_lower <= 0).all() and (problem.row_upper >= 0).all())
+        status = Status.OPTIMAL if feasible else Status.INFEASIBLE
+        return Reference(status, problem.constant if feasible else None, 0, 0.0)
+    sense = -1.0 if problem.maximize else 1.0
+    matrix = sparse.csr_array(problem.A)
+    equal = problem.row_lower == problem.row_upper
+    capped = np.isfinite(problem.row_upper) & ~equal
+    floored = np.isfinite(problem.row_lower) & ~equal
+    arguments = {
+        "A_ub": sparse.vstack([matrix[capped], -matrix[floored]]),
+        "b_ub": np.concatenate([problem.row_upper[capped], -problem.row_lower[floored]]),
+        "A_eq": matrix[equal],
+        "b_eq": problem.row_lower[equal],
+        "bounds": np.column_stack([problem.lower, problem.upper]),
+    }
+    started = perf_counter()
+    found = linprog(
+        sense * problem.c, **arguments, method="highs-ds", options={"time_limit": time_limit}
+    )
+    seconds = perf_counter() - started
+    status = _STATUSES.get(found.status, Status.NUMERICAL_FAILURE)
+    objective = sense * found.fun + problem.constant if status is Status.OPTIMAL else None
+    return Reference(status, objective, int(found.nit), seconds)
