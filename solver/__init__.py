@@ -5,7 +5,7 @@ The names listed here are the public surface; the modules behind them may change
 
 from solver.catalogue import Combination, combinations
 from solver.conflicts import conflict
-from solver.formats import ReadError, read
+from solver.formats import ReadError, read, write
 from solver.problem import Problem
 from solver.result import Result, Status
 from solver.solving import solve
@@ -20,4 +20,5 @@ __all__ = [
     "conflict",
     "read",
     "solve",
+    "write",
 ]

@@ -3,5 +3,6 @@
 from solver.formats.errors import ReadError
 from solver.formats.limits import Limits
 from solver.formats.reading import read, read_bytes
+from solver.formats.writing import to_npz, to_text, write
 
-__all__ = ["Limits", "ReadError", "read", "read_bytes"]
+__all__ = ["Limits", "ReadError", "read", "read_bytes", "to_npz", "to_text", "write"]

@@ -1,27 +1,24 @@
 """The data lines of an MPS file: ROWS, COLUMNS, RHS, RANGES and BOUNDS."""
 
-from libc.math cimport INFINITY, fabs, isinf
+from libc.math cimport INFINITY, isinf
 
 from array import array
 
-from solver.formats.draft import INTEGER, is_number, parse_number, unmeetable
+from solver.formats.draft import INTEGER, is_number, parse_number
 from solver.formats.errors import ReadError, quoted, unsupported
 from solver.formats.limits import check_nonzeros
-from solver.problem import INFINITE_FROM
 
 cdef enum:
     OBJECTIVE = -1
     DROPPED = -2
     SECOND_NAME_AT = 14
 
-cdef double INFINITE = INFINITE_FROM
 cdef frozenset SECTIONS = frozenset(["ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"])
 cdef frozenset BOUNDS_WITH_VALUE = frozenset(["UP", "LO", "FX", "LI", "UI"])
 cdef frozenset BOUNDS_WITHOUT_VALUE = frozenset(["FR", "MI", "PL", "BV"])
 
 FREE_ROWS = "Only one N row is the objective. These free rows are left out: {}."
 MARKED_NAMES = "These are read as names, though $ and * can also begin a comment: {}."
-TWICE_BOUNDED = "These columns are given the same kind of bound twice, and the last holds: {}."
 ONLY_BOUNDED = "These columns appear only in BOUNDS: {}."
 
 
@@ -38,7 +35,7 @@ cdef class Tables:
     # The line of each entry since a column first came back after another.
     cdef readonly object late_lines
     cdef object draft, fields, add_row, add_column, add_value, column
-    cdef dict columns, lower, upper, first_sets, last_sets
+    cdef dict columns, first_sets, last_sets
     cdef set priced
     cdef list last_columns
     cdef str column_name
@@ -48,7 +45,7 @@ cdef class Tables:
 
     def __init__(self, draft, fields):
         self.draft, self.fields = draft, fields
-        self.columns, self.lower, self.upper = draft.columns, draft.lower, draft.upper
+        self.columns = draft.columns
         self.add_row = draft.entry_rows.append
         self.add_column = draft.entry_columns.append
         self.add_value = draft.entry_values.append
@@ -166,17 +163,10 @@ cdef class Tables:
         if self.column is not None:
             self.scattered = True
             return
-        self.column = self.new_column(name)
+        self.column = self.draft.add_column(name, self.line)
         if self.marked:
             self.marked_columns.append(self.column)
             self.draft.note(INTEGER, name)
-
-    cdef new_column(self, str name):
-        column = len(self.columns)
-        self.draft.admit(name, column + 1, "columns", self.line)
-        self.draft.costs.append(0.0)
-        self.columns[name] = column
-        return column
 
     cdef take_entry(self, str row_name, str text):
         row = self.row_named(row_name)
@@ -207,7 +197,7 @@ cdef class Tables:
     cdef take_sides(self, list words):
         cdef Py_ssize_t at, count = len(words)
         cdef dict values = self.right_sides if self.section == "RHS" else self.ranges
-        if not 2 <= count <= 5 or (count == 2 and words[1] in self.rows and not is_number(words[1])):
+        if not 2 <= count <= 5 or lacks_value(words, self.rows):
             raise self.misshapen("a set name, then one or two rows each with a value", words)
         if not self.in_first_set(words[0] if count % 2 else ""):
             return
@@ -228,9 +218,7 @@ cdef class Tables:
         cdef bint valued = kind in BOUNDS_WITH_VALUE, named
         if not valued and kind not in BOUNDS_WITHOUT_VALUE:
             raise self.unknown_bound(words)
-        if not 2 + valued <= count <= 4 or (
-            valued and count == 3 and words[2] in self.columns and not is_number(words[2])
-        ):
+        if not 2 + valued <= count <= 4 or (valued and lacks_value(words, self.columns)):
             raise self.misshapen("a kind of bound, a set name, a column and a value", words)
         named = count == 4 or (count == 3 and not valued and self.names_a_set(words))
         if not self.in_first_set(words[1] if named else ""):
@@ -239,7 +227,7 @@ cdef class Tables:
         if name not in self.columns:
             if not self.bounds_may_add_columns:
                 raise self.error(f"the column {quoted(name)} is unknown: it is not in COLUMNS")
-            self.new_column(name)
+            self.draft.add_column(name, self.line)
             self.draft.note(ONLY_BOUNDED, name)
         self.set_bound(kind, name, self.number(words[2 + named]) if valued else 0.0)
 
@@ -251,28 +239,16 @@ cdef class Tables:
 
     cdef set_bound(self, str kind, str name, double value):
         column = self.columns[name]
-        if fabs(value) >= INFINITE:
-            value *= INFINITY
         if kind in ("LO", "LI", "FX"):
-            self.set_side(self.lower, name, value, INFINITY)
+            self.draft.set_lower(column, value, name, self.line)
         if kind in ("UP", "UI", "FX"):
-            self.set_side(self.upper, name, value, -INFINITY)
-        if kind in ("MI", "FR"):
-            self.lower[column] = -INFINITY
-        if kind in ("PL", "FR"):
-            self.upper[column] = INFINITY
-        if kind == "BV":
-            self.lower[column], self.upper[column] = 0.0, 1.0
+            self.draft.set_upper(column, value, name, self.line)
+        if kind in ("MI", "FR", "BV"):
+            self.draft.set_lower(column, 0.0 if kind == "BV" else -INFINITY, name, self.line)
+        if kind in ("PL", "FR", "BV"):
+            self.draft.set_upper(column, 1.0 if kind == "BV" else INFINITY, name, self.line)
         if kind in ("BV", "LI", "UI"):
             self.draft.note(INTEGER, name)
-
-    cdef set_side(self, dict side, str name, double value, double impossible):
-        column = self.columns[name]
-        if value == impossible:
-            raise unmeetable("column", name, self.line)
-        if side.get(column, value) not in (value, -impossible):
-            self.draft.note(TWICE_BOUNDED, name)
-        side[column] = value
 
     cdef bint in_first_set(self, str name) except -1:
         """A line that names no set belongs to the set of the line above."""
@@ -314,6 +290,11 @@ cdef class Tables:
 
     cdef error(self, str cause):
         return ReadError(cause, self.line)
+
+
+cdef bint lacks_value(list words, dict names) except -1:
+    last = words[len(words) - 1]
+    return last in names and not is_number(last)
 
 
 def repeated_entry(column, row, line):

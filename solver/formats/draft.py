@@ -12,7 +12,7 @@ from scipy import sparse
 
 from solver.formats.errors import ReadError, listed, quoted
 from solver.formats.limits import Limits, check_count, check_name
-from solver.problem import Floats, Matrix, Problem
+from solver.problem import INFINITE_FROM, Floats, Matrix, Problem
 
 # Our writers record so each name that the format cannot spell.
 RENAMING = re.compile(r'. (Row|Column) (\S+) stands for (".*")\s*')
@@ -21,6 +21,7 @@ WITH_COMMA = re.compile(r"[+-]?[\d.]*,[\d.,]+(e[+-]?\d+)?")
 NOT_A_NUMBER = re.compile(r"[+-]?([qs]?nan(\(\w*\))?|1\.#(qnan|ind)0*)")
 
 INTEGER = "Integer columns are relaxed to continuous ones, so their values may be fractional: {}."
+TWICE_BOUNDED = "These columns are bounded twice on the same side, and the last holds: {}."
 
 
 class Draft:
@@ -48,6 +49,43 @@ class Draft:
         """Check a new row or column, which brings their number to `count`."""
         check_name(name, self.limits, line)
         check_count(count, what, self.limits, line)
+
+    def add_column(self, name: str, line: int) -> int:
+        column = self.columns[name] = len(self.columns)
+        self.admit(name, column + 1, "columns", line)
+        self.costs.append(0.0)
+        return column
+
+    def set_lower(self, column: int, value: float, name: str, line: int) -> None:
+        self._set_bound(self.lower, 1, column, value, name, line)
+
+    def set_upper(self, column: int, value: float, name: str, line: int) -> None:
+        self._set_bound(self.upper, -1, column, value, name, line)
+
+    def _set_bound(
+        self,
+        stated: dict[int, float],
+        inwards: int,
+        column: int,
+        value: float,
+        name: str,
+        line: int,
+    ) -> None:
+        if value * inwards >= INFINITE_FROM:
+            raise unmeetable("column", name, line)
+        earlier = stated.get(column, value)
+        if earlier != value and abs(earlier) < INFINITE_FROM:
+            self.note(TWICE_BOUNDED, name)
+        stated[column] = value
+
+    def only_negative_upper(self) -> dict[int, str]:
+        """The columns on which the two formats disagree: below 0, with no lower bound stated."""
+        names = list(self.columns)
+        return {
+            column: names[column]
+            for column, upper in self.upper.items()
+            if upper < 0 and column not in self.lower
+        }
 
     def note(self, warning: str, name: str) -> None:
         """Add a name to those that take the place of `{}` in one warning."""
@@ -86,7 +124,7 @@ class Draft:
                 warnings=self.warnings + noted,
             )
         except ValueError as error:
-            raise ReadError(f"the model's numbers are too large to add up: {error}") from error
+            raise ReadError(f"the model's numbers are out of range: {error}") from error
 
     def _filled(self, stated: dict[int, float], default: float) -> Floats:
         values = np.full(len(self.columns), default)
@@ -96,6 +134,14 @@ class Draft:
 
 def _restored(names: list[str], true_names: dict[str, str]) -> list[str]:
     return [true_names.get(name, name) for name in names] if true_names else names
+
+
+def unused_name(wanted: str, taken: set[str]) -> str:
+    """A name like `wanted` that was not taken, and now is."""
+    while wanted in taken:
+        wanted += "_"
+    taken.add(wanted)
+    return wanted
 
 
 def _plain(text: str) -> str:

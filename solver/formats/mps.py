@@ -201,10 +201,9 @@ class _Reader:
             if column not in draft.lower and column not in draft.upper:
                 draft.upper[column] = 1.0
                 draft.note(BINARY, names[column])
-        for column, upper in draft.upper.items():
-            if upper < 0 and column not in draft.lower:
-                draft.lower[column] = -math.inf
-                draft.note(FREED, names[column])
+        for column, name in draft.only_negative_upper().items():
+            draft.lower[column] = -math.inf
+            draft.note(FREED, name)
 
     def _matrix(self) -> Matrix:
         draft = self.draft

@@ -11,6 +11,7 @@ from typing import IO
 from solver.formats import packing, recognition
 from solver.formats.errors import ReadError, quoted
 from solver.formats.limits import Limits, check_file
+from solver.formats.lp import read_lp
 from solver.formats.mps import read_mps
 from solver.formats.npz import read_npz
 from solver.formats.text import HEAD, Text
@@ -69,8 +70,6 @@ def _read(file: IO[bytes], file_name: str, limits: Limits) -> Problem:
 def _read_text(file: IO[bytes], limits: Limits) -> Problem:
     recognition.refuse_binary(packing.first_bytes(file, HEAD))
     text = Text(file)
-    if recognition.text_format(text) == "lp":
-        raise ReadError("LP format cannot be read yet")
-    problem = read_mps(text, limits)
+    problem = (read_lp if recognition.text_format(text) == "lp" else read_mps)(text, limits)
     problem.warnings.extend(text.warnings)
     return problem
