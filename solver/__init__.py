@@ -7,6 +7,7 @@ from solver.catalogue import Combination, combinations
 from solver.conflicts import conflict
 from solver.formats import ReadError, read, write
 from solver.problem import Problem
+from solver.ranging import sensitivity
 from solver.result import Result, Status
 from solver.solving import solve
 
@@ -19,6 +20,7 @@ __all__ = [
     "combinations",
     "conflict",
     "read",
+    "sensitivity",
     "solve",
     "write",
 ]

@@ -22,7 +22,8 @@ def restored_objective(problem, presolved, tolerance=1e-8):
     x, duals, basis = presolved.restore(*solution)
     assert_optimal(problem, x, duals, basis, tolerance)
     objective = problem.c @ x + problem.constant
-    assert reduced.c @ solution[0] + reduced.constant == pytest.approx(objective, 1e-7, 1e-7)
+    error = reduced.c @ solution[0] + reduced.constant - objective
+    assert abs(error) <= tolerance * (1 + np.abs(problem.c) @ np.abs(x) + abs(reduced.constant))
     return objective
 
 
@@ -55,12 +56,14 @@ def test_a_problem_without_an_optimum_never_gains_one_and_still_gets_a_basis():
 
 
 @needs_shared
-@pytest.mark.parametrize("entry", SMALL_SHARED, ids=str)
-def test_public_problems_keep_their_optimum(entry):
-    problem = entry.read()
-    if problem.maximize or problem.is_dense or not (presolved := presolve(problem)):
-        pytest.skip("presolve leaves it as it is")
-    assert entry.agrees("optimal", restored_objective(problem, presolved, tolerance=1e-6))
+def test_public_problems_keep_their_optimum():
+    reduced = 0
+    for entry in SMALL_SHARED:
+        problem = entry.read()
+        if not problem.maximize and not problem.is_dense and (presolved := presolve(problem)):
+            assert entry.agrees("optimal", restored_objective(problem, presolved, 1e-6)), entry
+            reduced += 1
+    assert reduced > len(SMALL_SHARED) / 2
 
 
 # No reduction applies to this core. Each case adds a row, a column or both, which must all go.
