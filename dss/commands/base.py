@@ -1,0 +1,113 @@
+"""What the commands that take a FILE share: options, reading, refusals and JSON."""
+
+import argparse
+import json
+import math
+import os
+import sys
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+import solver
+from dss.measurement import Measurement
+from solver.catalogue import PRESOLVE_EXPLANATION, STEPS
+
+REFUSED = 2
+INTERRUPTED = 130
+
+
+class Refusal(Exception):
+    """Bad input, told in one line."""
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise Refusal(message)
+
+
+def run(name: str, description: str, arguments: list[str]) -> int:
+    """Run the module of this name, and return the exit code."""
+    command = import_module(f"dss.commands.{name}")
+    parser = Parser(f"pivotlab {name}", description=description, allow_abbrev=False)
+    parser.add_argument("file", metavar="FILE", type=Path, help="MPS, LP or .npz, plain or packed")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    command.add_arguments(parser)
+    try:
+        code = command.handle(parser.parse_args(arguments)) or 0
+        sys.stdout.flush()
+    except Refusal as refusal:
+        print(f"pivotlab {name}:", *str(refusal).splitlines(), file=sys.stderr)
+        return REFUSED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # as after `| head`; without this, Python complains again on exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return code
+
+
+def add_method_options(parser: argparse.ArgumentParser, action: str) -> None:
+    """`action` is "store" for one method a step, and "append" for several."""
+    for step in STEPS.values():
+        names = list(step.methods)
+        parser.add_argument(
+            f"--{step.name}", action=action, choices=names, metavar="NAME", help=", ".join(names)
+        )
+    for flag, value, text in (
+        ("--presolve", True, PRESOLVE_EXPLANATION),
+        ("--no-presolve", False, "Solves the problem as it was given."),
+    ):
+        parser.add_argument(flag, action=f"{action}_const", const=value, dest="presolve", help=text)
+
+
+def seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"must be a number of seconds above zero, not {text!r}")
+
+
+def read(path: Path) -> solver.Problem:
+    try:
+        return solver.read(path)
+    except solver.ReadError as error:
+        raise Refusal(f"{path}: {error}") from error
+
+
+def describe(problem: solver.Problem) -> str:
+    sizes = (
+        f"{problem.rows:,} constraints, {problem.columns:,} variables, "
+        f"{problem.nonzeros:,} nonzeros"
+    )
+    return f"{printable(problem.name)}: {sizes}"
+
+
+def printable(text: str) -> str:
+    """A file's text must not be able to send control codes to the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {printable(warning)}", file=sys.stderr)
+
+
+def as_json(one: Measurement, problem: solver.Problem) -> dict[str, Any]:
+    parts = ("total", "scaling", "basis_update", "pivoting", "presolve")
+    return asdict(one.combination) | {
+        "status": one.status,
+        "objective": one.objective,
+        "iterations": one.iterations,
+        "phase1_iterations": one.phase1_iterations,
+        "safeguard_iterations": one.safeguard_iterations,
+        "seconds": {part: getattr(one, f"{part}_seconds") for part in parts},
+        "warnings": [*problem.warnings, *one.note.splitlines()],
+    }
+
+
+def print_json(document: dict[str, Any]) -> None:
+    print(json.dumps(document, indent=2))

@@ -1,0 +1,62 @@
+import signal
+import threading
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+
+import solver
+from dss.commands import base
+from dss.formatting import duration, number
+from dss.measurement import Measurement
+from solver.catalogue import GENERAL, STEPS
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    base.add_method_options(parser, "store")
+    parser.add_argument("--time-limit", type=base.seconds, metavar="SECONDS", help="default: none")
+    parser.add_argument("--values", action="store_true", help="also print every variable's value")
+
+
+def handle(options: Namespace) -> int:
+    combination = _combination(options)
+    problem = base.read(options.file)
+    interrupted = threading.Event()
+    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    result = solver.solve(problem, combination, options.time_limit, cancelled=interrupted.is_set)
+    measured = Measurement.of(result, options.time_limit or 0, problem.warnings)
+    values = {}
+    if options.values and result.status is solver.Status.OPTIMAL and result.x is not None:
+        values = dict(zip(problem.column_names, result.x.tolist(), strict=True))
+    if options.json:
+        extra = {"values": values} if options.values else {}
+        base.print_json(base.as_json(measured, problem) | extra)
+    else:
+        base.warn(result.warnings)
+        _print(problem, measured, values)
+    return base.INTERRUPTED if interrupted.is_set() else 0
+
+
+def _combination(options: Namespace) -> solver.Combination:
+    methods = {step: name for step in STEPS if (name := getattr(options, step))}
+    if not methods:
+        return GENERAL if options.presolve is None else replace(GENERAL, presolve=options.presolve)
+    try:
+        return solver.Combination(**methods, presolve=bool(options.presolve))
+    except ValueError as error:
+        raise base.Refusal(error) from error
+
+
+def _print(problem: solver.Problem, one: Measurement, values: dict[str, float]) -> None:
+    safeguards = f", {one.safeguard_iterations:,} by a safeguard" * bool(one.safeguard_iterations)
+    print(base.describe(problem))
+    print(f"Status      {one.status}")
+    if one.objective is not None:
+        print(f"Objective   {one.objective:.12g} ({'maximum' if problem.maximize else 'minimum'})")
+    print(f"Methods     {one.combination}")
+    print(f"Iterations  {one.iterations:,} ({one.phase1_iterations:,} in Phase I{safeguards})")
+    print(
+        f"Time        {duration(one.total_seconds)} (scaling {duration(one.scaling_seconds)}, "
+        f"basis update {duration(one.basis_update_seconds)}, "
+        f"pivoting {duration(one.pivoting_seconds)})"
+    )
+    for name, value in values.items():
+        print(f"  {base.printable(name)} = {number(value)}")

@@ -1,0 +1,139 @@
+import os
+import signal
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from tqdm import tqdm
+
+import solver
+from dss import machine, racing
+from dss.commands import base
+from dss.commands.pool import Study
+from dss.reports.csv import render_csv
+from dss.reports.summary import Report
+from solver.catalogue import STEPS
+
+SHOWN = 10
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--paper", action="store_true", help="only the paper's 800 combinations")
+    parser.add_argument("--race", action="store_true", help="stop trials that cannot win")
+    base.add_method_options(parser, "append")
+    parser.add_argument(
+        "--time-limit",
+        type=base.seconds,
+        default=racing.DEFAULT_TIME_LIMIT,
+        metavar="SECONDS",
+        help="for each trial; default %(default)g",
+    )
+    parser.add_argument("--csv", type=Path, metavar="F", help="write every trial to this file")
+    parser.add_argument("--pdf", type=Path, metavar="F", help="write the report to this file")
+
+
+def handle(options: Namespace) -> int:
+    combinations = _combinations(options)
+    for path in filter(None, (options.csv, options.pdf)):
+        _require_writable(path, options.file)
+    problem = base.read(options.file)
+    report = _study(problem, racing.race_order(problem, combinations), options)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    if options.csv:
+        _write(options.csv, render_csv(report))
+    if options.pdf:
+        _write(options.pdf, _pdf(report))
+    if options.json:
+        trials = [
+            base.as_json(one, problem) | {"time_limit": one.time_limit} for one in report.ranked
+        ]
+        base.print_json({"problem": problem.name, "warnings": report.warnings, "trials": trials})
+    else:
+        _print(problem, report)
+    return 0 if report.complete else base.INTERRUPTED
+
+
+def _combinations(options: Namespace) -> list[solver.Combination]:
+    choices = {step: getattr(options, step) or [] for step in STEPS}
+    # As in `solve`, naming methods leaves presolve off unless it is asked for.
+    choices["presolve"] = options.presolve or ([False] if any(choices.values()) else [])
+    try:
+        return racing.select(choices, options.paper)
+    except ValueError as error:
+        raise base.Refusal(error) from error
+
+
+def _study(
+    problem: solver.Problem, combinations: list[solver.Combination], options: Namespace
+) -> Report:
+    """Ctrl-C ends the study early, and what was measured is still reported."""
+    study = Study(problem, options.time_limit, options.race)
+    signal.signal(signal.SIGINT, lambda *_: study.stop())
+    tqdm.monitor_interval = 0  # no thread of its own, since the pool forks
+    progress = tqdm(
+        study.measure(combinations),
+        total=len(combinations),
+        unit="trial",
+        disable=None,
+        leave=False,
+    )
+    measured = {one.combination: one for one in progress}
+    retimed = racing.retime_leaders(
+        problem, measured.values(), options.time_limit, cancelled=study.is_stopped
+    )
+    measured |= {one.combination: one for one in retimed}
+    return Report(
+        problem=problem,
+        measurements=list(measured.values()),
+        planned=len(combinations),
+        race=options.race,
+        time_limit=options.time_limit,
+        complete=not study.is_stopped(),
+        highlights=study.highlights,
+        machines=[machine.processor()],
+    )
+
+
+def _require_writable(path: Path, source: Path) -> None:
+    """Before the study, so that a slip in a path does not cost its results."""
+    if path.resolve() == source.resolve():
+        raise base.Refusal(f"{path}: this would overwrite the problem")
+    if not path.parent.is_dir():
+        raise base.Refusal(f"{path}: there is no folder {path.parent}")
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise base.Refusal(f"{path}: cannot be written")
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise base.Refusal(f"{path}: {error.strerror}") from error
+
+
+def _pdf(report: Report) -> bytes:
+    # Imported here, since they take longer to load than a small study takes to run.
+    from django.conf import settings
+
+    from dss.reports.pdf import render_pdf
+
+    if not settings.configured:
+        settings.configure(USE_I18N=False)
+    return render_pdf(report)
+
+
+def _print(problem: solver.Problem, report: Report) -> None:
+    base.warn(report.warnings)
+    print(base.describe(problem))
+    print(f"{report.headline}. {report.explanation}")
+    print(f"{len(report.ranked):,} of {report.planned:,} trials: {report.tally or 'none'}.")
+    if report.winner:
+        print(f"{report.winner_title}: {report.winner.combination}")
+    print(f"\n{'Total time':>20}  {'Iterations':>10}  {'Status':<10}  Combination")
+    for one in report.ranked[:SHOWN]:
+        safeguards = f" ({one.safeguard_iterations:,} iterations by a safeguard)"
+        print(
+            f"{one.time_text:>20}  {one.iterations:>10,}  {one.status:<10}  {one.combination}"
+            + safeguards * bool(one.safeguard_iterations)
+        )
+    if len(report.ranked) > SHOWN:
+        print(f"… and {len(report.ranked) - SHOWN:,} more; --csv, --pdf and --json have them all.")

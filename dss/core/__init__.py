@@ -1,0 +1,1 @@
+"""What every page shares, and the launcher behind `serve` and `worker`."""

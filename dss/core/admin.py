@@ -1,0 +1,10 @@
+from importlib import import_module
+
+from django.contrib import admin
+from django_q.models import Failure, OrmQ, Schedule, Success
+
+admin.site.site_header = admin.site.site_title = "PivotLab administration"
+
+# The Schedule page can call any importable function, and the others show only wake-up calls.
+import_module("django_q.admin")
+admin.site.unregister([Schedule, Success, Failure, OrmQ])

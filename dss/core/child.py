@@ -1,0 +1,69 @@
+"""What the launcher's children run: `web DESCRIPTOR` or `cluster`."""
+
+import os
+import signal
+import sys
+import threading
+import warnings
+from importlib import import_module
+from typing import Any
+
+import django
+from gunicorn.app.base import BaseApplication
+
+from dss import machine
+from dss.cli import use_site_settings
+
+
+class WebServer(BaseApplication):
+    def __init__(self, descriptor: str) -> None:
+        self.descriptor = descriptor
+        super().__init__()
+
+    def load_config(self) -> None:
+        options = {
+            "bind": f"fd://{self.descriptor}",
+            "workers": min(max(2, machine.cores()), 8),
+            "worker_class": "gthread",
+            "threads": 4,
+            "preload_app": True,
+            "timeout": 120,
+            "graceful_timeout": 1,
+            "loglevel": "warning",
+            "control_socket_disable": True,
+        }
+        for name, value in options.items():
+            if name in self.cfg.settings:  # older versions have no control socket
+                self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        application = import_module("dss.wsgi").application
+        import_module("dss.urls")  # once before the fork, not in each worker's first request
+        return application
+
+
+def run_cluster() -> None:
+    django.setup()
+    from django_q.cluster import Cluster
+
+    import_module("dss.runs.worker")
+    cluster = Cluster()
+    cluster.start()
+    cluster.sentinel.join()
+
+
+def _end_with_launcher() -> None:
+    # The launcher holds the other end of standard input, which closes even if it is killed.
+    os.read(sys.stdin.fileno(), 1)
+    os.killpg(os.getpid(), signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    use_site_settings()
+    # The one other thread holds no lock, so forking is safe.
+    warnings.filterwarnings("ignore", ".*multi-threaded, use of fork", DeprecationWarning)
+    threading.Thread(target=_end_with_launcher, daemon=True).start()
+    if sys.argv[1] == "web":
+        WebServer(sys.argv[2]).run()
+    else:
+        run_cluster()

@@ -1,0 +1,33 @@
+"""Template filters, available everywhere without a load tag."""
+
+from django import template
+
+from dss import formatting
+from solver import Combination
+from solver.catalogue import STEPS, Method
+
+register = template.Library()
+register.filter(formatting.duration)
+register.filter(formatting.number)
+register.filter(formatting.percent)
+
+
+@register.filter
+def methods(combination: Combination) -> list[Method]:
+    return [combination.method(step) for step in STEPS]
+
+
+@register.filter
+def in_words(combination: Combination) -> str:
+    labels = [method.label for method in methods(combination)]
+    return " · ".join([*labels, "Presolve"] if combination.presolve else labels)
+
+
+@register.filter
+def grouped(count: int) -> str:
+    return f"{count:,}"
+
+
+@register.filter
+def steps(combination: Combination) -> list[tuple[str, Method]]:
+    return [(step.label, combination.method(step.name)) for step in STEPS.values()]

@@ -1,0 +1,39 @@
+"""Small helpers that views share."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.utils.http import content_disposition_header
+from django_htmx.middleware import HtmxDetails
+
+PAGE_SIZE = 50
+
+
+class Request(HttpRequest):
+    """For annotations: a request as the middleware leaves it for a page that needs signing in."""
+
+    user: User
+    htmx: HtmxDetails
+
+
+def page_of(request: HttpRequest, items: Sequence[Any] | QuerySet[Any]) -> Page[Any]:
+    return Paginator(items, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def download(content: bytes | str, content_type: str, title: str, suffix: str) -> HttpResponse:
+    """A file to save, named after a title that a person chose."""
+    stem = re.sub(r"[^\w-]+", "-", title).strip("-")[:80] or "pivotlab"
+    disposition = content_disposition_header(True, f"{stem}.{suffix}")
+    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """The data to bind a form to, or None when the form is only being shown."""
+    return request.POST if request.method == "POST" else None

@@ -1,0 +1,47 @@
+import socket
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.db import OperationalError
+
+from dss.accounts.services import new_setup_path
+from dss.cli import SITE_COMMANDS
+from dss.core.launcher import Child, Cluster, supervise
+
+
+class Command(BaseCommand):
+    help = SITE_COMMANDS["serve"]
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="default 8000; 0 picks one")
+        parser.add_argument("--host", default="127.0.0.1", help="default: this machine only")
+
+    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+        with _listen(host, port) as listener:
+            try:
+                call_command("migrate", interactive=False, verbosity=0)
+            except OperationalError as error:
+                raise CommandError(f"the database cannot be used: {error}", returncode=2) from error
+            address = _address(host, listener.getsockname()[1])
+            self.stdout.write(f"PivotLab is at {address}/ (Ctrl-C stops it).")
+            self.stdout.write(f"Its data is in {settings.PIVOTLAB_HOME}.")
+            if path := new_setup_path():
+                self.stdout.write(f"Create the administrator, once, at {address}{path}")
+            self.stdout.flush()
+            supervise([Cluster(), Child("web", [listener.fileno()])])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    """The launcher owns the socket, so requests wait for a server that is still starting."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=1024)
+    except (OSError, OverflowError) as error:
+        message = f"cannot listen on {host}, port {port}: {error}. Try another --port."
+        raise CommandError(message, returncode=2) from error
+
+
+def _address(host: str, port: int) -> str:
+    name = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    return f"http://{name}:{port}"

@@ -1,0 +1,18 @@
+"""Numbers in words, the same on pages, in PDFs and at the command line."""
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "–"
+    value, unit = (seconds * 1000, "ms") if seconds < 0.9995 else (seconds, "s")
+    digits = 0 if value >= 99.95 or value == 0 else 1 if value >= 9.995 else 2
+    return f"{value:,.{digits}f}\N{NO-BREAK SPACE}{unit}"
+
+
+def number(value: float | None) -> str:
+    # Adding zero turns -0.0 into 0.0.
+    return "–" if value is None else f"{value + 0.0:,.10g}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"

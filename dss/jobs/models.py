@@ -1,0 +1,44 @@
+from django.db import models
+
+
+class State(models.TextChoices):
+    PENDING = "pending"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+class Leased(models.Model):
+    """A piece of work that one worker at a time may hold; see dss.jobs.leases."""
+
+    state = models.CharField(max_length=10, choices=State, default=State.PENDING)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    holder = models.CharField(max_length=120, blank=True, editable=False)
+    lease_until = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        abstract = True
+        indexes = [
+            # Only running rows have a lease, so this index stays tiny however long the history.
+            models.Index(
+                fields=["lease_until"],
+                condition=models.Q(lease_until__isnull=False),
+                name="%(app_label)s_%(class)s_lease",
+            )
+        ]
+
+
+class Job(Leased):
+    """Background work other than a trial. The row is deleted when the work succeeds."""
+
+    kind = models.CharField(max_length=60)
+    subject = models.BigIntegerField(help_text="The id of what it works on.")
+    error = models.TextField(blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta(Leased.Meta):
+        constraints = [models.UniqueConstraint(fields=["kind", "subject"], name="one_job_each")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.subject}"

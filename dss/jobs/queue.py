@@ -1,0 +1,96 @@
+"""Asking for background work, and doing it.
+
+django-q2 loses and repeats tasks, so a task carries nothing: it wakes a worker, which looks in
+the database for what to do. An app declares kinds of job in its `tasks` module with `@task`. A
+job can run more than once, so it must be safe to repeat.
+"""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.module_loading import autodiscover_modules
+from django_q.models import OrmQ
+from django_q.tasks import async_task
+
+from dss.jobs import leases
+from dss.jobs.models import Job, State
+
+logger = logging.getLogger(__name__)
+
+Work = Callable[[int, Callable[[], bool]], None]  # given the subject and a test for cancellation
+OnFailure = Callable[[int, str], None]  # given the subject and the cause
+
+
+@dataclass(frozen=True)
+class Task:
+    kind: str
+    work: Work
+    on_failure: OnFailure | None
+
+    def enqueue(self, subject: int) -> None:
+        """Ask for the work, unless it is already waiting or under way."""
+        with transaction.atomic():
+            self._job(subject).filter(state=State.FAILED).delete()
+            Job.objects.get_or_create(kind=self.kind, subject=subject)
+            wake()
+
+    def cancel(self, subject: int) -> None:
+        self._job(subject).delete()
+
+    def job(self, subject: int) -> Job | None:
+        """The job if it is waiting, under way or failed."""
+        return self._job(subject).first()
+
+    def _job(self, subject: int) -> QuerySet[Job]:
+        return Job.objects.filter(kind=self.kind, subject=subject)
+
+
+_tasks: dict[str, Task] = {}
+
+
+def task(kind: str, on_failure: OnFailure | None = None) -> Callable[[Work], Task]:
+    def register(work: Work) -> Task:
+        _tasks[kind] = Task(kind, work, on_failure)
+        return _tasks[kind]
+
+    return register
+
+
+def wake() -> None:
+    """Leave a wake-up call waiting for each worker. A call that finds work leaves more."""
+    waiting = OrmQ.objects.filter(lock__lte=timezone.now()).count()
+    for _ in range(settings.PIVOTLAB_WORKERS - waiting):
+        async_task("dss.runs.worker.work")
+
+
+def do_next_job() -> bool:
+    """Do the oldest pending job, and say whether there was one."""
+    if not (job := leases.claim(Job.objects.order_by("pk"))):
+        return False
+    try:
+        with leases.Keeper() as keeper, keeper.holding(job) as lost:
+            _task_of(job).work(job.subject, lost)
+    except Exception as error:
+        logger.exception("The job %s failed in attempt %s", job, job.attempts)
+        leases.retry_or(give_up, job, f"{type(error).__name__}: {error}")
+    else:
+        leases.held(job).delete()
+    return True
+
+
+@transaction.atomic
+def give_up(job: Job, cause: str) -> None:
+    failed = leases.held(job).update(state=State.FAILED, error=cause, **leases.RELEASED)
+    autodiscover_modules("tasks")
+    if failed and job.kind in _tasks and (on_failure := _tasks[job.kind].on_failure):
+        on_failure(job.subject, cause)
+
+
+def _task_of(job: Job) -> Task:
+    autodiscover_modules("tasks")
+    return _tasks[job.kind]

@@ -1,0 +1,80 @@
+"""One combination's measured result, whether it is stored as a trial or not."""
+
+from dataclasses import dataclass, fields
+
+from dss.formatting import duration
+from solver import Combination, Result, Status
+
+# The process died or raised an error, so the solver reported nothing.
+FAILED = "failed"
+ANSWERS = frozenset(status.value for status in Status if status.is_answer)
+STATUS_LABELS = {status.value: status.replace("_", " ").capitalize() for status in Status} | {
+    Status.TIME_LIMIT.value: "Stopped",
+    FAILED: "Failed",
+}
+
+
+@dataclass(frozen=True)
+class Measurement:
+    combination: Combination
+    status: str
+    objective: float | None = None
+    iterations: int = 0
+    phase1_iterations: int = 0
+    safeguard_iterations: int = 0
+    total_seconds: float = 0.0
+    scaling_seconds: float = 0.0
+    basis_update_seconds: float = 0.0
+    pivoting_seconds: float = 0.0
+    presolve_seconds: float = 0.0
+    time_limit: float = 0.0  # what this trial was given, which in a race is less than the run's
+    retimed: bool = False
+    note: str = ""  # the solve's own warnings, one a line, or why it failed
+
+    @classmethod
+    def of(cls, result: Result, time_limit: float, known_warnings: list[str]) -> "Measurement":
+        return cls(
+            combination=result.combination,
+            status=result.status.value,
+            objective=result.objective,
+            iterations=result.iterations,
+            phase1_iterations=result.phase1_iterations,
+            safeguard_iterations=result.safeguard_iterations,
+            total_seconds=result.seconds.total,
+            scaling_seconds=result.seconds.scaling,
+            basis_update_seconds=result.seconds.basis_update,
+            pivoting_seconds=result.seconds.pivoting,
+            presolve_seconds=result.seconds.presolve,
+            time_limit=time_limit,
+            note="\n".join(text for text in result.warnings if text not in known_warnings),
+        )
+
+    def figures(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in FIGURES}
+
+    @property
+    def is_answer(self) -> bool:
+        return self.status in ANSWERS
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.status == Status.TIME_LIMIT
+
+    @property
+    def status_label(self) -> str:
+        return STATUS_LABELS[self.status]
+
+    @property
+    def time_text(self) -> str:
+        """The total time. Only an answer has one; a stopped trial has a lower bound."""
+        if self.is_stopped:
+            return f"slower than {duration(self.time_limit)}"
+        return duration(self.total_seconds if self.is_answer else None)
+
+    @property
+    def phase2_iterations(self) -> int:
+        return self.iterations - self.phase1_iterations
+
+
+# Every field but the combination; a stored trial has a column of each name.
+FIGURES = tuple(field.name for field in fields(Measurement))[1:]

@@ -1,0 +1,29 @@
+"""Small models to try the site with."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Example:
+    slug: str
+    description: str
+
+    @property
+    def name(self) -> str:
+        return self.slug.capitalize()
+
+    @property
+    def text(self) -> str:
+        return Path(__file__).with_name(f"{self.slug}.lp").read_text(encoding="utf-8")
+
+
+EXAMPLES = {
+    example.slug: example
+    for example in (
+        Example("diet", "The cheapest day of food that meets five nutritional needs."),
+        Example("transport", "Ship from three plants to four towns at the least cost."),
+        Example("production", "The most profitable week in a furniture workshop."),
+        Example("blending", "Mix three fuel components into two grades of petrol."),
+    )
+}

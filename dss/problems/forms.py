@@ -1,0 +1,54 @@
+from typing import Any
+
+from django import forms
+from django.conf import settings
+
+from dss.problems.services import too_large
+
+STARTER = """\
+Maximize
+  profit: 30 chairs + 50 tables
+Subject To
+  labour: 2 chairs + 4 tables <= 80
+  timber: 3 chairs + 2 tables <= 60
+Bounds
+  tables <= 18
+End
+"""
+
+
+class NamedForm(forms.Form):
+    name = forms.CharField(max_length=255, required=False, help_text="Optional.")
+
+
+class UploadForm(NamedForm):
+    file = forms.FileField(
+        label="Model file", help_text="MPS or LP format, plain or packed as gzip, bzip2, xz or zip."
+    )
+    sense = forms.TypedChoiceField(
+        label="Objective",
+        choices=[("", "As the file says"), ("minimize", "Minimize"), ("maximize", "Maximize")],
+        coerce=lambda sense: sense == "maximize",
+        empty_value=None,
+        required=False,
+    )
+    field_order = ["file", "name", "sense"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Lets the browser refuse a file before sending it.
+        self.fields["file"].widget.attrs |= {
+            "data-max-bytes": settings.PIVOTLAB_MAX_UPLOAD_BYTES,
+            "data-too-large": f"Sorry, {too_large()}.",
+        }
+
+
+class TextForm(NamedForm):
+    text = forms.CharField(
+        label="Model",
+        strip=False,  # or the line numbers of errors would be off
+        initial=STARTER,
+        help_text="In LP format, as below. Variables are at least 0 unless Bounds says otherwise; "
+        "a backslash starts a comment. MPS works too.",
+        widget=forms.Textarea({"class": "code", "rows": 18, "spellcheck": "false", "wrap": "off"}),
+    )

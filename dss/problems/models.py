@@ -1,0 +1,81 @@
+from dataclasses import replace
+from functools import lru_cache
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+import solver
+from solver import formats
+
+# What is stored has passed the limits once, and must stay readable if they are lowered.
+_NO_LIMITS = formats.Limits(*[1 << 62] * 4)
+
+
+class Problem(models.Model):
+    """A stored linear program. Once it is ready its content never changes."""
+
+    class Status(models.TextChoices):
+        READING = "reading"
+        READY = "ready"
+        REFUSED = "refused"
+
+    # No owner: the problem belongs to the installation, and only the admin shows it.
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.CASCADE, null=True, blank=True, related_name="problems"
+    )
+    name = models.CharField(max_length=255)
+    file_name = models.CharField(max_length=255, blank=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.READING)
+    error = models.TextField(blank=True, help_text="Why it was refused.")
+    rows = models.PositiveIntegerField(default=0)
+    columns = models.PositiveIntegerField(default=0)
+    nonzeros = models.PositiveBigIntegerField(default=0)
+    maximize = models.BooleanField(
+        null=True, help_text="Overrides the file's sense. Unknown only until it is read."
+    )
+    warnings = models.JSONField(default=list, blank=True)
+    stored_bytes = models.PositiveBigIntegerField(default=0)
+    digest = models.CharField(max_length=64, blank=True, help_text="SHA-256 of the content.")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("problems:detail", args=[self.pk])
+
+    @property
+    def is_ready(self) -> bool:
+        return self.status == self.Status.READY
+
+    @property
+    def density(self) -> float:
+        return self.nonzeros / max(1, self.rows * self.columns)
+
+    def load(self) -> solver.Problem:
+        """The problem for the solver. It is shared within the process: do not change it."""
+        return _load(self.pk, self.digest, self.name, bool(self.maximize), tuple(self.warnings))
+
+
+class ProblemFile(models.Model):
+    """A problem's bytes, in a table of their own so that lists of problems stay light."""
+
+    problem = models.OneToOneField(Problem, models.CASCADE, primary_key=True, related_name="file")
+    content = models.BinaryField(help_text="The upload until it is read, and then .npz.")
+    typed = models.TextField(blank=True, help_text="A typed model, with its comments.")
+
+    def __str__(self) -> str:
+        return f"File of problem {self.pk}"
+
+
+@lru_cache(maxsize=2)
+def _load(
+    pk: int, digest: str, name: str, maximize: bool, warnings: tuple[str, ...]
+) -> solver.Problem:
+    content = ProblemFile.objects.values_list("content", flat=True).get(pk=pk)
+    problem = formats.read_bytes(bytes(content), limits=_NO_LIMITS)
+    return replace(problem, name=name, maximize=maximize, warnings=list(warnings))

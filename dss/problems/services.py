@@ -1,0 +1,91 @@
+"""What can be done with problems, for pages and the API alike.
+
+A model that is refused raises solver.ReadError, and nothing is stored.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.files import File
+from django.db import transaction
+
+import solver
+from dss.problems import storage, tasks
+from dss.problems.models import Problem, ProblemFile
+from solver import formats
+
+# More text than this, once unpacked, is left to a worker.
+INLINE_BYTES = 4_000_000
+EDITABLE_ENTRIES = 5_000
+
+
+def create_from_file(
+    owner: User | None, file: "File[Any]", name: str = "", maximize: bool | None = None
+) -> Problem:
+    """Store an upload. A small one is ready at once; a large one has the status `reading`."""
+    limits = storage.limits()
+    if file.size > limits.file_bytes:
+        raise solver.ReadError(too_large())
+    data = file.read()
+    problem = Problem(owner=owner, name=name, file_name=(file.name or "")[:255], maximize=maximize)
+    if content := _read_if_small(data, problem.file_name, limits):
+        return storage.fill(problem, content)
+    problem.name = name or problem.file_name
+    problem.stored_bytes = len(data)
+    with transaction.atomic():
+        problem.save()
+        ProblemFile.objects.create(problem=problem, content=data)
+        tasks.read_upload.enqueue(problem.pk)
+    return problem
+
+
+def too_large() -> str:
+    megabytes = settings.PIVOTLAB_MAX_UPLOAD_BYTES / settings.MEGABYTE
+    return f"the file is larger than the limit of {megabytes:g} MB"
+
+
+def _read_if_small(data: bytes, name: str, limits: formats.Limits) -> solver.Problem | None:
+    if len(data) > INLINE_BYTES:
+        return None
+    inline = replace(limits, unpacked_bytes=min(limits.unpacked_bytes, INLINE_BYTES))
+    try:
+        return formats.read_bytes(data, name, limits=inline)
+    except solver.ReadError as error:
+        if inline != limits and error.cause.startswith("unpacked"):
+            return None
+        raise
+
+
+def create_from_text(owner: User | None, text: str, name: str = "") -> Problem:
+    content = formats.read_bytes(text.encode(), limits=storage.limits())
+    return storage.fill(Problem(owner=owner, name=name), content, typed=text)
+
+
+def create(owner: User | None, content: solver.Problem, name: str = "") -> Problem:
+    """Store a problem that was made in memory."""
+    return storage.fill(Problem(owner=owner, name=name), content)
+
+
+@transaction.atomic
+def set_sense(problem: Problem, maximize: bool) -> Problem:
+    """The problem with this sense: a copy if it has runs, so that their reports stay true."""
+    if problem.maximize == maximize:
+        return problem
+    if problem.runs.exists():
+        name = f"{problem.name[:240]} ({'maximized' if maximize else 'minimized'})"
+        return create(problem.owner, replace(problem.load(), maximize=maximize), name)
+    problem.maximize = maximize
+    problem.save(update_fields=["maximize"])
+    ProblemFile.objects.filter(pk=problem.pk).update(typed="")  # it states the other sense
+    return problem
+
+
+def is_editable(problem: Problem) -> bool:
+    size = problem.rows + problem.columns + problem.nonzeros
+    return problem.is_ready and size <= EDITABLE_ENTRIES
+
+
+def editable_text(problem: Problem) -> str:
+    return problem.file.typed or formats.to_text(problem.load(), "lp")

@@ -1,0 +1,40 @@
+"""Turning a file's bytes into a stored problem."""
+
+import hashlib
+import re
+
+from django.conf import settings
+from django.db import transaction
+
+import solver
+from dss.problems.models import Problem, ProblemFile
+from solver import formats
+
+
+def limits() -> formats.Limits:
+    return formats.Limits(
+        file_bytes=settings.PIVOTLAB_MAX_UPLOAD_BYTES,
+        unpacked_bytes=settings.PIVOTLAB_MAX_UNPACKED_BYTES,
+        nonzeros=settings.PIVOTLAB_MAX_NONZEROS,
+        name_length=settings.PIVOTLAB_MAX_NAME_LENGTH,
+    )
+
+
+def fill(problem: Problem, content: solver.Problem, typed: str = "") -> Problem:
+    """Save `problem` as ready, with this content. A name or sense that it has is kept."""
+    packed = formats.to_npz(content)
+    # Until it is read, a large upload goes by its file's name.
+    name = content.name if problem.name in ("", problem.file_name) else problem.name
+    problem.name = re.sub(r"[\0-\x1f]", " ", name).strip()[:255] or "Untitled model"
+    problem.maximize = content.maximize if problem.maximize is None else problem.maximize
+    problem.rows, problem.columns = content.rows, content.columns
+    problem.nonzeros = content.nonzeros
+    problem.warnings = [text.replace("\0", "") for text in content.warnings]
+    problem.stored_bytes = len(packed) + len(typed)
+    problem.digest = hashlib.sha256(packed).hexdigest()
+    problem.status = Problem.Status.READY
+    with transaction.atomic():
+        # A problem that was deleted while it was being read must not come back.
+        problem.save(force_update=problem.pk is not None)
+        ProblemFile(problem=problem, content=packed, typed=typed).save()
+    return problem

@@ -1,0 +1,31 @@
+from collections.abc import Callable
+
+from django.db import transaction
+
+import solver
+from dss.jobs.queue import task
+from dss.problems import storage
+from dss.problems.models import Problem, ProblemFile
+from solver import formats
+
+
+@transaction.atomic
+def _refuse(problem_id: int, cause: str) -> None:
+    unread = Problem.objects.filter(pk=problem_id, status=Problem.Status.READING)
+    if unread.update(status=Problem.Status.REFUSED, error=cause, stored_bytes=0):
+        ProblemFile.objects.filter(pk=problem_id).delete()
+
+
+@task("read-upload", on_failure=_refuse)
+def read_upload(problem_id: int, cancelled: Callable[[], bool]) -> None:
+    if not (
+        problem := Problem.objects.filter(pk=problem_id, status=Problem.Status.READING).first()
+    ):
+        return
+    try:
+        data = bytes(problem.file.content)
+        content = formats.read_bytes(data, problem.file_name, limits=storage.limits())
+    except solver.ReadError as error:
+        _refuse(problem_id, str(error))
+    else:
+        storage.fill(problem, content)

@@ -1,0 +1,17 @@
+from django.urls import path
+
+from dss.problems import views
+
+app_name = "problems"
+urlpatterns = [
+    path("", views.problem_list, name="list"),
+    path("upload/", views.upload, name="upload"),
+    path("write/", views.write, name="write"),
+    path("examples/<slug:slug>/", views.try_example, name="example"),
+    path("<int:pk>/", views.detail, name="detail"),
+    path("<int:pk>/edit/", views.write, name="edit"),
+    path("<int:pk>/sense/", views.sense, name="sense"),
+    path("<int:pk>/model.lp", views.download, {"kind": "lp"}, name="lp"),
+    path("<int:pk>/model.mps", views.download, {"kind": "mps"}, name="mps"),
+    path("<int:pk>/delete/", views.delete, name="delete"),
+]

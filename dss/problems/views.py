@@ -1,0 +1,130 @@
+from typing import Any, Literal
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+import solver
+from dss.core import http
+from dss.core.http import Request, page_of, posted
+from dss.problems import services
+from dss.problems.examples import EXAMPLES
+from dss.problems.forms import TextForm, UploadForm
+from dss.problems.models import Problem
+from dss.runs.forms import RunForm
+from solver import formats
+
+RECENT_RUNS = 10
+
+
+def own_problem(request: Request, pk: int, **conditions: Any) -> Problem:
+    """Someone else's problem is as absent as one that never existed."""
+    return get_object_or_404(Problem, pk=pk, owner=request.user, **conditions)
+
+
+def own_ready_problem(request: Request, pk: int) -> Problem:
+    return own_problem(request, pk, status=Problem.Status.READY)
+
+
+@require_safe
+def problem_list(request: Request) -> HttpResponse:
+    page = page_of(request, Problem.objects.filter(owner=request.user))
+    return render(request, "problems/list.html", {"page": page, "examples": EXAMPLES.values()})
+
+
+def upload(request: Request) -> HttpResponse:
+    form = UploadForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        file, name, sense = (form.cleaned_data[key] for key in ("file", "name", "sense"))
+        try:
+            return redirect(services.create_from_file(request.user, file, name, sense))
+        except solver.ReadError as error:
+            form.add_error("file", f"{file.name} cannot be read: {error}")
+    return render(request, "problems/upload.html", {"form": form})
+
+
+def write(request: Request, pk: int | None = None) -> HttpResponse:
+    """Type a model, starting from a stored one if `pk` is given."""
+    original = None if pk is None else own_ready_problem(request, pk)
+    form = TextForm(posted(request))
+    context: dict[str, Any] = {"form": form, "original": original}
+    if original and not services.is_editable(original):
+        messages.error(request, "This model is too large to edit here. Download it instead.")
+        return redirect(original)
+    if original and not form.is_bound:
+        name = f"{original.name[:240]} (edited)"
+        form.initial = {"name": name, "text": services.editable_text(original)}
+    if form.is_valid():
+        try:
+            return redirect(services.create_from_text(request.user, **form.cleaned_data))
+        except solver.ReadError as error:
+            form.add_error("text", str(error))
+            context["excerpt"] = _excerpt(form.data["text"], error.line)
+    return render(request, "problems/write.html", context)
+
+
+def _excerpt(text: str, line: int | None) -> list[tuple[int, str, bool]]:
+    """The faulty line and its neighbours, since a text box shows no line numbers."""
+    return [
+        (number, content[:200].rstrip(), number == line)
+        for number, content in enumerate(text.split("\n"), start=1)
+        if line and abs(number - line) <= 1
+    ]
+
+
+@require_POST
+def try_example(request: Request, slug: str) -> HttpResponse:
+    if not (example := EXAMPLES.get(slug)):
+        raise Http404
+    return redirect(services.create_from_text(request.user, example.text, example.name))
+
+
+@require_safe
+def detail(request: Request, pk: int) -> HttpResponse:
+    problem = own_problem(request, pk)
+    if request.htmx:  # the page is asking whether the file has been read
+        reading = problem.status == Problem.Status.READING
+        return HttpResponse(status=204) if reading else HttpResponseClientRefresh()
+    return problem_page(request, problem, RunForm())
+
+
+def problem_page(request: Request, problem: Problem, form: RunForm) -> HttpResponse:
+    context = {
+        "problem": problem,
+        "form": form,
+        "runs": problem.runs.filter(owner=request.user)[:RECENT_RUNS],
+        "editable": services.is_editable(problem),
+    }
+    template = "problems/detail.html" if problem.is_ready else "problems/unread.html"
+    return render(request, template, context)
+
+
+@require_POST
+def sense(request: Request, pk: int) -> HttpResponse:
+    problem = own_ready_problem(request, pk)
+    changed = services.set_sense(problem, "maximize" in request.POST)
+    if changed != problem:
+        messages.info(request, "This is a copy, so that the original's reports stay true.")
+    return redirect(changed)
+
+
+@require_safe
+def download(request: Request, pk: int, kind: Literal["lp", "mps"]) -> HttpResponse:
+    problem = own_ready_problem(request, pk)
+    try:
+        text = formats.to_text(problem.load(), kind)
+    except ValueError as error:
+        messages.error(request, f"This model cannot be written as {kind.upper()}: {error}")
+        return redirect(problem)
+    return http.download(text, "text/plain; charset=utf-8", problem.name, kind)
+
+
+def delete(request: Request, pk: int) -> HttpResponse:
+    problem = own_problem(request, pk)
+    if request.method != "POST":
+        return render(request, "problems/delete.html", {"problem": problem})
+    problem.delete()
+    messages.success(request, f"{problem.name} is deleted.")
+    return redirect("problems:list")

@@ -1,0 +1,14 @@
+from django.db import models
+
+from dss.runs.models import Run
+
+
+class Pdf(models.Model):
+    """The PDF of a run that has ended. It can always be made again."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="pdf")
+    content = models.BinaryField()
+    has_reference = models.BooleanField()
+
+    def __str__(self) -> str:
+        return f"PDF of run {self.pk}"

@@ -1,0 +1,43 @@
+"""A report as a PDF."""
+
+import io
+import re
+from pathlib import Path
+
+import matplotlib
+from django.template import Context, Engine
+from xhtml2pdf import pisa
+from xhtml2pdf.config.resources import ResourceAccessPolicy
+
+from dss.reports import charts
+from dss.reports.summary import Report
+
+TEMPLATES = Path(__file__).resolve().parents[2] / "templates"
+# DejaVu Sans, since Helvetica draws boxes for Cyrillic, Polish and accented Greek.
+FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
+# DejaVu lacks these scripts, so they are left to the standard Asian fonts of PDF readers.
+ASIAN_FONTS = {
+    "HYSMyeongJo-Medium": re.compile("[\uac00-\ud7af]+"),
+    "STSong-Light": re.compile("[\u3000-\u9fff\uff00-\uffef]+"),
+}
+
+
+def render_pdf(report: Report) -> bytes:
+    # An engine of its own, so that `pivotlab study` needs none of the site's apps.
+    engine = Engine(dirs=[str(TEMPLATES)], builtins=["dss.core.filters"])
+    context = {
+        "report": report,
+        "problem": report.problem,
+        "fonts": FONTS.as_posix(),
+        "time_chart": report.time_split and charts.data_uri(charts.time_split(report)),
+        "steps_chart": report.steps and charts.data_uri(charts.steps(report)),
+    }
+    page = engine.get_template("reports/pdf.html").render(Context(context, use_l10n=False))
+    head, mark, body = page.partition("<body>")
+    for font, script in ASIAN_FONTS.items():
+        body = script.sub(rf'<span style="font-family: {font}">\g<0></span>', body)
+    buffer = io.BytesIO()
+    policy = ResourceAccessPolicy(allow_remote=False, base_dir=FONTS)
+    if pisa.CreatePDF(head + mark + body, dest=buffer, resource_policy=policy).err:
+        raise RuntimeError("the PDF could not be laid out")
+    return buffer.getvalue()

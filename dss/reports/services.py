@@ -1,0 +1,28 @@
+"""Reports of stored runs."""
+
+from django.db.models import QuerySet
+
+from dss.reports.models import Pdf
+from dss.reports.summary import Report
+from dss.runs.models import Answer, Machine, Reference, Run
+
+
+def report_of(run: Run) -> Report:
+    answer = Answer.objects.filter(run=run).values_list("highlights", flat=True)
+    machines = Machine.objects.filter(pk__in=run.trials.values("machine"))
+    return Report(
+        problem=run.problem,
+        measurements=run.measurements(),
+        planned=run.trials_total,
+        race=run.mode == Run.Mode.RACE,
+        time_limit=run.time_limit,
+        complete=run.status == Run.Status.FINISHED,
+        highlights=answer.first() or {},
+        machines=[machine.processor for machine in machines],
+        reference=Reference.objects.filter(run=run).first(),
+    )
+
+
+def current_pdf(run: Run) -> QuerySet[Pdf]:
+    """The stored PDF, unless a reference row has been added since it was made."""
+    return Pdf.objects.filter(run=run, has_reference=Reference.objects.filter(run=run).exists())

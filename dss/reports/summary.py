@@ -1,0 +1,197 @@
+"""What a report says, worked out once for the page, the PDF and the command line."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from dss import racing
+from dss.formatting import duration, number
+from dss.measurement import STATUS_LABELS, Measurement
+from solver import Problem, Result, Status
+from solver.catalogue import STEPS
+
+HIGHLIGHTS = 12
+FASTEST = 8
+PARTS = ("Scaling", "Basis update", "Pivoting", "Presolve", "Everything else")
+# Two checked optima can differ by the check's tolerance, but not by this much.
+AGREEMENT = 1e-5
+
+
+class Described(Protocol):
+    """What a stored problem and the solver's have in common."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def maximize(self) -> bool | None: ...
+    @property
+    def warnings(self) -> list[str]: ...
+
+
+@dataclass(frozen=True)
+class Part:
+    label: str
+    seconds: float
+    start: float  # this and `width` are percentages of the chart's longest bar
+    width: float
+
+
+@dataclass(frozen=True)
+class MethodResult:
+    label: str
+    tried: int
+    answered: int
+    best: Measurement
+    width: float
+
+
+@dataclass(frozen=True)
+class Report:
+    problem: Described
+    measurements: list[Measurement]
+    planned: int
+    race: bool
+    time_limit: float
+    complete: bool
+    highlights: dict[str, Any] = field(default_factory=dict)
+    machines: list[str] = field(default_factory=list)
+    reference: Any = None  # with status, objective, iterations and seconds
+
+    @cached_property
+    def ranked(self) -> list[Measurement]:
+        return racing.rank(self.measurements)
+
+    @cached_property
+    def answers(self) -> list[Measurement]:
+        return [one for one in self.ranked if one.is_answer]
+
+    @property
+    def winner(self) -> Measurement | None:
+        return self.answers[0] if self.answers else None
+
+    @property
+    def winner_title(self) -> str:
+        if self.planned == 1:
+            return "Solved with"
+        return "Fastest combination" if self.complete else "Fastest so far"
+
+    @property
+    def headline(self) -> str:
+        if not self.winner:
+            return "No answer"
+        if self.winner.status == Status.OPTIMAL:
+            extreme = "maximum" if self.problem.maximize else "minimum"
+            return f"The {extreme} is {number(self.winner.objective)}"
+        return f"The problem is {self.winner.status}"
+
+    @property
+    def explanation(self) -> str:
+        if self.winner:
+            return {
+                "optimal": "No plan that meets every constraint does better.",
+                "infeasible": "No plan meets all the constraints and bounds at once.",
+                "unbounded": "The objective improves without limit; a constraint may be missing.",
+            }[self.winner.status] + " This was checked against the original model."
+        if any(one.is_stopped for one in self.measurements):
+            limit = duration(self.time_limit)
+            return f"No trial finished within {limit}. Try a longer time limit or other methods."
+        return "No trial settled the problem. Run it again, perhaps with other methods."
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        notes = self.winner.note.splitlines() if self.winner else []
+        if not all(self._agrees(one) for one in self.answers):
+            notes.append("The trials disagree on the answer: the model is numerically delicate.")
+        return [*self.problem.warnings, *notes]
+
+    def _agrees(self, other: Measurement) -> bool:
+        first = self.answers[0]
+        return other.status == first.status and math.isclose(
+            other.objective or 0, first.objective or 0, rel_tol=AGREEMENT, abs_tol=AGREEMENT
+        )
+
+    @cached_property
+    def tally(self) -> str:
+        """Such as "12 optimal, 788 stopped"."""
+        counts: dict[str, int] = defaultdict(int)
+        for one in self.ranked:
+            counts[one.status_label.lower()] += 1
+        return ", ".join(f"{count:,} {label}" for label, count in counts.items())
+
+    @property
+    def reference_status(self) -> str:
+        return STATUS_LABELS.get(self.reference.status, self.reference.status)
+
+    @cached_property
+    def has_exterior(self) -> bool:
+        return any(one.combination.algorithm == "exterior" for one in self.measurements)
+
+    @cached_property
+    def has_safeguards(self) -> bool:
+        return any(one.safeguard_iterations for one in self.measurements)
+
+    @cached_property
+    def time_split(self) -> list[tuple[Measurement, list[Part]]]:
+        """Where the time goes in the fastest trials."""
+        fastest = self.answers[:FASTEST]
+        longest = max((one.total_seconds for one in fastest), default=0)
+        return [(one, _parts(one, longest)) for one in fastest if longest]
+
+    @cached_property
+    def steps(self) -> list[tuple[str, list[MethodResult]]]:
+        """For each step at which there was a choice, how each method fared."""
+        groups: dict[str, dict[str, list[Measurement]]] = defaultdict(lambda: defaultdict(list))
+        for one in self.ranked:
+            for step in STEPS.values():
+                groups[step.label][one.combination.method(step.name).label].append(one)
+            presolve = "With presolve" if one.combination.presolve else "Without presolve"
+            groups["Presolve"][presolve].append(one)
+        return [
+            (label, _method_results(methods))
+            for label, methods in groups.items()
+            if len(methods) > 1 and self.winner
+        ]
+
+
+def _parts(one: Measurement, longest: float) -> list[Part]:
+    timed = [
+        one.scaling_seconds,
+        one.basis_update_seconds,
+        one.pivoting_seconds,
+        one.presolve_seconds,
+    ]
+    parts, start = [], 0.0
+    for label, seconds in zip(PARTS, [*timed, max(0, one.total_seconds - sum(timed))], strict=True):
+        parts.append(Part(label, seconds, start, 100 * seconds / longest))
+        start += parts[-1].width
+    return parts
+
+
+def _method_results(methods: dict[str, list[Measurement]]) -> list[MethodResult]:
+    """Each list is in order of rank, so its first is the method's best."""
+    longest = max(trials[0].total_seconds for trials in methods.values() if trials[0].is_answer)
+    return [
+        MethodResult(
+            label,
+            tried=len(trials),
+            answered=sum(one.is_answer for one in trials),
+            best=trials[0],
+            width=100 * trials[0].total_seconds / (longest or 1) if trials[0].is_answer else 0,
+        )
+        for label, trials in methods.items()
+    ]
+
+
+def highlights(problem: Problem, result: Result) -> dict[str, Any]:
+    """The largest values of an optimal plan, by name and in the model's order, fit for JSON."""
+    if result.status is not Status.OPTIMAL or result.x is None:
+        return {}
+    sizes = np.abs(result.x)
+    nonzero = np.flatnonzero(sizes > 1e-9)
+    largest = np.sort(nonzero[np.argsort(-sizes[nonzero], kind="stable")[:HIGHLIGHTS]])
+    values = [[problem.column_names[column], float(result.x[column])] for column in largest]
+    return {"largest": values, "nonzero": len(nonzero)}

@@ -1,0 +1,11 @@
+from django.urls import path
+
+from dss.reports import views
+
+app_name = "reports"
+urlpatterns = [
+    path("", views.page, name="page"),
+    path("trials.csv", views.csv, name="csv"),
+    path("pdf/", views.pdf_button, name="pdf_button"),
+    path("report.pdf", views.pdf, name="pdf"),
+]

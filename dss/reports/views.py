@@ -1,0 +1,81 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from dss.core.http import Request, download, page_of
+from dss.jobs.models import State
+from dss.reports import services
+from dss.reports.csv import render_csv
+from dss.reports.forms import TableForm
+from dss.reports.tasks import make_pdf
+from dss.runs.models import Run
+from dss.runs.tasks import measure_reference
+from dss.runs.views import own_run
+
+
+def report_context(request: HttpRequest, run: Run) -> dict[str, Any]:
+    """All that reports/body.html needs; nothing in it depends on who is looking."""
+    report = services.report_of(run)
+    table = TableForm(request.GET, report.ranked)
+    return {
+        "run": run,
+        "problem": run.problem,
+        "report": report,
+        "table": table,
+        "page": page_of(request, table.rows()),
+    }
+
+
+@require_safe
+@never_cache
+def page(request: Request, pk: int) -> HttpResponse:
+    run = own_run(request, pk)
+    reference_job = measure_reference.job(run.pk)
+    measuring = reference_job is not None and reference_job.state != State.FAILED
+    # Polling stops with a reload, since the page's actions change too.
+    if request.htmx.trigger == "live" and not run.is_active:
+        return HttpResponseClientRefresh()
+    if request.htmx.trigger == "measuring":
+        return HttpResponse(status=204) if measuring else HttpResponseClientRefresh()
+    context = report_context(request, run) | _pdf_context(run)
+    return render(request, "reports/page.html", context | {"reference_job": reference_job})
+
+
+@require_safe
+def csv(request: Request, pk: int) -> HttpResponse:
+    run = own_run(request, pk)
+    content = render_csv(services.report_of(run))
+    return download(content, "text/csv; charset=utf-8", _title(run), "csv")
+
+
+@never_cache
+def pdf_button(request: Request, pk: int) -> HttpResponse:
+    """A POST asks for the PDF; either way, the reply shows how far it is."""
+    run = own_run(request, pk)
+    if request.method == "POST" and not run.is_active and not services.current_pdf(run).exists():
+        make_pdf.enqueue(run.pk)
+    if not request.htmx:
+        return redirect(run)
+    return render(request, "reports/pdf_button.html", _pdf_context(run) | {"awaited": True})
+
+
+@require_safe
+def pdf(request: Request, pk: int) -> HttpResponse:
+    run = own_run(request, pk)
+    if stored := services.current_pdf(run).first():
+        return download(bytes(stored.content), "application/pdf", _title(run), "pdf")
+    return redirect(run)
+
+
+def _pdf_context(run: Run) -> dict[str, Any]:
+    # The job first: it is deleted after the PDF is stored, so one of the two is always seen.
+    job = make_pdf.job(run.pk)
+    return {"run": run, "pdf_job": job, "pdf_ready": services.current_pdf(run).exists()}
+
+
+def _title(run: Run) -> str:
+    return f"{run.problem.name[:60]} run {run.pk}"

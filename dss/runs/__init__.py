@@ -1,0 +1,1 @@
+"""Runs, their trials, and the worker that measures them."""

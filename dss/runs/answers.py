@@ -1,0 +1,46 @@
+"""A Result as bytes: a NumPy archive of its arrays and one JSON header, with no pickle."""
+
+import io
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from solver import Combination, Result, Status
+from solver.result import Residuals, Seconds
+
+FORMAT = 1
+ARRAYS = ("x", "duals", "reduced_costs", "ray", "basis")
+PLAIN = ("objective", "iterations", "phase1_iterations", "safeguard_iterations", "warnings")
+
+
+def pack(result: Result) -> bytes:
+    header = {name: getattr(result, name) for name in PLAIN} | {
+        "format": FORMAT,
+        "status": result.status.value,
+        "combination": asdict(result.combination),
+        "seconds": asdict(result.seconds),
+        "residuals": result.residuals and asdict(result.residuals),
+    }
+    arrays: dict[str, Any] = {
+        name: array for name in ARRAYS if (array := getattr(result, name)) is not None
+    }
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, header=np.array(json.dumps(header).encode()), **arrays)
+    return buffer.getvalue()
+
+
+def unpack(content: bytes | memoryview) -> Result:
+    with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+        header = json.loads(archive["header"].item())
+        if header["format"] != FORMAT:
+            raise ValueError(f"this answer has format {header['format']}; upgrade PivotLab")
+        return Result(
+            status=Status(header["status"]),
+            combination=Combination(**header["combination"]),
+            seconds=Seconds(**header["seconds"]),
+            residuals=header["residuals"] and Residuals(**header["residuals"]),
+            **{name: header[name] for name in PLAIN},
+            **{name: archive[name] for name in ARRAYS if name in archive},
+        )

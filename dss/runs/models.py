@@ -1,0 +1,155 @@
+from functools import cache
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from dss.jobs.models import Leased, State
+from dss.measurement import FIGURES, STATUS_LABELS, Measurement
+from dss.problems.models import Problem
+from solver import Combination
+from solver.catalogue import STEPS
+
+COMBINATION_FIELDS = (*STEPS, "presolve")
+_combination = cache(Combination)
+
+
+class Machine(models.Model):
+    """Where trials were timed. Times from different machines do not compare."""
+
+    name = models.CharField(max_length=255)
+    processor = models.CharField(max_length=255)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["name", "processor"], name="one_machine")]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.processor})"
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def active(self) -> "RunQuerySet":
+        return self.filter(status__in=[Run.Status.QUEUED, Run.Status.RUNNING])
+
+
+class Run(models.Model):
+    """A request to try some combinations on a problem."""
+
+    class Mode(models.TextChoices):
+        RACE = "race"
+        FULL = "full"
+
+    class Status(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        FINISHED = "finished"
+        CANCELLED = "cancelled"
+
+    # No owner: the run belongs to the installation, and only the admin shows it.
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.CASCADE, null=True, blank=True, related_name="runs"
+    )
+    problem = models.ForeignKey(Problem, models.CASCADE, related_name="runs")
+    mode = models.CharField(max_length=4, choices=Mode, default=Mode.RACE)
+    time_limit = models.FloatField(help_text="Seconds for each trial.")
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    trials_total = models.PositiveIntegerField()
+    trials_done = models.PositiveIntegerField(default=0)
+    outcome = models.CharField(max_length=20, blank=True, help_text="The answer's status.")
+    objective = models.FloatField(null=True, blank=True)
+    best_seconds = models.FloatField(null=True, blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    served_at = models.DateTimeField(null=True, blank=True, help_text="When it last had a turn.")
+    ended_at = models.DateTimeField(null=True, blank=True)
+
+    objects = RunQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("reports:page", args=[self.pk])
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in (self.Status.QUEUED, self.Status.RUNNING)
+
+    def measurements(self) -> list[Measurement]:
+        """The trials that have a result, in the order that they were tried."""
+        rows = self.trials.filter(state__in=[State.DONE, State.FAILED]).order_by("position")
+        split = len(COMBINATION_FIELDS)
+        return [
+            Measurement(_combination(*row[:split]), *row[split:])
+            for row in rows.values_list(*COMBINATION_FIELDS, *FIGURES)
+        ]
+
+
+class Trial(Leased):
+    """One combination in a run: pending at first, and then its measured result."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="trials", db_index=False)
+    position = models.PositiveIntegerField()
+    algorithm = models.CharField(max_length=30)
+    scaling = models.CharField(max_length=30)
+    update = models.CharField(max_length=30)
+    pivoting = models.CharField(max_length=30)
+    presolve = models.BooleanField(default=False)
+
+    # From here to `note`, the fields of a Measurement.
+    status = models.CharField(max_length=20, choices=STATUS_LABELS, blank=True)
+    objective = models.FloatField(null=True, blank=True)
+    iterations = models.PositiveBigIntegerField(default=0)
+    phase1_iterations = models.PositiveBigIntegerField(default=0)
+    safeguard_iterations = models.PositiveBigIntegerField(default=0)
+    total_seconds = models.FloatField(default=0)
+    scaling_seconds = models.FloatField(default=0)
+    basis_update_seconds = models.FloatField(default=0)
+    pivoting_seconds = models.FloatField(default=0)
+    presolve_seconds = models.FloatField(default=0)
+    time_limit = models.FloatField(default=0)
+    retimed = models.BooleanField(default=False)
+    note = models.TextField(blank=True)
+
+    machine = models.ForeignKey(Machine, models.PROTECT, null=True, blank=True)
+    solver_version = models.CharField(max_length=20, blank=True)
+    measured_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta(Leased.Meta):
+        indexes = [
+            *Leased.Meta.indexes,
+            models.Index(fields=["run", "state", "position"], name="runs_trial_next"),
+        ]
+
+    def __str__(self) -> str:
+        return f"trial {self.position + 1} of run {self.run_id}"
+
+    @property
+    def combination(self) -> Combination:
+        return _combination(*(getattr(self, name) for name in COMBINATION_FIELDS))
+
+
+class Answer(models.Model):
+    """The first checked answer of a run, in full; see dss.runs.answers."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="answer")
+    content = models.BinaryField()
+    highlights = models.JSONField(help_text="What a report shows without loading the problem.")
+
+    def __str__(self) -> str:
+        return f"Answer of run {self.pk}"
+
+
+class Reference(models.Model):
+    """HiGHS on a run's problem, for comparison. It is not a trial and never joins the history."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="reference")
+    status = models.CharField(max_length=20)
+    objective = models.FloatField(null=True)
+    iterations = models.PositiveBigIntegerField()
+    seconds = models.FloatField()
+
+    def __str__(self) -> str:
+        return f"Reference of run {self.pk}"

@@ -1,0 +1,76 @@
+"""What can be done with runs, for pages and the API alike."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from dss import racing
+from dss.jobs import leases, queue
+from dss.jobs.models import State
+from dss.problems.models import Problem
+from dss.runs import answers, tasks
+from dss.runs.models import Answer, Run, Trial
+from solver import Combination, Result
+
+
+def start_run(
+    owner: User | None,
+    problem: Problem,
+    combinations: Iterable[Combination],
+    mode: str = Run.Mode.RACE,
+    time_limit: float | None = None,
+) -> Run:
+    """Create a run with its pending trials and wake the workers, or raise ValidationError."""
+    candidates = list(dict.fromkeys(combinations))
+    most = settings.PIVOTLAB_MAX_TRIAL_SECONDS
+    time_limit = default_time_limit() if time_limit is None else time_limit
+    if not problem.is_ready:
+        raise ValidationError("This problem has not been read, so it cannot be solved.")
+    if not candidates:
+        raise ValidationError("Choose at least one combination.")
+    if mode not in Run.Mode.values:
+        raise ValidationError("The mode must be race or full.")
+    if not 0 < time_limit <= most:
+        raise ValidationError(f"The time limit must be above 0 and at most {most:,} seconds.")
+    if len(candidates) > 1:
+        candidates = racing.race_order(problem.load(), candidates)
+    with transaction.atomic():
+        run = Run.objects.create(
+            owner=owner,
+            problem=problem,
+            mode=mode,
+            time_limit=time_limit,
+            trials_total=len(candidates),
+        )
+        Trial.objects.bulk_create(
+            Trial(run=run, position=position, **asdict(combination))
+            for position, combination in enumerate(candidates)
+        )
+        queue.wake()
+    return run
+
+
+def default_time_limit() -> float:
+    return min(racing.DEFAULT_TIME_LIMIT, settings.PIVOTLAB_MAX_TRIAL_SECONDS)
+
+
+@transaction.atomic
+def cancel_run(run: Run) -> None:
+    """Keep what was measured and drop the rest. Workers notice that their claims are gone."""
+    active = Run.objects.active().filter(pk=run.pk)
+    if active.update(status=Run.Status.CANCELLED, ended_at=timezone.now()):
+        unfinished = run.trials.filter(state__in=[State.PENDING, State.RUNNING])
+        unfinished.update(state=State.CANCELLED, **leases.RELEASED)
+        tasks.name_winner.cancel(run.pk)
+    run.refresh_from_db()
+
+
+def stored_result(run: Run) -> Result | None:
+    """The run's answer with its values, duals, basis and ray, once any trial has found one."""
+    answer = Answer.objects.filter(run=run).first()
+    return answers.unpack(answer.content) if answer else None

@@ -1,0 +1,60 @@
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from dss.core.http import Request, page_of
+from dss.problems.views import own_problem, problem_page
+from dss.runs import services, tasks
+from dss.runs.forms import RunForm
+from dss.runs.models import Run
+from solver.catalogue import GENERAL
+
+
+def own_run(request: Request, pk: int) -> Run:
+    """Someone else's run is as absent as one that never existed."""
+    return get_object_or_404(Run.objects.select_related("problem"), pk=pk, owner=request.user)
+
+
+@require_safe
+def run_list(request: Request) -> HttpResponse:
+    runs = Run.objects.filter(owner=request.user).select_related("problem")
+    return render(request, "runs/list.html", {"page": page_of(request, runs)})
+
+
+@require_POST
+def start(request: Request, pk: int) -> HttpResponse:
+    problem = own_problem(request, pk)
+    form = RunForm(request.POST)
+    if form.is_valid():
+        chosen = {name: form.cleaned_data[name] for name in ("combinations", "mode", "time_limit")}
+        try:
+            return redirect(services.start_run(request.user, problem, **chosen))
+        except ValidationError as error:
+            form.add_error(None, error)
+    return problem_page(request, problem, form)
+
+
+@require_POST
+def solve(request: Request, pk: int) -> HttpResponse:
+    problem = own_problem(request, pk)
+    try:
+        return redirect(services.start_run(request.user, problem, [GENERAL]))
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return redirect(problem)
+
+
+@require_POST
+def cancel(request: Request, pk: int) -> HttpResponse:
+    run = own_run(request, pk)
+    services.cancel_run(run)
+    return redirect(run)
+
+
+@require_POST
+def reference(request: Request, pk: int) -> HttpResponse:
+    run = own_run(request, pk)
+    tasks.measure_reference.enqueue(run.pk)
+    return redirect(f"{run.get_absolute_url()}#reference")

@@ -1,0 +1,166 @@
+"""What a worker does when it is woken: one job, or one short slice of the run whose turn it is."""
+
+import logging
+import time
+from collections import Counter
+from typing import Any
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import transaction
+from django.db.models import Exists, OuterRef
+from django.utils import timezone
+
+from dss import racing
+from dss.jobs import leases, queue
+from dss.jobs.models import Job, State
+from dss.measurement import FAILED, Measurement
+from dss.reports.summary import highlights
+from dss.runs import answers, recording, tasks
+from dss.runs.models import Answer, Run, RunQuerySet, Trial
+
+logger = logging.getLogger(__name__)
+
+SLICE_SECONDS = 1.0
+
+
+def work() -> None:
+    """The one django-q2 task. Running it twice, or not at all, does no harm."""
+    try:
+        if has_work():
+            queue.wake()  # before starting, so that the next task is at hand when this one ends
+            take_turn()
+    except DatabaseError:
+        # Whatever was in hand comes back when its lease lapses.
+        logger.exception("The database failed during a turn")
+
+
+def take_turn() -> bool:
+    """Do one job or one slice, and say whether there was any."""
+    if queue.do_next_job():
+        return True
+    if run := next_run():
+        Slice(run).work()
+    return run is not None
+
+
+def has_work() -> bool:
+    return Job.objects.filter(state=State.PENDING).exists() or _waiting_runs().exists()
+
+
+def recover() -> None:
+    """Take back work from dead workers, and replace wake-up calls that were lost."""
+    leases.take_back_lapsed(Trial.objects.all(), _give_up)
+    leases.take_back_lapsed(Job.objects.all(), queue.give_up)
+    if has_work():
+        queue.wake()
+
+
+def hand_back(holder_prefix: str) -> None:
+    leases.hand_back(Trial.objects.all(), holder_prefix)
+    leases.hand_back(Job.objects.all(), holder_prefix)
+
+
+def next_run() -> Run | None:
+    """People take turns, and then each person's runs do: fewest cores first, then longest wait."""
+    waiting = list(_waiting_runs().values_list("pk", "owner", "served_at"))
+    if not waiting:
+        return None
+    cores = Counter(Trial.objects.filter(lease_until__isnull=False).values_list("run", flat=True))
+    owner_cores = Counter[int | None]()
+    for pk, owner in Run.objects.filter(pk__in=cores).values_list("pk", "owner"):
+        owner_cores[owner] += cores[pk]
+    served = {pk: moment.timestamp() if moment else 0.0 for pk, _, moment in waiting}
+    owner_served: dict[int | None, float] = {}
+    for pk, owner, _ in waiting:
+        owner_served[owner] = max(owner_served.get(owner, 0.0), served[pk])
+    *_, chosen = min(
+        (owner_cores[owner], owner_served[owner], cores[pk], served[pk], pk)
+        for pk, owner, _ in waiting
+    )
+    run = Run.objects.active().filter(pk=chosen)
+    run.update(status=Run.Status.RUNNING, served_at=timezone.now())
+    return run.select_related("problem").first()
+
+
+def _waiting_runs() -> RunQuerySet:
+    pending = Trial.objects.filter(run=OuterRef("pk"), state=State.PENDING)
+    return Run.objects.active().filter(Exists(pending))
+
+
+class Slice:
+    """Trials of one run, one after another, until the time is up."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.provenance = recording.provenance()
+
+    def work(self) -> None:
+        deadline = time.monotonic() + SLICE_SECONDS
+        with leases.Keeper(on_watch=self._read_best) as keeper:
+            while trial := leases.claim(self.run.trials.order_by("position")):
+                try:
+                    self._measure(trial, keeper)
+                except DatabaseError:
+                    raise
+                except Exception as error:
+                    logger.exception("Attempt %s at %s failed", trial.attempts, trial)
+                    leases.retry_or(_give_up, trial, f"{type(error).__name__}: {error}")
+                if time.monotonic() >= deadline:
+                    break
+
+    def _measure(self, trial: Trial, keeper: leases.Keeper) -> None:
+        with keeper.holding(trial) as lost:
+            problem = self.run.problem.load()
+            measurement, result = racing.run_trial(
+                problem,
+                trial.combination,
+                self.run.time_limit,
+                best_seconds=self._time_to_beat,
+                cancelled=lost,
+                memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
+            )
+            answer = None
+            if measurement.is_answer and not self.run.outcome:
+                answer = Answer(
+                    content=answers.pack(result), highlights=highlights(problem, result)
+                )
+        if run := _store(trial, measurement, answer, **self.provenance):
+            self.run.outcome, self.run.best_seconds = run.outcome, run.best_seconds
+
+    def _time_to_beat(self) -> float | None:
+        return self.run.best_seconds if self.run.mode == Run.Mode.RACE else None
+
+    def _read_best(self) -> None:
+        best = Run.objects.filter(pk=self.run.pk).values_list("best_seconds", flat=True)
+        self.run.best_seconds = best.first()
+
+
+@transaction.atomic
+def _store(
+    trial: Trial, measurement: Measurement, answer: Answer | None = None, **provenance: Any
+) -> Run | None:
+    """Store a result if the claim still stands, and return the run as it is now."""
+    run = recording.locked(trial.run_id)
+    state = State.FAILED if measurement.status == FAILED else State.DONE
+    fields = measurement.figures() | provenance | leases.RELEASED
+    if not run or not leases.held(trial).update(state=state, measured_at=timezone.now(), **fields):
+        return None
+    run.trials_done += 1
+    if measurement.is_answer:
+        run.best_seconds = min(run.best_seconds or float("inf"), measurement.total_seconds)
+    if answer and not run.outcome:
+        run.outcome, run.objective = measurement.status, measurement.objective
+        answer.run = run
+        answer.save(force_insert=True)
+    run.save(update_fields=["trials_done", "best_seconds", "outcome", "objective"])
+    if run.trials_done == run.trials_total:
+        if run.trials_total > 1 and run.outcome:
+            tasks.name_winner.enqueue(run.pk)
+        else:
+            recording.finish(run.pk)
+    return run
+
+
+def _give_up(trial: Trial, cause: str) -> None:
+    _store(trial, Measurement(trial.combination, FAILED, note=cause))

@@ -1,0 +1,136 @@
+"""Settings that need no configuration. docs/site.md lists the variables that change them."""
+
+from datetime import timedelta
+from pathlib import Path
+
+from dss import environment, machine
+from dss.environment import env, positive, switch
+
+MEGABYTE = 10**6
+
+PIVOTLAB_HOME = environment.home()
+PIVOTLAB_WORKERS = positive("PIVOTLAB_WORKERS", machine.cores())
+PIVOTLAB_TRIAL_BYTES = positive("PIVOTLAB_TRIAL_MB", 4000) * MEGABYTE
+PIVOTLAB_MAX_TRIAL_SECONDS = positive("PIVOTLAB_MAX_TRIAL_SECONDS", 3600)
+PIVOTLAB_MAX_UPLOAD_BYTES = positive("PIVOTLAB_MAX_UPLOAD_MB", 200) * MEGABYTE
+PIVOTLAB_MAX_UNPACKED_BYTES = positive("PIVOTLAB_MAX_UNPACKED_MB", 1000) * MEGABYTE
+PIVOTLAB_MAX_NONZEROS = positive("PIVOTLAB_MAX_NONZEROS", 20_000_000)
+PIVOTLAB_MAX_NAME_LENGTH = positive("PIVOTLAB_MAX_NAME_LENGTH", 255)
+
+SECRET_KEY = environment.secret_key(PIVOTLAB_HOME)
+DEBUG = switch("PIVOTLAB_DEBUG", False)
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("PIVOTLAB_HOSTS", default=[])]
+DATABASES = {"default": environment.database(PIVOTLAB_HOME)}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+INSTALLED_APPS = [
+    "dss.core",
+    "dss.accounts",
+    "dss.jobs",
+    "dss.problems",
+    "dss.runs",
+    "dss.reports",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "axes",
+    "django_htmx",
+    "django_q",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "dss.accounts.middleware.SignInRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+
+ROOT_URLCONF = "dss.urls"
+FORM_RENDERER = "dss.core.forms.Renderer"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [Path(__file__).resolve().parent.parent / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["dss.core.filters"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    }
+]
+
+# Static files are served from where their packages keep them, so nothing has to be collected.
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "dss.problems.uploads.CappedUploadHandler",
+]
+
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
+LOGIN_REDIRECT_URL = "problems:list"
+# Browsers share cookies between ports, so the usual names would clash with other local sites.
+SESSION_COOKIE_NAME = "pivotlab_session"
+AXES_FAILURE_LIMIT = 10
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
+AXES_RESET_ON_SUCCESS = True
+
+PIVOTLAB_SENDS_MAIL = bool(env.str("PIVOTLAB_EMAIL_URL", default=""))
+if PIVOTLAB_SENDS_MAIL:
+    globals().update(env.email_url("PIVOTLAB_EMAIL_URL"))
+DEFAULT_FROM_EMAIL = env.str("PIVOTLAB_EMAIL_FROM", default="pivotlab@localhost")
+EMAIL_TIMEOUT = 20
+
+USE_I18N = False
+TIME_ZONE = env.str("PIVOTLAB_TIME_ZONE", default="UTC")
+
+# Tasks are only wake-up calls (see dss.jobs.queue), so the cluster's own timeout and retry are
+# set out of the way: the timeout would kill a long solve, and leases do the retrying.
+_WEEK = 7 * 24 * 3600
+Q_CLUSTER = {
+    "name": "pivotlab",
+    "orm": "default",
+    "workers": PIVOTLAB_WORKERS,
+    "queue_limit": 1,
+    "poll": 0.1,
+    "timeout": _WEEK,
+    "retry": _WEEK + 60,
+    "ack_failures": True,
+    "save_limit": -1,
+    "scheduler": False,
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {"dss": {"level": "INFO"}, "django": {"handlers": [], "level": "WARNING"}},
+}

@@ -1,0 +1,13 @@
+from django.contrib import admin
+from django.urls import include, path
+
+from dss.core import views
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("accounts/", include("dss.accounts.urls")),
+    path("problems/", include("dss.problems.urls")),
+    path("", include("dss.runs.urls")),
+    path("runs/<int:pk>/", include("dss.reports.urls")),
+    path("admin/", admin.site.urls),
+]

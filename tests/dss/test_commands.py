@@ -1,0 +1,100 @@
+import csv
+import json
+import os
+import sys
+
+import pytest
+
+import solver
+from dss import cli, racing
+from dss.commands.pool import Study
+from tests.dss.support import CASES, FOUR, pdf_text, pivotlab
+
+MODEL = CASES / "sense-only-in-comment.mps"
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Runs the command in this process, and gives its exit code, output and errors."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["pivotlab", *map(str, arguments)])
+        monkeypatch.setattr("signal.signal", lambda *_: None)
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_solve_prints_json_with_the_warning(command):
+    code, output, _ = command("solve", MODEL, "--json", "--algorithm", "exterior", "--values")
+    answer = json.loads(output)
+    assert (code, answer["status"], answer["algorithm"]) == (0, "optimal", "exterior")
+    assert answer["objective"] == pytest.approx(54)
+    assert "sense" in answer["warnings"][0].lower()
+    assert list(answer["values"]) == solver.read(MODEL).column_names
+
+
+def test_any_status_is_a_success(command):
+    code, output, errors = command("solve", CASES / "infeasible-crossed-bounds.mps")
+    assert code == 0
+    assert "infeasible" in output
+    assert "stock" in errors.lower()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "word"),
+    [
+        (["solve", CASES / "duplicate-entry.mps"], "line"),
+        (["solve", CASES / "absent.mps"], "absent.mps"),
+        (["solve", CASES], "directory"),
+        (["solve", MODEL, "--scaling", "bad"], "equilibration"),
+        (["solve", MODEL, "--algorithm", "dual", "--pivoting", "bland"], "cannot use"),
+        (["solve", MODEL, "--time-limit", "nan"], "above zero"),
+        (["study", MODEL, "--paper", "--algorithm", "dual"], "paper"),
+        (["study", MODEL, "--csv", CASES / "absent" / "out.csv"], "no folder"),
+        (["study"], "FILE"),
+    ],
+)
+def test_a_refusal_is_one_line_and_exit_code_2(command, arguments, word):
+    code, output, errors = command(*arguments)
+    assert (code, output, errors.count("\n")) == (2, "", 1)
+    assert word in errors
+
+
+def test_study_writes_json_csv_and_pdf_without_a_data_folder(tmp_path):
+    files = ["--csv", tmp_path / "out.csv", "--pdf", tmp_path / "out.pdf"]
+    methods = ["--update", "pfi", "--update", "lu", "--scaling", "entropy", "--pivoting", "queue"]
+    done = pivotlab(tmp_path / "home", "study", MODEL, "--race", "--json", *methods, *files)
+    assert (done.returncode, done.stderr) == (0, "")
+    trials = json.loads(done.stdout)["trials"]
+    assert {(trial["algorithm"], trial["update"]) for trial in trials} == {
+        (algorithm, update) for algorithm in ("revised", "exterior") for update in ("pfi", "lu")
+    }
+    assert trials[0]["objective"] == pytest.approx(54)
+    assert len(list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))) == 4
+    assert "The maximum is 54" in pdf_text((tmp_path / "out.pdf").read_bytes())
+    assert not (tmp_path / "home").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux" or sys.version_info >= (3, 14), reason="needs fork")
+def test_a_study_outlives_a_trial_that_kills_its_process(monkeypatch):
+    run_trial = racing.run_trial
+
+    def crash_on_first(problem, combination, *args, **kwargs):
+        if combination == FOUR[0]:
+            os._exit(1)
+        return run_trial(problem, combination, *args, **kwargs)
+
+    monkeypatch.setattr(racing, "run_trial", crash_on_first)
+    measured = Study(solver.read(MODEL), 60, race=False).measure(FOUR)
+    assert sorted((one.combination, one.status) for one in measured) == sorted(
+        zip(FOUR, ["failed", "optimal", "optimal", "optimal"], strict=True)
+    )
+
+
+def test_a_bad_variable_is_named(tmp_path):
+    done = pivotlab(tmp_path, "serve", PIVOTLAB_WORKERS="many")
+    assert done.returncode == 2
+    assert "PIVOTLAB_WORKERS" in done.stderr
