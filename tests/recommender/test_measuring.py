@@ -1,0 +1,103 @@
+import json
+
+import pytest
+
+from recommender import plan
+from recommender.__main__ import main
+from recommender.scoring import TIME_LIMIT
+from recommender.starter import read_records, write_records
+from recommender.subjects import Subject
+from tests.recommender import synthetic
+from tests.recommender.synthetic import DUAL, PRIMAL, SLOW, STEADY
+
+pytestmark = pytest.mark.usefixtures("few_trees")
+
+MODEL = """NAME tiny
+ROWS
+ N cost
+ G need
+COLUMNS
+ x cost 2 need 1
+ y cost 3 need 1
+RHS
+ rhs need 4
+ENDATA
+"""
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Lists two problems with the given objectives, and returns the arguments to measure them."""
+
+    def arguments(*objectives):
+        (tmp_path / "tiny.mps").write_text(MODEL)
+        rows = [f"tiny.mps,own,p{at},f{at},optimal,{each}" for at, each in enumerate(objectives)]
+        heading = "file,collection,name,family,status,objective"
+        (tmp_path / "expected.csv").write_text("\n".join([heading, *rows]))
+        return ["measure", str(tmp_path), "--no-generated", "--history", str(tmp_path / "out.gz")]
+
+    return arguments
+
+
+def test_measuring_resumes_and_can_be_evaluated(command, tmp_path, capsys):
+    path = tmp_path / "out.gz"
+    assert main([*command(8, 8), "--jobs", "1"]) == 0
+    problems, whole = read_records(path)
+    assert {trial[4:9] for trial in whole if trial.key == "own/p0"} > {
+        synthetic.trial("", each, 0)[4:9] for each in plan.PANEL
+    }
+    kept = [trial for trial in whole if trial.key == "own/p0"]
+    write_records(path, problems, kept)
+    assert main([*command(8, 8), "--jobs", "2"]) == 0
+    resumed = read_records(path)[1]
+    assert set(kept) <= set(resumed)
+    assert {trial[:9] for trial in resumed} >= {trial[:9] for trial in whole}
+    assert len(resumed) < len(whole) + 20
+
+    capsys.readouterr()
+    assert main(["evaluate", "--history", str(path), "--repeats", "1", "--json"]) == 0
+    assert [group["problems"] for group in json.loads(capsys.readouterr().out)["groups"]] == [2, 2]
+    assert main(["evaluate", "--history", str(path), "--repeats", "1"]) == 0
+    assert "The paper's combinations, public problems: 2 in 2 families" in capsys.readouterr().out
+
+
+def test_a_wrong_answer_is_reported_and_kept_as_a_failure(command, tmp_path, capsys):
+    assert main([*command(9), "--jobs", "1"]) == 1
+    assert "optimal 9.0 is expected" in capsys.readouterr().out
+    assert {each.status for each in read_records(tmp_path / "out.gz")[1]} == {"numerical_failure"}
+
+
+def test_another_machines_history_is_not_mixed_in_or_lost(command, tmp_path, capsys):
+    write_records(tmp_path / "out.gz", *synthetic.records())
+    before = (tmp_path / "out.gz").read_bytes()
+    assert main(command(8)) == 2
+    assert "give --fresh" in capsys.readouterr().err
+    assert (tmp_path / "out.gz").read_bytes() == before
+
+
+def test_a_folder_without_answers_is_refused(tmp_path, capsys):
+    assert main(["measure", str(tmp_path)]) == 2
+    assert "expected.csv" in capsys.readouterr().err
+
+
+def test_a_slow_trial_is_stopped_at_its_limit():
+    status, seconds, _ = Subject("big", "big", ("staircase", 3000)).run(SLOW, 0.05)
+    assert status == "time_limit"
+    assert seconds >= 0.05
+
+
+def test_the_papers_combinations_race_only_each_other():
+    sheet = plan.Sheet("key", cap=3)
+    assert list(plan.race([DUAL, PRIMAL], sheet)) == []
+    sheet.add(DUAL, "optimal", 0.1)
+    sheet.add(STEADY, "optimal", 0.5)
+    assert (sheet.race_limit(DUAL), sheet.race_limit(PRIMAL)) == pytest.approx((0.3, 1.5))
+
+
+def test_a_stopped_choice_gets_the_whole_limit_once():
+    sheet = plan.Sheet("key", cap=3, chosen=[DUAL, PRIMAL])
+    sheet.add(DUAL, "optimal", 0.1)
+    sheet.add(PRIMAL, "time_limit", 0.3)
+    assert list(plan.settle(sheet)) == [(PRIMAL, TIME_LIMIT)]
+    sheet.add(PRIMAL, "time_limit", TIME_LIMIT)
+    assert list(plan.settle(sheet)) == []
