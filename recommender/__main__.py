@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import os
+import signal
 import sys
 from collections import Counter
 from pathlib import Path
@@ -74,7 +75,7 @@ def _measure(options: argparse.Namespace) -> int:
     counts = Counter(trial.status for trial in trials)
     print(f"{options.history}: {len(trials)} trials of {len(subjects)} problems")
     print(", ".join(f"{count} {status}" for status, count in counts.most_common()))
-    print(f"{len(campaign.complaints)} wrong answers in this sitting")
+    print(f"{len(campaign.complaints)} wrong answers or crashes in this sitting")
     for complaint in campaign.complaints:
         print(f"  {complaint}")
     return 1 if campaign.complaints else 0
@@ -118,4 +119,5 @@ def _percent(share: float | None) -> str:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(main())

@@ -2,10 +2,9 @@
 
 import platform
 import time
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import astuple
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +16,7 @@ from recommender.history import History, TrialRecord
 from recommender.space import COMBINATIONS
 from recommender.starter import read_records, write_records
 from recommender.subjects import Subject
+from recommender.workers import Workers
 from solver import Combination
 from solver.timing import SOLVER_VERSION
 
@@ -40,33 +40,26 @@ class Campaign:
 
     def run(self, seconds: float, jobs: int) -> None:
         """Measure until the plan is done or the time is up; a trial under way is finished."""
-        end = time.time() + seconds
-        with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
-            try:
-                rounds = plan.main_rounds()
-                for number, each in enumerate(rounds, start=1):
-                    label = f"round {number} of {len(rounds)}"
-                    self._play(pool, each, end - CLOSING_SHARE * seconds, label)
-                self._close(pool, end)
-            finally:
-                self._save()
-                pool.shutdown(cancel_futures=True)
+        end = time.monotonic() + seconds
+        with Workers(jobs) as workers:
+            rounds = plan.main_rounds()
+            for number, each in enumerate(rounds, start=1):
+                label = f"round {number} of {len(rounds)}"
+                self._play(workers, each, end - CLOSING_SHARE * seconds, label)
+            self._play(workers, plan.retime, end, "leaders again")
+            if time.monotonic() < end:
+                self._note_choices()
+            self._play(workers, plan.settle, end, "stopped choices")
+            self._play(workers, plan.retime, end, "new leaders again")
+            self._play(workers, plan.retime_choices, end, "choices again")
 
     def trials(self) -> list[TrialRecord]:
         return [
             TrialRecord._make((sheet.key, None, *self.setting, *astuple(combination), *trial))
             for sheet in self.sheets.values()
-            for combination, trials in sheet.trials.items()
+            for combination, trials in sheet.trials.copy().items()  # other threads add to it
             for trial in trials
         ]
-
-    def _close(self, pool: Executor, end: float) -> None:
-        self._play(pool, plan.retime, end, "leaders again")
-        if time.time() < end:
-            self._note_choices()
-        self._play(pool, plan.settle, end, "stopped choices")
-        self._play(pool, plan.retime, end, "new leaders again")
-        self._play(pool, plan.retime_choices, end, "choices again")
 
     def _note_choices(self) -> None:
         for decision in decisions(History.from_rows(self.problems, self.trials()).sample()):
@@ -75,23 +68,31 @@ class Campaign:
                 if (choice := COMBINATIONS[decision.orders[name][0]]) not in sheet.chosen:
                     sheet.chosen.append(choice)
 
-    def _play(self, pool: Executor, round_: plan.Round, end: float, label: str) -> None:
-        if time.time() >= end:
+    def _play(self, workers: Workers, round_: plan.Round, end: float, label: str) -> None:
+        due = [each for each in self.subjects if next(round_(self.sheets[each.key]), None)]
+        if not due or time.monotonic() >= end:
             return
-        tasks = [
-            pool.submit(_work, subject, self.sheets[subject.key], round_, end)
-            for subject in self.subjects
-            if next(round_(self.sheets[subject.key]), None)
-        ]
-        for task in tqdm(as_completed(tasks), label, len(tasks), mininterval=5, unit="problem"):
-            sheet, complaints = task.result()
-            self.sheets[sheet.key] = sheet
-            self.complaints += complaints
-            for complaint in complaints:
-                tqdm.write(f"WRONG ANSWER: {complaint}")
-            if time.monotonic() - self._saved_at > SAVE_SECONDS:
-                self._save()
-        self._save()
+        threads = ThreadPoolExecutor(workers.count)
+        tasks = [threads.submit(self._work, workers, subject, round_, end) for subject in due]
+        try:
+            for task in tqdm(as_completed(tasks), label, len(tasks), mininterval=5, unit="problem"):
+                task.result()
+                if time.monotonic() - self._saved_at > SAVE_SECONDS:
+                    self._save()
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+            self._save()
+
+    def _work(self, workers: Workers, subject: Subject, round_: plan.Round, end: float) -> None:
+        sheet = self.sheets[subject.key]
+        for combination, limit in round_(sheet):
+            if time.monotonic() >= end:
+                return
+            status, seconds, complaint = workers.run(subject, combination, limit)
+            sheet.add(combination, status.value, float(f"{seconds:.4g}"))
+            if complaint:
+                self.complaints.append(complaint)
+                tqdm.write(f"FAULT: {complaint}")
 
     def _resume(self) -> None:
         for trial in read_records(self.path)[1]:
@@ -108,19 +109,6 @@ class Campaign:
         if trials := self.trials():
             write_records(self.path, self.problems, trials)
         self._saved_at = time.monotonic()
-
-
-def _work(
-    subject: Subject, sheet: plan.Sheet, round_: plan.Round, end: float
-) -> tuple[plan.Sheet, list[str]]:
-    complaints = []
-    for combination, limit in round_(sheet):
-        if time.time() >= end:
-            break
-        status, seconds, complaint = subject.run(combination, limit)
-        sheet.add(combination, status.value, float(f"{seconds:.4g}"))
-        complaints += [complaint] if complaint else []
-    return sheet, complaints
 
 
 def _processor() -> str:

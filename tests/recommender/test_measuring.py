@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -7,6 +8,7 @@ from recommender.__main__ import main
 from recommender.scoring import TIME_LIMIT
 from recommender.starter import read_records, write_records
 from recommender.subjects import Subject
+from recommender.workers import Workers
 from tests.recommender import synthetic
 from tests.recommender.synthetic import DUAL, PRIMAL, SLOW, STEADY
 
@@ -84,6 +86,18 @@ def test_a_slow_trial_is_stopped_at_its_limit():
     status, seconds, _ = Subject("big", "big", ("staircase", 3000)).run(SLOW, 0.05)
     assert status == "time_limit"
     assert seconds >= 0.05
+
+
+class Crashing(Subject):
+    def run(self, combination, limit):
+        os._exit(1)
+
+
+def test_a_crash_costs_one_trial():
+    with Workers(1) as workers:
+        status, _, complaint = workers.run(Crashing("bad", "bad", ("dense", 5)), DUAL, 1)
+        assert (status, "bad with dual" in complaint) == ("numerical_failure", True)
+        assert workers.run(Subject("good", "good", ("dense", 5)), DUAL, 1)[0] == "optimal"
 
 
 def test_the_papers_combinations_race_only_each_other():
