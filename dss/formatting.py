@@ -14,5 +14,9 @@ def number(value: float | None) -> str:
     return "–" if value is None else f"{value + 0.0:,.10g}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.3g}%"

@@ -13,7 +13,7 @@ logger = logging.getLogger(__name__)
 EMAIL_HELP = "Optional. Used only to reset a forgotten password."
 
 
-class SignUpForm(UserCreationForm):  # type: ignore[type-arg]
+class SignUpForm(UserCreationForm):
     class Meta(UserCreationForm.Meta):
         fields = ("username", "email")
         help_texts = {"username": "Letters, digits and @ . + - _", "email": EMAIL_HELP}
@@ -24,7 +24,7 @@ class SignUpForm(UserCreationForm):  # type: ignore[type-arg]
         self.fields["password2"].help_text = ""
 
 
-class EmailForm(forms.ModelForm):  # type: ignore[type-arg]
+class EmailForm(forms.ModelForm):
     class Meta:
         model = User
         fields = ("email",)
@@ -34,7 +34,7 @@ class EmailForm(forms.ModelForm):  # type: ignore[type-arg]
 class ResetForm(PasswordResetForm):
     """Mails the link or, with no mail server, writes it to the server's console."""
 
-    email = forms.CharField(label="Username or email address", max_length=254)  # type: ignore[assignment]
+    email = forms.CharField(label="Username or email address", max_length=254)
 
     def get_users(self, email: str) -> list[User]:
         users = User.objects.filter(Q(username=email) | Q(email__iexact=email), is_active=True)

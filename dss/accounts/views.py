@@ -56,7 +56,7 @@ def account(request: Request) -> HttpResponse:
     return render(request, "accounts/account.html", {"form": form})
 
 
-class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):  # type: ignore[type-arg]
+class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
     template_name = "accounts/password_change.html"
     success_url = reverse_lazy("account")
     success_message = "Your password is changed."
@@ -78,7 +78,7 @@ class ResetSent(SaysWhereLinksGo, auth_views.PasswordResetDoneView):  # type: ig
     template_name = "accounts/password_reset_sent.html"
 
 
-class Reset(SuccessMessageMixin, auth_views.PasswordResetConfirmView):  # type: ignore[type-arg]
+class Reset(SuccessMessageMixin, auth_views.PasswordResetConfirmView):
     template_name = "accounts/password_reset_confirm.html"
     success_url = reverse_lazy("login")
     success_message = "Your password is set. Sign in with it."

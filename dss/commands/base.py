@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import solver
+from dss.formatting import counted
 from dss.measurement import Measurement
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS
 
@@ -79,11 +80,9 @@ def read(path: Path) -> solver.Problem:
 
 
 def describe(problem: solver.Problem) -> str:
-    sizes = (
-        f"{problem.rows:,} constraints, {problem.columns:,} variables, "
-        f"{problem.nonzeros:,} nonzeros"
-    )
-    return f"{printable(problem.name)}: {sizes}"
+    sizes = {"constraint": problem.rows, "variable": problem.columns, "nonzero": problem.nonzeros}
+    counts = ", ".join(counted(count, noun) for noun, count in sizes.items())
+    return f"{printable(problem.name)}: {counts}"
 
 
 def printable(text: str) -> str:

@@ -7,6 +7,7 @@ from solver import Combination
 from solver.catalogue import STEPS, Method
 
 register = template.Library()
+register.filter(formatting.counted)
 register.filter(formatting.duration)
 register.filter(formatting.number)
 register.filter(formatting.percent)

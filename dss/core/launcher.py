@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 TICK_SECONDS = 2.0
 GRACE_SECONDS = 3.0
+STALLED_TICKS = 10
 
 
 class Child:
@@ -65,6 +66,21 @@ class Child:
 class Cluster(Child):
     def __init__(self) -> None:
         super().__init__("cluster")
+        self.idle_ticks = 0
+
+    def revive(self) -> None:
+        """Also replace a cluster that looks alive but leaves work waiting.
+
+        That happens when an idle worker is killed while it holds the lock of the cluster's queue.
+        """
+        super().revive()
+        idle = worker.has_work() and not worker.holds_work(holder_prefix(self.process.pid))
+        self.idle_ticks = self.idle_ticks + 1 if idle else 0
+        if self.idle_ticks >= STALLED_TICKS:
+            logger.error("The workers have stopped taking work; starting them again")
+            self.stop()
+            self.start()
+            self.idle_ticks = 0
 
     def stop(self) -> None:
         """Stop at once, and hand back unfinished work without counting it as an attempt."""
@@ -92,10 +108,9 @@ def supervise(children: Sequence[Child]) -> None:
 
 
 def _tick(children: Sequence[Child]) -> None:
-    for child in children:
-        child.revive()
-    try:
-        worker.recover()
-    except DatabaseError as error:
-        logger.error("The database cannot be used: %s", error)
-        connections.close_all()
+    for check in (*(child.revive for child in children), worker.recover):
+        try:
+            check()
+        except DatabaseError as error:
+            logger.error("The database cannot be used: %s", error)
+            connections.close_all()

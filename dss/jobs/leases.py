@@ -70,11 +70,13 @@ def take_back_lapsed(rows: QuerySet[Row], give_up: Callable[[Row, str], None]) -
         retry_or(give_up, row, CRASHED)
 
 
+def held_by(rows: QuerySet[Row], prefix: str) -> QuerySet[Row]:
+    return rows.filter(lease_until__isnull=False, holder__startswith=prefix)
+
+
 def hand_back(rows: QuerySet[Row], prefix: str) -> None:
     """Free what a cluster held when it was stopped on purpose."""
-    rows.filter(lease_until__isnull=False, holder__startswith=prefix).update(
-        state=State.PENDING, attempts=F("attempts") - 1, **RELEASED
-    )
+    held_by(rows, prefix).update(state=State.PENDING, attempts=F("attempts") - 1, **RELEASED)
 
 
 def _rows(row: Row) -> QuerySet[Row]:

@@ -52,3 +52,4 @@ class TextForm(NamedForm):
         "a backslash starts a comment. MPS works too.",
         widget=forms.Textarea({"class": "code", "rows": 18, "spellcheck": "false", "wrap": "off"}),
     )
+    field_order = ["text", "name"]

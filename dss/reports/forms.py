@@ -14,7 +14,7 @@ HEADINGS = {f"combination.{step.name}": step.label for step in STEPS.values()} |
     "basis_update_seconds": "Update time",
     "pivoting_seconds": "Pivoting time",
     "iterations": "Iterations",
-    "phase1_iterations": "In Phase I",
+    "phase1_iterations": "In Phase\N{NO-BREAK SPACE}I",
     "objective": "Objective",
 }
 SORTS = {path.removeprefix("combination."): path for path in HEADINGS}

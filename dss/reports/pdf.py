@@ -15,11 +15,8 @@ from dss.reports.summary import Report
 TEMPLATES = Path(__file__).resolve().parents[2] / "templates"
 # DejaVu Sans, since Helvetica draws boxes for Cyrillic, Polish and accented Greek.
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
-# DejaVu lacks these scripts, so they are left to the standard Asian fonts of PDF readers.
-ASIAN_FONTS = {
-    "HYSMyeongJo-Medium": re.compile("[\uac00-\ud7af]+"),
-    "STSong-Light": re.compile("[\u3000-\u9fff\uff00-\uffef]+"),
-}
+# The template's fallback font claims every letter, but has no Korean.
+KOREAN = re.compile("[\uac00-\ud7af]+")
 
 
 def render_pdf(report: Report) -> bytes:
@@ -34,10 +31,9 @@ def render_pdf(report: Report) -> bytes:
     }
     page = engine.get_template("reports/pdf.html").render(Context(context, use_l10n=False))
     head, mark, body = page.partition("<body>")
-    for font, script in ASIAN_FONTS.items():
-        body = script.sub(rf'<span style="font-family: {font}">\g<0></span>', body)
+    page = head + mark + KOREAN.sub(r'<font face="HYSMyeongJo-Medium">\g<0></font>', body)
     buffer = io.BytesIO()
     policy = ResourceAccessPolicy(allow_remote=False, base_dir=FONTS)
-    if pisa.CreatePDF(head + mark + body, dest=buffer, resource_policy=policy).err:
+    if pisa.CreatePDF(page, dest=buffer, resource_policy=policy).err:
         raise RuntimeError("the PDF could not be laid out")
     return buffer.getvalue()

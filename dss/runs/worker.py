@@ -56,6 +56,11 @@ def recover() -> None:
         queue.wake()
 
 
+def holds_work(holder_prefix: str) -> bool:
+    trials = leases.held_by(Trial.objects.all(), holder_prefix)
+    return trials.exists() or leases.held_by(Job.objects.all(), holder_prefix).exists()
+
+
 def hand_back(holder_prefix: str) -> None:
     leases.hand_back(Trial.objects.all(), holder_prefix)
     leases.hand_back(Job.objects.all(), holder_prefix)

@@ -16,7 +16,7 @@ from dss.reports.summary import Report
 from dss.runs.services import cancel_run, start_run
 from tests.dss.support import CASES, FOUR, pdf_text, work_until_idle
 
-NAME = "=1+1 <b>Ωμέγα"
+NAME = "=1+1 <b>Ωμέγα 生产 한글"
 
 
 @pytest.fixture
@@ -42,7 +42,12 @@ def test_the_page_and_the_pdf_give_the_answer_the_name_and_the_warning(signed_in
     page = signed_in.get(run.get_absolute_url()).text
     pdf = fetch_pdf(signed_in, run)
     for text in (page, pdf_text(pdf)):
-        for phrase in ("imum is 23.5", "Fastest combination", "relax", "prices Phase I only"):
+        for phrase in (
+            "imum is 23.5",
+            "Fastest combination",
+            "Integer columns",
+            "prices Phase I only",
+        ):
             assert phrase in text
     assert "=1+1 &lt;b&gt;Ωμέγα" in page
     assert NAME in pdf_text(pdf)
