@@ -10,7 +10,6 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import zip_longest
 from typing import TypeAlias
 
 import numpy as np
@@ -35,43 +34,35 @@ def _panel(*lines: str) -> list[Combination]:
     ]
 
 
-# The likeliest winners come first, so that the race's limit falls early.
-PAPER_PANEL = _panel(
-    "revised equilibration pfi steepest-edge",
-    "revised equilibration pfi partial",
-    "revised equilibration pfi dantzig",
-    "exterior equilibration pfi steepest-edge",
+# The likeliest winners and the most unlike come first: the race's limit falls early, and a
+# measurement that is cut short still has the choices that matter.
+_PLAUSIBLE = _panel(
+    "revised equilibration forrest-tomlin steepest-edge presolve",
     "revised ibm-mpsx pfi steepest-edge",
-    "revised ibm-mpsx pfi partial",
-    "revised geometric-mean pfi dantzig",
-    "exterior ibm-mpsx pfi dantzig",
-    "revised arithmetic-mean pfi steepest-edge",
-    "revised arithmetic-mean pfi partial",
-    "revised equilibration mpfi steepest-edge",
-    "revised geometric-mean pfi least-recent",
-)
-OTHER_PANEL = _panel(
-    "dual ibm-mpsx forrest-tomlin steepest-edge presolve",
-    "revised ibm-mpsx forrest-tomlin devex presolve",
-    "dual ibm-mpsx forrest-tomlin steepest-edge",
-    "dual ibm-mpsx forrest-tomlin devex presolve",
-    "revised ibm-mpsx forrest-tomlin partial presolve",
-    "revised ibm-mpsx forrest-tomlin steepest-edge presolve",
-    "dual equilibration forrest-tomlin steepest-edge presolve",
+    "revised equilibration pfi partial",
+    "revised equilibration forrest-tomlin partial presolve",
     "dual equilibration forrest-tomlin devex",
+    "revised equilibration pfi steepest-edge",
+    "exterior equilibration pfi steepest-edge",
+    "dual equilibration forrest-tomlin steepest-edge presolve",
+    "dual equilibration forrest-tomlin steepest-edge",
+    "revised equilibration pfi dantzig",
+    "revised equilibration forrest-tomlin devex presolve",
     "revised equilibration forrest-tomlin partial",
+    "revised equilibration pfi least-recent",
+    "dual equilibration forrest-tomlin devex presolve",
+    "revised entropy pfi steepest-edge",
     "revised equilibration forrest-tomlin steepest-edge",
-    "dual none forrest-tomlin steepest-edge",
+    "revised ibm-mpsx pfi partial",
+    "dual arithmetic-mean forrest-tomlin steepest-edge presolve",
+    "exterior ibm-mpsx pfi dantzig",
+    "dual none pfi steepest-edge",
+    "revised geometric-mean pfi steepest-edge",
     "dual equilibration pfi dantzig presolve",
+    "revised equilibration mpfi steepest-edge",
+    "revised arithmetic-mean pfi dantzig",
 )
-PANEL = list(
-    dict.fromkeys(
-        [
-            GENERAL,
-            *(each for pair in zip_longest(OTHER_PANEL, PAPER_PANEL) for each in pair if each),
-        ]
-    )
-)
+PANEL = list(dict.fromkeys([GENERAL, *_PLAUSIBLE]))
 OPENERS = 4
 
 
@@ -113,8 +104,8 @@ Round: TypeAlias = Callable[[Sheet], Iterator[tuple[Combination, float]]]
 
 def main_rounds() -> list[Round]:
     """The most useful first. The panel is whole before most of the sampling starts."""
-    rounds: list[Round] = [partial(open_race, PANEL[: OPENERS + 1]), partial(draw, 1)]
-    for start in range(OPENERS + 1, len(PANEL), 4):
+    rounds: list[Round] = [partial(open_race, PANEL[:OPENERS]), partial(draw, 1)]
+    for start in range(OPENERS, len(PANEL), 4):
         rounds += [partial(race, PANEL[start : start + 4]), partial(vary, start // 2)]
     rounds.append(retime)
     for count in range(2, 6):
