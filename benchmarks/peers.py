@@ -1,0 +1,101 @@
+"""Other solvers, each on one thread and timed without reading the problem."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+
+import highspy
+import numpy as np
+import swiglpk as glpk
+from scipy import sparse
+
+import solver
+
+PRIMAL_WITHOUT_PRESOLVE = {"simplex_strategy": 4, "presolve": "off"}
+
+
+@dataclass(frozen=True)
+class Timing:
+    status: str
+    objective: float | None
+    seconds: float
+    iterations: int
+
+
+def ours(
+    problem: solver.Problem, time_limit: float, combination: solver.Combination | None = None
+) -> Timing:
+    started = perf_counter()
+    result = solver.solve(problem, combination, time_limit)
+    return Timing(result.status, result.objective, perf_counter() - started, result.iterations)
+
+
+def highs(problem: solver.Problem, time_limit: float = np.inf, **options: object) -> Timing:
+    matrix = sparse.csc_array(problem.A)
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = problem.rows, problem.columns
+    model.col_cost_, model.offset_ = problem.c, problem.constant
+    model.col_lower_, model.col_upper_ = problem.lower, problem.upper
+    model.row_lower_, model.row_upper_ = problem.row_lower, problem.row_upper
+    model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
+    model.a_matrix_.value_ = matrix.data
+    model.sense_ = highspy.ObjSense.kMaximize if problem.maximize else highspy.ObjSense.kMinimize
+    peer = highspy.Highs()
+    defaults = {"output_flag": False, "solver": "simplex", "threads": 1}
+    for name, value in {**defaults, "time_limit": float(time_limit), **options}.items():
+        peer.setOptionValue(name, value)
+    peer.passModel(model)
+    started = perf_counter()
+    peer.run()
+    seconds = perf_counter() - started
+    status = peer.modelStatusToString(peer.getModelStatus()).lower()
+    info = peer.getInfo()
+    objective = info.objective_function_value if status == "optimal" else None
+    return Timing(status, objective, seconds, info.simplex_iteration_count)
+
+
+def gnu(problem: solver.Problem, time_limit: float) -> Timing:
+    """GLPK as its `glpsol` command runs it: presolve, scaling, a crash basis, primal simplex."""
+    glpk.glp_term_out(glpk.GLP_OFF)
+    model = glpk.glp_create_prob()
+    glpk.glp_set_obj_dir(model, glpk.GLP_MAX if problem.maximize else glpk.GLP_MIN)
+    glpk.glp_add_rows(model, problem.rows)
+    glpk.glp_add_cols(model, problem.columns)
+    for set_bounds, lowers, uppers in (
+        (glpk.glp_set_row_bnds, problem.row_lower, problem.row_upper),
+        (glpk.glp_set_col_bnds, problem.lower, problem.upper),
+    ):
+        for index, (lower, upper) in enumerate(zip(lowers, uppers, strict=True), 1):
+            set_bounds(model, index, _glpk_kind(lower, upper), lower, upper)
+    for index, cost in enumerate([problem.constant, *problem.c]):
+        glpk.glp_set_obj_coef(model, index, cost)
+    entries = sparse.coo_array(problem.A)
+    glpk.glp_load_matrix(
+        model,
+        entries.nnz,
+        glpk.as_intArray((entries.row + 1).tolist()),
+        glpk.as_intArray((entries.col + 1).tolist()),
+        glpk.as_doubleArray(entries.data.tolist()),
+    )
+    settings = glpk.glp_smcp()
+    glpk.glp_init_smcp(settings)
+    settings.presolve, settings.tm_lim = glpk.GLP_ON, int(1000 * time_limit)
+    started = perf_counter()
+    code = glpk.glp_simplex(model, settings)
+    seconds = perf_counter() - started
+    optimal = code == 0 and glpk.glp_get_status(model) == glpk.GLP_OPT
+    objective = glpk.glp_get_obj_val(model) if optimal else None
+    iterations = glpk.glp_get_it_cnt(model)
+    glpk.glp_delete_prob(model)
+    return Timing("optimal" if optimal else "unsolved", objective, seconds, iterations)
+
+
+def _glpk_kind(lower: float, upper: float) -> int:
+    if lower == upper:
+        return glpk.GLP_FX
+    kinds = [[glpk.GLP_FR, glpk.GLP_UP], [glpk.GLP_LO, glpk.GLP_DB]]
+    return kinds[int(np.isfinite(lower))][int(np.isfinite(upper))]
