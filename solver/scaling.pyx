@@ -7,13 +7,14 @@ scales the rows, then the columns of the row-scaled matrix. An empty line keeps 
 
 import numpy as np
 
-from libc.math cimport exp, fabs, isfinite, log, sqrt
+from libc.math cimport exp, fabs, log, sqrt
 
 from solver.core.vector cimport larger, smaller
 from solver.core.watch cimport Watch, now
 
 cdef int MOST_PASSES = 20
 cdef double SETTLED = 0.01
+cdef double LARGEST_FACTOR = 1e100
 cdef int MPSX_PASSES = 4
 cdef double MPSX_VARIANCE = 10
 # Dense columns are copied out this many at a time, since reading one alone wastes the cache.
@@ -113,7 +114,7 @@ cdef class Scaling:
                 count = lines.read(line, across)
                 factor = self.factor(&lines.sizes[0], count) if count else 1
                 # Sizes at the edge of the floating-point range can overflow a method's sums.
-                if factor > 0 and isfinite(factor * lines.factors[line]):
+                if 1 / LARGEST_FACTOR < factor * lines.factors[line] < LARGEST_FACTOR:
                     lines.factors[line] *= factor
                     moved = larger(moved, fabs(factor - 1))
         return moved

@@ -106,6 +106,7 @@ cdef class Exterior(Revised):
             else:
                 # With no sound pivot in its row, the rate that blocked is rounding error.
                 self.direction.values[leaving_row] = 0
+                self.direction.tidy()
         return REFRESH
 
     cdef bint is_sound(self, int leaving_row) noexcept nogil:
