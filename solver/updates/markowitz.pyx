@@ -245,7 +245,8 @@ cdef class Markowitz:
             smallest = fabs(value) if fabs(value) < smallest else smallest
         if smallest < NEGLIGIBLE:
             for entry in reversed(range(end)):
-                if fabs(values[entry]) < NEGLIGIBLE:
+                # Only the pivot column's rows are out of their lists, and may change their counts.
+                if fabs(values[entry]) < NEGLIGIBLE and self.multiplier[rows[entry]] != 0:
                     drop_from_row(self.rows, rows[entry], position)
                     end -= 1
                     rows[entry], values[entry] = rows[end], values[end]
