@@ -3,17 +3,18 @@
 cimport cython
 from libc.math cimport isinf, isnan
 
+from solver.formats._store cimport Store, read_number
+
 import re
 
-from solver.formats.draft import parse_number
 from solver.formats.errors import ReadError, quoted, unsupported
 from solver.formats.lp_words import (
     NUMBER_WORDS, PHRASE, PHRASE_STARTS, RESERVED, SECTION_PHRASES, SECTION_WORDS, Kind
 )
+from solver.formats.numerals import parse_number
 
 cdef object NAME = Kind.NAME, LABEL = Kind.LABEL, NUMBER = Kind.NUMBER, SIGN = Kind.SIGN
 cdef object TIMES = Kind.TIMES, OPERATOR = Kind.OPERATOR, FAULT = Kind.FAULT
-cdef object LONG_OPERATOR = re.compile(r"<[ \t]*=|=[ \t]*<|>[ \t]*=|=[ \t]*>|==|.")
 cdef object WITH_COMMA = re.compile(r"[\d.]*,\d[\d.,]*")
 cdef object ARITHMETIC = re.compile(r"/[\d.]+$|!$|[²³–—×·÷]")
 
@@ -36,13 +37,14 @@ cdef class Scanner:
     """Shows `token` and the `following` one. A fault is raised only once it is in the way."""
 
     cdef readonly Token token, following
-    cdef object blocks, draft, on_comment
+    cdef object blocks, on_comment
+    cdef Store draft
     cdef dict columns
     cdef str text
     cdef Py_ssize_t at, line_start
     cdef long line, last_line
 
-    def __init__(self, blocks, draft, on_comment):
+    def __init__(self, blocks, Store draft, on_comment):
         self.blocks, self.draft, self.on_comment = iter(blocks), draft, on_comment
         self.columns = draft.columns
         self.text = ""
@@ -74,11 +76,29 @@ cdef class Scanner:
             return token.section in ("constraints", "bounds") and token.text not in self.columns
         return following.kind not in (OPERATOR, TIMES) and following.text.lower() != "free"
 
+    def comparison(self, str expected):
+        """Pass an operator: -1 stands for at most, 0 for equal and 1 for at least."""
+        if self.token.kind is not OPERATOR:
+            raise self.unexpected(expected)
+        return <int>self.advance().value
+
+    def signed_number(self, str expected):
+        cdef double sign = self.signs()
+        if self.token.kind is not NUMBER:
+            raise self.unexpected(expected)
+        return sign * self.advance().value
+
+    cdef double signs(self) except 0:
+        cdef double sign = 1
+        while self.token.kind is SIGN:
+            sign *= self.advance().value
+        return sign
+
     cpdef column(self, Token name):
         column = self.columns.get(name.text)
         if column is None:
             column = self.draft.add_column(name.text, name.line)
-            if ARITHMETIC.search(name.text):
+            if not name.text.isidentifier() and ARITHMETIC.search(name.text):
                 self.draft.note(LIKE_ARITHMETIC, name.text)
         return column
 
@@ -97,10 +117,8 @@ cdef class Scanner:
         raise ReadError("infinity must stand alone, as the limit of a constraint", line)
 
     cdef double term(self, dict terms, bint within_line) except? -1:
-        cdef double value = 1
+        cdef double value = self.signs()
         cdef Token name
-        while self.token.kind is SIGN:
-            value *= self.advance().value
         if self.token.kind is NUMBER:
             value *= self.advance().value
             if self.token.kind is TIMES:
@@ -210,7 +228,7 @@ cdef class Scanner:
             if is_digit(self.text[exponent]):
                 end = self.digits_end(exponent)
         self.take(token, NUMBER, end)
-        token.value = float(token.text.replace("−", "-") if "−" in token.text else token.text)
+        token.value = read_number(token.text, token.line)
 
     cdef Py_ssize_t digits_end(self, Py_ssize_t end):
         while is_digit(self.text[end]):
@@ -230,11 +248,7 @@ cdef class Scanner:
             self.take(token, SIGN, self.at + 1)
             token.value = 1 if letter == "+" else -1
         elif letter in "<>=≤≥" and not self.text.startswith("<->", self.at):
-            self.take(token, OPERATOR, LONG_OPERATOR.match(self.text, self.at).end())
-            if "<" in token.text or letter == "≤":
-                token.value = -1
-            elif ">" in token.text or letter == "≥":
-                token.value = 1
+            self.scan_operator(token, letter)
         elif letter == "*" and after != "*":
             self.take(token, TIMES, self.at + 1)
         elif letter == "," and is_digit(after):
@@ -243,14 +257,26 @@ cdef class Scanner:
             self.take(token, FAULT, self.at + 1)
             token.text = misuse(token.text, after)
 
+    cdef scan_operator(self, Token token, Py_UCS4 first):
+        cdef Py_ssize_t second_at = self.blanks_end(self.at + 1)
+        cdef Py_UCS4 second = self.text[second_at]
+        cdef bint paired = second in "<>=" and (first == "=" or second == "=")
+        self.take(token, OPERATOR, second_at + 1 if paired else self.at + 1)
+        if paired and first == "=":
+            first = second
+        token.value = (first in ">≥") - (first in "<≤")
+
+    cdef Py_ssize_t blanks_end(self, Py_ssize_t end):
+        while self.text[end] != "\n" and self.text[end].isspace():
+            end += 1
+        return end
+
     cdef scan_word(self, Token token):
         cdef Py_ssize_t start = self.at, after
         cdef Py_UCS4 last
         self.take(token, NAME, self.word_end())
         last = self.text[self.at - 1]
-        after = self.at
-        while self.text[after] in " \t":
-            after += 1
+        after = self.blanks_end(self.at)
         if not is_digit(last) or len(token.text) == 4:
             word = token.text.lower()
             if word in RESERVED and self.take_reserved(token, word, start, self.text[after] == ":"):

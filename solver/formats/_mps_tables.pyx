@@ -1,17 +1,20 @@
 """The data lines of an MPS file: ROWS, COLUMNS, RHS, RANGES and BOUNDS."""
 
+from cpython cimport array
 from libc.math cimport INFINITY, isinf
 
-from array import array
+from solver.formats._store cimport Store, read_number
 
-from solver.formats.draft import INTEGER, is_number, parse_number
+from solver.formats.draft import INTEGER
 from solver.formats.errors import ReadError, quoted, unsupported
-from solver.formats.limits import check_nonzeros
+from solver.formats.numerals import is_number
 
 cdef enum:
     OBJECTIVE = -1
     DROPPED = -2
     SECOND_NAME_AT = 14
+    # Stands for the column of a row that has no entry yet.
+    NO_COLUMN = -1
 
 cdef frozenset SECTIONS = frozenset(["ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"])
 cdef frozenset BOUNDS_WITH_VALUE = frozenset(["UP", "LO", "FX", "LI", "UI"])
@@ -34,28 +37,23 @@ cdef class Tables:
     cdef readonly list row_kinds, marked_columns
     # The line of each entry since a column first came back after another.
     cdef readonly object late_lines
-    cdef object draft, fields, add_row, add_column, add_value, column
+    cdef Store draft
+    cdef object fields
     cdef dict columns, first_sets, last_sets
     cdef set priced
-    cdef list last_columns
+    cdef array.array last_columns
+    cdef int column
     cdef str column_name
     cdef bint marked, scattered
-    cdef object entries_allowed
-    cdef Py_ssize_t entries
 
-    def __init__(self, draft, fields):
-        self.draft, self.fields = draft, fields
-        self.columns = draft.columns
-        self.add_row = draft.entry_rows.append
-        self.add_column = draft.entry_columns.append
-        self.add_value = draft.entry_values.append
-        self.entries_allowed = draft.limits.nonzeros
+    def __init__(self, Store draft, fields):
+        self.draft, self.fields, self.columns = draft, fields, draft.columns
         self.section = self.objective_name = self.column_name = ""
+        self.column = NO_COLUMN
         self.rows, self.right_sides, self.ranges, self.row_lines = {}, {}, {}, {}
         self.written_ranges, self.first_sets, self.last_sets = {}, {}, {}
-        self.row_kinds, self.marked_columns, self.last_columns = [], [], []
-        self.priced = set()
-        self.late_lines = array("i")
+        self.row_kinds, self.marked_columns, self.priced = [], [], set()
+        self.last_columns, self.late_lines = array.array("i"), array.array("i")
 
     def read(self, list lines):
         """Take the indented lines of the five sections, and yield the others that are not blank."""
@@ -86,9 +84,8 @@ cdef class Tables:
             self.take_bound(words)
         else:
             self.take_sides(words)
-        if len(words) > 3 and self.section != "BOUNDS" and len(line) > SECOND_NAME_AT:
-            if line.startswith(words[len(words) - 2], SECOND_NAME_AT):
-                self.ambiguous |= len(line[:SECOND_NAME_AT].split()) == len(words) - 2
+        if len(words) > 3 and self.section != "BOUNDS" and not self.ambiguous:
+            self.ambiguous = has_one_fixed_pair(line, words)
 
     cdef bint begins_with_name(self, list words) except -1:
         if len(words[0]) == 1 or len(words) < 3:
@@ -115,13 +112,13 @@ cdef class Tables:
             raise self.error(f"{quoted(words[0])} is not a kind of row; expected N, L, G or E")
         if name in self.rows:
             raise self.error(f"the row {quoted(name)} is declared twice")
-        self.draft.admit(name, len(self.rows), "rows", self.line)
         if kind != "N":
-            self.rows[name] = len(self.row_kinds)
+            self.rows[name] = self.draft.add_row(name, self.line)
             self.row_kinds.append(kind)
-            self.last_columns.append(None)
-            self.draft.row_names.append(name)
-        elif self.objective_name in ("", name):
+            self.last_columns.append(NO_COLUMN)
+            return
+        self.draft.admit(name, len(self.rows), "rows", self.line)
+        if self.objective_name in ("", name):
             self.objective_name = name
             self.rows[name] = OBJECTIVE
         else:
@@ -134,7 +131,7 @@ cdef class Tables:
             return
         if count != 3 and count != 5:
             raise self.misshapen("a column, then one or two rows each with a value", words)
-        if words[0] != self.column_name or self.column is None:
+        if words[0] != self.column_name or self.column == NO_COLUMN:
             self.select_column(words[0])
         self.take_entry(words[1], words[2])
         if count == 5:
@@ -143,7 +140,9 @@ cdef class Tables:
     cdef bint take_marker(self, list words) except -1:
         cdef Py_ssize_t count = len(words)
         cdef str last = words[count - 1]
-        if last[len(last) - 1:].isdigit() or words[count - 2].strip("'\"").upper() != "MARKER":
+        if not last or (<Py_UCS4>last[len(last) - 1]).isdigit():
+            return False
+        if words[count - 2].strip("'\"").upper() != "MARKER":
             return False
         kind = last.strip("'\"").upper()
         if kind.startswith("SOS"):
@@ -155,13 +154,12 @@ cdef class Tables:
 
     cdef select_column(self, str name):
         if not name:
-            if self.column is None:
+            if self.column == NO_COLUMN:
                 raise self.error("the first line of COLUMNS names no column")
             return
         self.column_name = name
-        self.column = self.columns.get(name)
-        if self.column is not None:
-            self.scattered = True
+        if name in self.columns:
+            self.column, self.scattered = self.columns[name], True
             return
         self.column = self.draft.add_column(name, self.line)
         if self.marked:
@@ -169,41 +167,35 @@ cdef class Tables:
             self.draft.note(INTEGER, name)
 
     cdef take_entry(self, str row_name, str text):
-        row = self.row_named(row_name)
-        cdef Py_ssize_t index = row
-        cdef double value = self.number(text)
-        if index == DROPPED:
+        cdef int row = self.row_named(row_name)
+        cdef double value = read_number(text, self.line)
+        if row == DROPPED:
             return
         if isinf(value):
             raise self.error(f"the coefficient {quoted(text)} is infinite")
-        if index == OBJECTIVE:
+        if row == OBJECTIVE:
             if self.column in self.priced:
                 raise repeated_entry(self.column_name, row_name, self.line)
             self.priced.add(self.column)
-            self.draft.costs[self.column] = value
+            self.draft.costs.data.as_doubles[self.column] = value
             return
-        if self.last_columns[index] is self.column:
+        if self.last_columns.data.as_ints[row] == self.column:
             raise repeated_entry(self.column_name, row_name, self.line)
-        self.last_columns[index] = self.column
-        self.entries += 1
-        if self.entries > self.entries_allowed:
-            check_nonzeros(self.entries, self.draft.limits, self.line)
-        self.add_row(row)
-        self.add_column(self.column)
-        self.add_value(value)
+        self.last_columns.data.as_ints[row] = self.column
+        self.draft.add_entry(row, self.column, value, self.line)
         if self.scattered:
             self.late_lines.append(self.line)
 
     cdef take_sides(self, list words):
         cdef Py_ssize_t at, count = len(words)
         cdef dict values = self.right_sides if self.section == "RHS" else self.ranges
-        if not 2 <= count <= 5 or lacks_value(words, self.rows):
+        if not 2 <= count <= 5 or (count % 2 == 0 and lacks_value(words, self.rows)):
             raise self.misshapen("a set name, then one or two rows each with a value", words)
         if not self.in_first_set(words[0] if count % 2 else ""):
             return
         for at in range(count % 2, count, 2):
             row, text = self.row_named(words[at]), words[at + 1]
-            value = self.number(text)
+            value = read_number(text, self.line)
             if row == DROPPED:
                 continue
             if values.setdefault(row, value) != value:
@@ -218,18 +210,24 @@ cdef class Tables:
         cdef bint valued = kind in BOUNDS_WITH_VALUE, named
         if not valued and kind not in BOUNDS_WITHOUT_VALUE:
             raise self.unknown_bound(words)
-        if not 2 + valued <= count <= 4 or (valued and lacks_value(words, self.columns)):
+        if not 2 + valued <= count <= 4 or (
+            valued and count == 3 and lacks_value(words, self.columns)
+        ):
             raise self.misshapen("a kind of bound, a set name, a column and a value", words)
         named = count == 4 or (count == 3 and not valued and self.names_a_set(words))
+        if count == 4 and not valued:
+            read_number(words[3], self.line)
         if not self.in_first_set(words[1] if named else ""):
             return
         name = words[1 + named]
-        if name not in self.columns:
+        column = self.columns.get(name)
+        if column is None:
             if not self.bounds_may_add_columns:
                 raise self.error(f"the column {quoted(name)} is unknown: it is not in COLUMNS")
-            self.draft.add_column(name, self.line)
+            column = self.draft.add_column(name, self.line)
             self.draft.note(ONLY_BOUNDED, name)
-        self.set_bound(kind, name, self.number(words[2 + named]) if valued else 0.0)
+        value = read_number(words[2 + named], self.line) if valued else 0.0
+        self.set_bound(kind, column, name, value)
 
     cdef bint names_a_set(self, list words) except -1:
         """Tells `FR set column` from `FR column 0`."""
@@ -237,8 +235,7 @@ cdef class Tables:
             return True
         return words[2] in self.columns and self.first_sets.get("BOUNDS") != ""
 
-    cdef set_bound(self, str kind, str name, double value):
-        column = self.columns[name]
+    cdef set_bound(self, str kind, int column, str name, double value):
         if kind in ("LO", "LI", "FX"):
             self.draft.set_lower(column, value, name, self.line)
         if kind in ("UP", "UI", "FX"):
@@ -265,16 +262,6 @@ cdef class Tables:
             raise self.error(f"the row {quoted(name)} is unknown: it is not declared in ROWS")
         return row
 
-    cdef double number(self, str text) except? -1:
-        cdef Py_UCS4 letter
-        for letter in text:
-            if not ("0" <= letter <= "9" or letter in ".-+eE"):
-                return parse_number(text, self.line)
-        try:
-            return float(text)
-        except ValueError:
-            return parse_number(text, self.line)
-
     cdef unknown_bound(self, list words):
         if words[0].upper() in ("SC", "SI"):
             names = [word for word in words[1:3] if word in self.columns] or words
@@ -290,6 +277,14 @@ cdef class Tables:
 
     cdef error(self, str cause):
         return ReadError(cause, self.line)
+
+
+cdef bint has_one_fixed_pair(str line, list words) except -1:
+    """Whether all but the last two words fit in the first name's field, as the name `a 1 2`."""
+    cdef Py_ssize_t at, count = 0
+    for at in range(1, min(len(line), SECOND_NAME_AT)):
+        count += line[at - 1] == " " and line[at] != " "
+    return count == len(words) - 2
 
 
 cdef bint lacks_value(list words, dict names) except -1:

@@ -1,91 +1,46 @@
 """What the two text readers fill in, and how it becomes a problem."""
 
 import json
-import math
 import re
-from array import array
 from collections import defaultdict
 from contextlib import suppress
+from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from solver.formats.errors import ReadError, listed, quoted
-from solver.formats.limits import Limits, check_count, check_name
-from solver.problem import INFINITE_FROM, Floats, Matrix, Problem
+from solver.formats._store import Store
+from solver.formats.errors import ReadError, listed
+from solver.formats.limits import Limits, check_name
+from solver.problem import Floats, Matrix, Problem
+
+Flags = NDArray[np.bool_]
 
 # Our writers record so each name that the format cannot spell.
 RENAMING = re.compile(r'. (Row|Column) (\S+) stands for (".*")\s*')
-NUMBER = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?|inf|infinity)", re.ASCII)
-WITH_COMMA = re.compile(r"[+-]?[\d.]*,[\d.,]+(e[+-]?\d+)?")
-NOT_A_NUMBER = re.compile(r"[+-]?([qs]?nan(\(\w*\))?|1\.#(qnan|ind)0*)")
 
 INTEGER = "Integer columns are relaxed to continuous ones, so their values may be fractional: {}."
-TWICE_BOUNDED = "These columns are bounded twice on the same side, and the last holds: {}."
 
 
-class Draft:
-    """A model while it is read. Entries are triplets, in any order."""
+class Draft(Store):
+    """A model while it is read."""
 
     def __init__(self, limits: Limits) -> None:
-        self.limits = limits
+        super().__init__(limits)
         self.name = ""
         self.maximize = False
         self.constant = 0.0
-        self.row_names: list[str] = []
-        self.columns: dict[str, int] = {}
-        self.costs = array("d")
-        self.entry_rows = array("i")
-        self.entry_columns = array("i")
-        self.entry_values = array("d")
-        # By column; only those that the file states.
-        self.lower: dict[int, float] = {}
-        self.upper: dict[int, float] = {}
         self.warnings: list[str] = []
         self._noted: dict[str, dict[str, None]] = defaultdict(dict)
         self._true_names: dict[str, dict[str, str]] = {"Row": {}, "Column": {}}
 
-    def admit(self, name: str, count: int, what: str, line: int) -> None:
-        """Check a new row or column, which brings their number to `count`."""
-        check_name(name, self.limits, line)
-        check_count(count, what, self.limits, line)
-
-    def add_column(self, name: str, line: int) -> int:
-        column = self.columns[name] = len(self.columns)
-        self.admit(name, column + 1, "columns", line)
-        self.costs.append(0.0)
-        return column
-
-    def set_lower(self, column: int, value: float, name: str, line: int) -> None:
-        self._set_bound(self.lower, 1, column, value, name, line)
-
-    def set_upper(self, column: int, value: float, name: str, line: int) -> None:
-        self._set_bound(self.upper, -1, column, value, name, line)
-
-    def _set_bound(
-        self,
-        stated: dict[int, float],
-        inwards: int,
-        column: int,
-        value: float,
-        name: str,
-        line: int,
-    ) -> None:
-        if value * inwards >= INFINITE_FROM:
-            raise unmeetable("column", name, line)
-        earlier = stated.get(column, value)
-        if earlier != value and abs(earlier) < INFINITE_FROM:
-            self.note(TWICE_BOUNDED, name)
-        stated[column] = value
-
-    def only_negative_upper(self) -> dict[int, str]:
-        """The columns on which the two formats disagree: below 0, with no lower bound stated."""
-        names = list(self.columns)
-        return {
-            column: names[column]
-            for column, upper in self.upper.items()
-            if upper < 0 and column not in self.lower
-        }
+    def unstated_lower(self, among: Flags, warning: str) -> Flags:
+        """Those of the columns `among` that have no lower bound, which the warning then names."""
+        found = among & np.isnan(self.lower)
+        for name in compress(self.columns, found.tolist()):
+            self.note(warning, name)
+        return found
 
     def note(self, warning: str, name: str) -> None:
         """Add a name to those that take the place of `{}` in one warning."""
@@ -114,8 +69,8 @@ class Draft:
                 matrix,
                 row_lower,
                 row_upper,
-                self._filled(self.lower, 0.0),
-                self._filled(self.upper, math.inf),
+                np.where(np.isnan(self.lower), 0.0, self.lower),
+                np.where(np.isnan(self.upper), np.inf, self.upper),
                 self.maximize,
                 constant=self.constant,
                 name=self.name,
@@ -125,11 +80,6 @@ class Draft:
             )
         except ValueError as error:
             raise ReadError(f"the model's numbers are out of range: {error}") from error
-
-    def _filled(self, stated: dict[int, float], default: float) -> Floats:
-        values = np.full(len(self.columns), default)
-        values[list(stated)] = list(stated.values())
-        return values
 
 
 def _restored(names: list[str], true_names: dict[str, str]) -> list[str]:
@@ -142,35 +92,3 @@ def unused_name(wanted: str, taken: set[str]) -> str:
         wanted += "_"
     taken.add(wanted)
     return wanted
-
-
-def _plain(text: str) -> str:
-    return text.lower().replace("−", "-")
-
-
-def is_number(text: str) -> bool:
-    return bool(NUMBER.fullmatch(_plain(text)))
-
-
-def parse_number(text: str, line: int) -> float:
-    """Any spelling of a number, Fortran's included; `float` alone takes too much and too little."""
-    plain = _plain(text)
-    if is_number(text):
-        return float(plain.replace("d", "e"))
-    if NOT_A_NUMBER.fullmatch(plain):
-        raise ReadError(f"{quoted(text)} is NaN (not a number); a value is missing", line)
-    if WITH_COMMA.fullmatch(plain):
-        raise ReadError(
-            f"{quoted(text)} has a decimal comma or a thousands separator; "
-            "write numbers with a decimal point and nothing else, as in 1234.5",
-            line,
-        )
-    raise ReadError(f"expected a number, but found {quoted(text)}", line)
-
-
-def unmeetable(what: str, name: str, line: int) -> ReadError:
-    return ReadError(
-        f"the {what} {quoted(name)} has an infinite limit on the wrong side, which no value can "
-        "meet (infinity starts at 1e20)",
-        line,
-    )

@@ -27,6 +27,14 @@ def unsupported(part: str, line: int) -> ReadError:
     return ReadError(f"{part} cannot be solved: only linear programs are supported", line)
 
 
+def unmeetable(what: str, name: str, line: int) -> ReadError:
+    return ReadError(
+        f"the {what} {quoted(name)} has an infinite limit on the wrong side, which no value can "
+        "meet (infinity starts at 1e20)",
+        line,
+    )
+
+
 def quoted(text: str) -> str:
     """A piece of the file, made short and printable for a message of one line."""
     shown = "".join(each if each.isprintable() else "?" for each in text[:QUOTED_LENGTH])

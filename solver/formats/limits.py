@@ -34,11 +34,16 @@ def check_nonzeros(count: int, limits: Limits, line: int | None = None) -> None:
         raise LimitError(f"the model has more than the limit of {limits.nonzeros:,} nonzeros", line)
 
 
-def check_count(count: int, what: str, limits: Limits, line: int | None = None) -> None:
+def most_names(limits: Limits) -> int:
     """Empty rows and columns take memory too, so the limit on nonzeros also bounds their number."""
-    most = max(limits.nonzeros, ALWAYS_ALLOWED_NAMES)
-    if count > most:
-        raise LimitError(f"the model has more than the limit of {most:,} {what}", line)
+    return max(limits.nonzeros, ALWAYS_ALLOWED_NAMES)
+
+
+def check_count(count: int, what: str, limits: Limits, line: int | None = None) -> None:
+    if count > most_names(limits):
+        raise LimitError(
+            f"the model has more than the limit of {most_names(limits):,} {what}", line
+        )
 
 
 def check_name(name: str, limits: Limits, line: int | None = None) -> None:

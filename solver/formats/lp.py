@@ -7,20 +7,22 @@ import math
 import re
 from array import array
 from collections.abc import Iterable
-from itertools import repeat
 
 import numpy as np
 
 from solver.formats._lp_scanner import Scanner, Token
-from solver.formats.draft import INTEGER, Draft, is_number, parse_number, unmeetable, unused_name
-from solver.formats.errors import ReadError, quoted, unsupported
-from solver.formats.limits import Limits, check_nonzeros
+from solver.formats.draft import INTEGER, Draft, unused_name
+from solver.formats.errors import ReadError, quoted, unmeetable, unsupported
+from solver.formats.limits import Limits
 from solver.formats.lp_words import UPPER_HALF, Kind
+from solver.formats.numerals import is_number, parse_number
 from solver.problem import INFINITE_FROM, Problem
 
 Terms = dict[int, float]
 
-# The values of the operators' tokens.
+# Looking a member up in its enumeration would be slow, once for every token.
+NAME, LABEL, SIGN, OPERATOR = Kind.NAME, Kind.LABEL, Kind.SIGN, Kind.OPERATOR
+END_OF_FILE = Kind.END_OF_FILE
 AT_MOST, EQUAL, AT_LEAST = -1, 0, 1
 SENSES = ("maximize", "minimize")
 REFUSED = {
@@ -59,7 +61,7 @@ class _Reader:
 
     def read(self) -> Problem:
         self._objective()
-        while self.scanner.token.kind is not Kind.END_OF_FILE:
+        while self.scanner.token.kind is not END_OF_FILE:
             title = self.scanner.advance()
             if title.section == "end":
                 self._after_end()
@@ -94,7 +96,7 @@ class _Reader:
         self.draft.maximize = title.section == "maximize"
         if scanner.token.text == "multi" and not scanner.token.starts_line:
             raise unsupported("a model with several objectives", title.line)
-        if scanner.token.kind is Kind.LABEL:
+        if scanner.token.kind is LABEL:
             scanner.advance()
         if not (scanner.token.starts_line and self._at_section()):
             terms: Terms = {}
@@ -104,16 +106,19 @@ class _Reader:
             self.draft.constant += constant
             for column, cost in terms.items():
                 self.draft.costs[column] = cost
-        if scanner.token.section is None and scanner.token.kind is not Kind.END_OF_FILE:
+        if scanner.token.section is None and scanner.token.kind is not END_OF_FILE:
             raise scanner.unexpected("+, - or Subject To")
 
     def _at_section(self) -> bool:
         token = self.scanner.token
-        if token.kind is Kind.LABEL and token.section and self.scanner.following.starts_line:
-            if self.titles_have_colons:
+        if token.kind is LABEL and token.section:
+            alone = self.scanner.following.starts_line
+            titled = self.titles_have_colons or (token.text.istitle() and not token.indented)
+            if alone and titled and token.section not in SENSES:
                 return True
-            self.draft.note(LIKE_SECTION, token.text)
-        return token.kind is Kind.END_OF_FILE or self.scanner.at_section()
+            if alone or titled:
+                self.draft.note(LIKE_SECTION, token.text)
+        return token.kind is END_OF_FILE or self.scanner.at_section()
 
     def _section(self, title: Token) -> None:
         section = title.section
@@ -130,7 +135,7 @@ class _Reader:
             while not self._at_section():
                 self._bound()
         else:
-            self.titles_have_colons |= title.kind is Kind.LABEL or title.text.endswith(":")
+            self.titles_have_colons |= title.kind is LABEL or title.text.endswith(":")
             while not self._at_section():
                 self._constraint()
                 if section == "extra constraints":
@@ -138,35 +143,30 @@ class _Reader:
 
     def _after_end(self) -> None:
         token = self.scanner.token
-        if token.kind is not Kind.END_OF_FILE:
+        if token.kind is not END_OF_FILE:
             self.draft.warnings.append(f"The text after End is ignored, from line {token.line} on.")
 
     def _constraint(self) -> None:
         scanner = self.scanner
         line = scanner.token.line
-        name = scanner.advance().text if scanner.token.kind is Kind.LABEL else ""
+        name = scanner.advance().text if scanner.token.kind is LABEL else ""
         terms: Terms = {}
         # HiGHS leaves the left of an empty row blank.
-        blank = bool(name) and scanner.token.kind is Kind.OPERATOR
+        blank = bool(name) and scanner.token.kind is OPERATOR
         left = 0.0 if blank else scanner.expression(terms)
-        operator = self._operator("+, - or a comparison such as <=")
+        operator = scanner.comparison("+, - or a comparison such as <=")
         if terms or blank:
             lower, upper = _interval(operator, self._right_side(terms, name, line) - left)
         else:
             lower, upper = self._from_the_left(left, operator, terms)
         token = scanner.token
-        if token.kind is Kind.OPERATOR:
+        if token.kind is OPERATOR:
             raise ReadError("a constraint with two sides has the form 1 <= x + y <= 5", token.line)
-        if not (token.starts_line or token.kind is Kind.LABEL or token.section):
+        if not (token.starts_line or token.kind is LABEL or token.section):
             raise scanner.unexpected("the end of the constraint")
         if not (lower < INFINITE_FROM and upper > -INFINITE_FROM):
             raise unmeetable("constraint", name or self._default_name(), line)
         self._add_row(name, terms, lower, upper, line)
-
-    def _operator(self, expected: str = "a comparison such as <=") -> float:
-        if self.scanner.token.kind is not Kind.OPERATOR:
-            raise self.scanner.unexpected(expected)
-        return self.scanner.advance().value
 
     def _right_side(self, terms: Terms, name: str, line: int) -> float:
         """It ends with its line, since the next constraint may begin with a sign."""
@@ -186,21 +186,21 @@ class _Reader:
             self.draft.note(MOVED, name or self._default_name())
         return constant
 
-    def _from_the_left(self, left: float, operator: float, terms: Terms) -> tuple[float, float]:
+    def _from_the_left(self, left: float, operator: int, terms: Terms) -> tuple[float, float]:
         """The rest of `4 <= x + y` or `4 <= x + y <= 12`."""
         scanner = self.scanner
         middle = scanner.expression(terms, True)
-        if terms and scanner.token.kind is Kind.SIGN:
+        if terms and scanner.token.kind is SIGN:
             middle += scanner.expression(terms)
-        if scanner.token.kind is not Kind.OPERATOR:
+        if scanner.token.kind is not OPERATOR:
             if terms:
                 return _interval(-operator, left - middle)
-            if scanner.token.kind is not Kind.LABEL and not self._at_section():
+            if scanner.token.kind is not LABEL and not self._at_section():
                 raise scanner.unexpected("a variable on the line of the comparison")
             return _interval(operator, middle - left)
         line = scanner.token.line
         outer: Terms = {}
-        second, right = self._operator(), scanner.expression(outer, True)
+        second, right = scanner.comparison("a comparison"), scanner.expression(outer, True)
         if outer or second != operator or operator == EQUAL:
             raise ReadError("a constraint with two sides has the form 1 <= x + y <= 5", line)
         ends = (left - middle, right - middle)
@@ -211,20 +211,14 @@ class _Reader:
 
     def _add_row(self, name: str, terms: Terms, lower: float, upper: float, line: int) -> None:
         draft = self.draft
-        row = len(draft.row_names)
         if (
-            row
+            draft.row_names
             and name == draft.row_names[-1] + UPPER_HALF
             and (lower, self.row_upper[-1], terms) == (-math.inf, math.inf, self.last_terms)
         ):
             self.row_upper[-1] = upper
             return
-        draft.admit(name, row + 1, "rows", line)
-        check_nonzeros(len(draft.entry_values) + len(terms), draft.limits, line)
-        draft.row_names.append(name)
-        draft.entry_rows.extend(repeat(row, len(terms)))
-        draft.entry_columns.extend(terms)
-        draft.entry_values.extend(terms.values())
+        draft.add_entries(draft.add_row(name, line), terms, line)
         self.row_lower.append(lower)
         self.row_upper.append(upper)
         self.last_terms = terms
@@ -232,35 +226,26 @@ class _Reader:
     def _bound(self) -> None:
         scanner = self.scanner
         stated = []
-        if scanner.token.kind is not Kind.NAME:
-            value = self._number("a bound such as 0 <= x <= 5")
-            stated.append((-self._operator("a comparison (a bound has no coefficient)"), value))
-        if scanner.token.kind is not Kind.NAME:
+        if scanner.token.kind is not NAME:
+            value = scanner.signed_number("a bound such as 0 <= x <= 5")
+            stated.append((-scanner.comparison("a comparison (a bound has no coefficient)"), value))
+        if scanner.token.kind is not NAME:
             raise scanner.unexpected("a variable")
         name = scanner.advance()
         if not stated and scanner.token.text.lower() == "free":
             scanner.advance()
             stated = [(AT_LEAST, -math.inf), (AT_MOST, math.inf)]
-        elif not stated or scanner.token.kind is Kind.OPERATOR:
-            operator = self._operator("a comparison or 'free' (a bound has one variable)")
+        elif not stated or scanner.token.kind is OPERATOR:
+            operator = scanner.comparison("a comparison or 'free' (a bound has one variable)")
             if stated and operator * stated[0][0] != -1:
                 raise ReadError("a bound with two sides has the form 1 <= x <= 5", name.line)
-            stated.append((operator, self._number("a number")))
+            stated.append((operator, scanner.signed_number("a number")))
         column = self._declared(name)
         for operator, value in stated:
             if operator != AT_MOST:
                 self.draft.set_lower(column, value, name.text, name.line)
             if operator != AT_LEAST:
                 self.draft.set_upper(column, value, name.text, name.line)
-
-    def _number(self, expected: str) -> float:
-        scanner = self.scanner
-        sign = 1.0
-        while scanner.token.kind is Kind.SIGN:
-            sign *= scanner.advance().value
-        if scanner.token.kind is not Kind.NUMBER:
-            raise scanner.unexpected(expected)
-        return sign * scanner.advance().value
 
     def _declared(self, name: Token) -> int:
         if name.text not in self.draft.columns:
@@ -270,7 +255,7 @@ class _Reader:
     def _integers(self, title: Token) -> None:
         scanner = self.scanner
         while self._at_listed_name(title) or not self._at_section():
-            if scanner.token.kind is not Kind.NAME:
+            if scanner.token.kind is not NAME:
                 raise scanner.unexpected(f"a variable under {quoted(title.text)}")
             name = scanner.advance()
             column = self._declared(name)
@@ -282,7 +267,7 @@ class _Reader:
         """A variable called `bin` or `gen` is in the list unless it is laid out like the title."""
         token = self.scanner.token
         return (
-            token.kind is Kind.NAME
+            token.kind is NAME
             and token.text in self.draft.columns
             and (
                 not token.starts_line
@@ -293,11 +278,11 @@ class _Reader:
 
     def _settle_bounds(self) -> None:
         draft = self.draft
-        for column in self.binaries:
-            draft.lower[column] = max(0.0, draft.lower.get(column, 0.0))
-            draft.upper[column] = min(1.0, draft.upper.get(column, 1.0))
-        for name in draft.only_negative_upper().values():
-            draft.note(CROSSED, name)
+        lower, upper = np.asarray(draft.lower), np.asarray(draft.upper)
+        binaries = list(self.binaries)
+        lower[binaries] = np.fmax(lower[binaries], 0.0)
+        upper[binaries] = np.fmin(upper[binaries], 1.0)
+        draft.unstated_lower(upper < 0, CROSSED)
 
     def _settle_row_names(self) -> None:
         names = self.draft.row_names
@@ -313,5 +298,5 @@ class _Reader:
                 names[row] = unused_name(f"r{row + 1}", taken)
 
 
-def _interval(operator: float, side: float) -> tuple[float, float]:
+def _interval(operator: int, side: float) -> tuple[float, float]:
     return (-math.inf if operator == AT_MOST else side, math.inf if operator == AT_LEAST else side)

@@ -2,16 +2,17 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from decimal import Context, Decimal
+from typing import Self
 
 import numpy as np
 
 from solver.formats import mps_fields
 from solver.formats._mps_tables import Tables, repeated_entry
-from solver.formats.draft import Draft, unmeetable
-from solver.formats.errors import LimitError, ReadError, quoted, unsupported
+from solver.formats.draft import Draft
+from solver.formats.errors import LimitError, ReadError, quoted, unmeetable, unsupported
 from solver.formats.limits import Limits
 from solver.problem import INFINITE_FROM, Floats, Matrix, Problem
 
@@ -48,20 +49,28 @@ BINARY = "Marked integer columns with no bound of their own lie between 0 and 1:
 def read_mps(text: Iterable[str], limits: Limits) -> Problem:
     """Free format is tried first. If no format fits, the one that got furthest names the cause."""
     errors = []
-    for fields in (None, mps_fields.by_characters, mps_fields.by_bytes):
+    for fields in _layouts(text):
+        reader = _Reader(limits, fields)
         try:
-            problem, ambiguous = _Reader(limits, fields).read(text)
+            reader.read(text)
         except LimitError:
             raise
         except ReadError as error:
             # Without its traceback, which would keep the whole draft alive.
             errors.append(ReadError(error.cause, error.line))
             continue
-        if ambiguous and fields is None:
+        if reader.tables.ambiguous and fields is None:
             with suppress(ReadError):
-                return _Reader(limits, mps_fields.by_characters).read(text)[0]
-        return problem
+                return _Reader(limits, mps_fields.by_characters).read(text).problem()
+        return reader.problem()
     raise max(errors, key=lambda error: error.line or math.inf)
+
+
+def _layouts(text: Iterable[str]) -> Iterator[Fields]:
+    yield None
+    yield mps_fields.by_characters
+    if not all(block.isascii() for block in text):
+        yield mps_fields.by_bytes
 
 
 class _Reader:
@@ -72,14 +81,18 @@ class _Reader:
         self.seen: set[str] = set()
         self.stated_sense: bool | None = None
         self.commented_sense: bool | None = None
+        self.prose_maximizes = False
         self.from_glpk = False
         self.objective_line = 0
         self.ignored_from = 0
 
-    def read(self, text: Iterable[str]) -> tuple[Problem, bool]:
+    def read(self, text: Iterable[str]) -> Self:
         for block in text:
             for line in self.tables.read(block.split("\n")[:-1]):
                 self._take(line)
+        return self
+
+    def problem(self) -> Problem:
         if self.section != "ENDATA":
             raise self._error("the file ends without ENDATA, so it may have been cut short")
         self._settle_objective()
@@ -88,7 +101,7 @@ class _Reader:
             self.draft.warnings.append(
                 f"The text after ENDATA is ignored, from line {self.ignored_from} on."
             )
-        return self.draft.problem(self._matrix(), *self._row_limits()), self.tables.ambiguous
+        return self.draft.problem(self._matrix(), *self._row_limits())
 
     def _take(self, line: str) -> None:
         words = line.split()
@@ -127,7 +140,9 @@ class _Reader:
         self.seen.add(section)
         self.tables.section = section if section in TABLES else ""
         if section == "NAME":
-            self.draft.name = rest
+            # Old files go on in prose after a wide gap.
+            self.draft.name = re.split(r"\s\s|\t", rest, maxsplit=1)[0]
+            self.prose_maximizes = bool(MAXIMIZING_PROSE.search(rest))
         elif section in EXTRA_ROWS:
             self.tables.section = "ROWS"
             self.draft.note("The rows of {} are read as ordinary constraints.", section)
@@ -176,7 +191,7 @@ class _Reader:
                 "The objective is maximized, because of the comment *SENSE:Maximize. "
                 "Other solvers may ignore that sense and minimize."
             )
-        elif self.commented_sense is None and MAXIMIZING_PROSE.search(draft.name):
+        elif self.commented_sense is None and self.prose_maximizes:
             draft.warnings.append(
                 "The NAME line speaks of maximizing, but the file has no OBJSENSE section, "
                 "so the objective is minimized. Check that this is the sense you mean."
@@ -196,14 +211,11 @@ class _Reader:
 
     def _settle_bounds(self) -> None:
         draft = self.draft
-        names = list(draft.columns)
-        for column in self.tables.marked_columns:
-            if column not in draft.lower and column not in draft.upper:
-                draft.upper[column] = 1.0
-                draft.note(BINARY, names[column])
-        for column, name in draft.only_negative_upper().items():
-            draft.lower[column] = -math.inf
-            draft.note(FREED, name)
+        lower, upper = np.asarray(draft.lower), np.asarray(draft.upper)
+        marked = np.zeros(len(upper), dtype=bool)
+        marked[self.tables.marked_columns] = True
+        upper[draft.unstated_lower(marked & np.isnan(upper), BINARY)] = 1.0
+        lower[draft.unstated_lower(upper < 0, FREED)] = -np.inf
 
     def _matrix(self) -> Matrix:
         draft = self.draft

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from solver.formats.draft import unused_name
+from solver.formats.limits import Limits
 from solver.problem import Matrix, Problem
 
 # Other solvers stop at 255 bytes, and the LP writer may add a suffix.
@@ -20,7 +21,8 @@ class Names:
         self.rows = _spelled(problem.row_names, can_spell, "r")
         self.columns = _spelled(problem.column_names, can_spell, "x")
         self.objective = unused_name("obj", set(self.rows))
-        self.title = "".join(each if each.isprintable() else " " for each in problem.name).strip()
+        printable = "".join(each if each.isprintable() else " " for each in problem.name)
+        self.title = " ".join(printable.split())[: Limits().name_length]
 
     def comments(self, mark: str) -> Iterator[str]:
         """Lines from which our readers restore the names that were replaced."""
