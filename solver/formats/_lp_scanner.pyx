@@ -165,11 +165,16 @@ cdef class Scanner:
             pass
         elif is_digit(letter) or (letter == "." and is_digit(self.text[self.at + 1])):
             self.scan_number(token)
-        elif ends_name(letter) or letter in "[(,;./–":
+        elif ends_name(letter) or letter in "[(,;./" or self.at_dash():
             self.scan_symbol(token, letter)
         else:
             self.scan_word(token)
         return token
+
+    cdef bint at_dash(self) except -1:
+        """Word processors turn a minus into a dash, but in a misread code page it is a letter."""
+        cdef Py_UCS4 after = self.text[self.at + 1]
+        return self.text[self.at] == "–" and (after.isspace() or is_digit(after))
 
     cdef bint skip_blanks(self) except -1:
         cdef Py_UCS4 letter

@@ -39,6 +39,8 @@ SENSE = re.compile(r"(max|min)(imi[sz]e|imum)?", re.IGNORECASE)
 SENSE_COMMENT = re.compile(r"\*\s*SENSE\s*:\s*(max|min)", re.IGNORECASE)
 MAXIMIZING_PROSE = re.compile(r"\bmax(imi[sz](e|ation))?\b", re.IGNORECASE)
 GLPK_COMMENT = re.compile(r"\* Format: +(Fixed|Free) MPS")
+# Its name for an unnamed constraint. Row 0 is the objective.
+GLPK_ROW = re.compile(r"R(?!0000000)\d{7}")
 # A float's shortest spelling never has so many digits in a row.
 LONG_NUMBER = re.compile(r"\d\.\d{21,40}([eE][+-]?\d{1,3})?")
 
@@ -180,6 +182,8 @@ class _Reader:
             draft.warnings.append("A range on the objective row means nothing and is ignored.")
         self._settle_sense()
         self._settle_constant()
+        if self.from_glpk:
+            self._warn_of_glpk()
 
     def _settle_sense(self) -> None:
         draft = self.draft
@@ -203,11 +207,18 @@ class _Reader:
         if math.isinf(side):
             raise ReadError("the objective's constant is infinite", line)
         self.draft.constant = 0.0 - side
-        if side and self.from_glpk:
-            self.draft.warnings.append(
-                f"The objective's constant is read as {-side:g}, minus its right-hand side. GLPK, "
-                f"which seems to have written this file, means {side:g} by it."
-            )
+
+    def _warn_of_glpk(self) -> None:
+        """Its MPS files can mean another model than the one that it holds."""
+        losses = []
+        if self.stated_sense is None:
+            losses.append("It does not record the sense, so the objective is minimized.")
+        if constant := self.draft.constant:
+            losses.append(f"It means {-constant:g} by the constant that is read as {constant:g}.")
+        if GLPK_ROW.fullmatch(self.tables.objective_name):
+            losses.append("A free row may stand in for the objective, which it then leaves out.")
+        if losses:
+            self.draft.warnings.append(" ".join(["GLPK seems to have written this file.", *losses]))
 
     def _settle_bounds(self) -> None:
         draft = self.draft

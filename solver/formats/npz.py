@@ -117,6 +117,8 @@ def _problem(arrays: Arrays, limits: Limits) -> Problem:
     given |= {
         name: _single(name, arrays[name]) for name in ("maximize", "constant") if name in arrays
     }
+    if given.get("maximize") not in (None, False, True):
+        raise ValueError("maximize must be True or False")
     matrix = _matrix(arrays)
     for count, what in zip(matrix.shape, ("rows", "columns"), strict=False):
         check_count(count, what, limits)

@@ -37,6 +37,8 @@ LOOKALIKES = {
 NETLIB_PACKED = re.compile(r"^NAME.*\n( +\d+){8} *\n( +\d+){3} *$", re.MULTILINE)
 FIRST_STATEMENT = re.compile(r"^[^\S\n]*(?:\\\*.*?\*\\[^\S\n]*)?(?=[^\s*\\$])", re.MULTILINE)
 MPS_START = re.compile(r"(NAME|ROWS|OBJSEN[SC]E?|OBJNAME|COLUMNS)\s", re.IGNORECASE)
+# A spreadsheet whose first heading is Name.
+HEADED_TABLE = re.compile(r"name\t.*\n(?![\s*$]|rows|obj).*\t", re.IGNORECASE)
 LP_START = re.compile(
     r"((max|min)(imi[sz]e|imum)?|subject\s+to|such\s+that|s\.?t\.?|problem)(?![\w.,;])",
     re.IGNORECASE,
@@ -62,7 +64,7 @@ def text_format(text: Iterable[str]) -> Literal["mps", "lp"]:
 def _format(sample: str, line: int) -> Literal["mps", "lp"]:
     if NETLIB_PACKED.search(sample):
         raise _no_model("in Netlib's packed format; expand it with Netlib's emps program", line)
-    if MPS_START.match(sample):
+    if MPS_START.match(sample) and not HEADED_TABLE.match(sample):
         return "mps"
     if LP_START.match(sample):
         return "lp"

@@ -24,6 +24,8 @@ CODE_PAGE = re.compile(r"(cp|iso8859-|koi8-|mac-|euc_|gb|big5|shift_jis)\w*")
 WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
 # In East Asian code pages this byte can be half of a letter; in LP format it starts a comment.
 HALF_LETTER = re.compile(r"[^\x00-\x7f]\\")
+# The Western no-break space is a letter in other code pages, and there has others beside it.
+SPACE_AS_LETTER = re.compile(rb"\xa0[\x80-\x9f\xa1-\xff]|[\x80-\x9f\xa1-\xff]\xa0")
 INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 LINE_SEPARATORS = re.compile("[\u2028\u2029\x85]")
 
@@ -35,7 +37,11 @@ class Text:
         self._file = file
         self._encoding = _encoding(file)
         self.warnings: list[str] = []
+        self._letters = WESTERN
         if self._encoding is None:
+            file.seek(0)
+            if any(map(SPACE_AS_LETTER.search, blocks(file))):
+                self._letters = WESTERN | {0xA0: "␣"}
             self.warnings.append(
                 "The file is not in UTF-8, so it was read as Windows-1252 (Western European). "
                 "If names look wrong, save it as UTF-8."
@@ -88,7 +94,7 @@ class Text:
                 "the file's code page is unknown, and this line depends on it; save it as UTF-8",
                 first_line + lines.count("\n", 0, doubt.start()),
             )
-        return lines.removeprefix("ï»¿").translate(WESTERN)
+        return lines.removeprefix("ï»¿").translate(self._letters)
 
 
 def _encoding(file: IO[bytes]) -> str | None:
