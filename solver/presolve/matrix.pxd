@@ -1,6 +1,6 @@
 cdef class Matrix:
     cdef int columns, lines, used
-    cdef long long work
+    cdef long long work  # entries read; presolve starts it below zero and stops once it is above
     cdef int[::1] start, length, room, index, twin
     cdef double[::1] value
 

@@ -1,12 +1,18 @@
+from libc.math cimport INFINITY
+
 from solver.presolve.journal cimport Journal
 from solver.presolve.matrix cimport Matrix
+
+
+cdef struct Interval:
+    double lower, upper
 
 
 cdef class Model(Matrix):
     cdef Journal journal
     cdef double[::1] cost, lower, upper
     cdef double constant
-    cdef int remaining
+    cdef int remaining  # lines that are not removed
     cdef unsigned char[::1] removed, queued, scans, measured
     cdef int[::1] queue
     cdef int head, waiting
@@ -42,6 +48,19 @@ cdef inline bint is_fixed(Model model, int line) noexcept:
 cdef inline bint is_huge(double term) noexcept:
     """Whether a term counts as infinite in a sum, whose other terms it would drown."""
     return abs(term) >= 1e9
+
+
+cdef inline Interval implied_bounds(Model model, int row, int column, double value) noexcept:
+    """What a measured row leaves for one column when its others are at their extremes."""
+    cdef double first = value * model.lower[column], second = value * model.upper[column]
+    cdef double low = min(first, second), high = max(first, second)
+    cdef double below = -INFINITY, above = INFINITY
+    if model.most_infinite[row] == is_huge(high):
+        below = model.lower[row] - (model.most[row] - (0.0 if is_huge(high) else high))
+    if model.least_infinite[row] == is_huge(low):
+        above = model.upper[row] - (model.least[row] - (0.0 if is_huge(low) else low))
+    first, second = below / value, above / value
+    return Interval(first, second) if value > 0 else Interval(second, first)
 
 
 cdef inline double negligible() noexcept:

@@ -10,14 +10,15 @@ from solver.presolve.columns cimport fix_dominated, reduce_column
 from solver.presolve.matrix cimport end
 from solver.presolve.model cimport Model, touch
 from solver.presolve.parallel cimport remove_parallel
-from solver.presolve.rows cimport reduce_row
+from solver.presolve.rows cimport reduce_row, remove_implied_rows
 from solver.presolve.substitution cimport eliminate_free, eliminate_slack
 
 cdef int MOST_ROUNDS = 8
 # Another round follows one that removed this share of the lines.
-cdef double WORTHWHILE_SHARE = 0.03
+cdef double WORTHWHILE_SHARE = 0.05
 # Entries read for each entry and line of the problem. This keeps the time linear on any input.
 cdef long long WORK_PER_ENTRY = 100
+# The entries that a substitution may add, once a first round has made those that add none.
 cdef int FILL_LIMIT = 4
 
 
@@ -33,12 +34,14 @@ def reduce(problem):
 
 
 cdef int run_rounds(Model model) except -1:
-    cdef int number, before, line
+    cdef int number, before
     follow_changes(model)
     for number in range(MOST_ROUNDS):
         before = model.remaining
         remove_parallel(model, model.columns, model.lines)
         remove_parallel(model, 0, model.columns)
+        if number == 0:
+            remove_implied_rows(model)
         follow_changes(model)
         sweep_free(model, 0 if number == 0 else FILL_LIMIT)
         fix_dominated(model)
@@ -46,12 +49,18 @@ cdef int run_rounds(Model model) except -1:
         sweep_slacks(model)
         if before - model.remaining <= WORTHWHILE_SHARE * before or model.work > 0:
             break
-        for line in range(model.lines):
-            if model.scans[line]:
-                model.scans[line] = 0
-                if not model.measured[line]:
-                    touch(model, line)
+        renew_long_lines(model)
     return 0
+
+
+cdef void renew_long_lines(Model model) noexcept:
+    """Let long lines be read again, and look at those that may have changed unread."""
+    cdef int line
+    for line in range(model.lines):
+        if model.scans[line]:
+            model.scans[line] = 0
+            if not model.measured[line]:
+                touch(model, line)
 
 
 cdef int follow_changes(Model model) except -1:
@@ -81,10 +90,12 @@ cdef int sweep_free(Model model, int fill_limit) except -1:
 
 
 cdef int sweep_slacks(Model model) except -1:
-    cdef int column
-    for column in range(model.columns):
-        if model.length[column] == 1 and model.work <= 0:
-            eliminate_slack(model, column)
+    """Costless ones go first: an equation takes only one, and they leave the costs as they are."""
+    cdef int column, costly
+    for costly in range(2):
+        for column in range(model.columns):
+            if model.length[column] == 1 and (model.cost[column] != 0) == costly:
+                eliminate_slack(model, column)
     return follow_changes(model)
 
 

@@ -1,10 +1,13 @@
-"""Reductions that one row shows: it is empty, a singleton, a doubleton, redundant or forcing."""
+"""Reductions of rows that are empty, singletons, doubletons, redundant or forcing."""
 
+cimport cython
 from libc.math cimport INFINITY
+
+import numpy as np
 
 from solver.presolve.journal cimport AT_LOWER, AT_UPPER, FORCING_ROW, opposite_if
 from solver.presolve.matrix cimport end
-from solver.presolve.model cimport is_fixed, negligible, require
+from solver.presolve.model cimport Interval, implied_bounds, is_fixed, is_huge, negligible, require
 from solver.presolve.substitution cimport eliminate_doubleton
 
 
@@ -58,3 +61,67 @@ cdef int force(Model model, int row, int place, double slack) except -1:
         model.fix(model.index[position], opposite_if(model.value[position] > 0, place))
     model.remove(row)
     return 0
+
+
+cdef int remove_implied_rows(Model model) except -1:
+    """Remove the inequalities that are redundant given the bounds that other rows imply."""
+    cdef ImpliedBounds bounds = ImpliedBounds(model)
+    cdef int row
+    for row in range(model.columns, model.lines):
+        if model.length[row] and model.measure(row):
+            bounds.learn_from(row)
+    for row in range(model.columns, model.lines):
+        if model.length[row] and not is_fixed(model, row):
+            if bounds.meet(row, -1, model.lower[row]) and bounds.meet(row, 1, model.upper[row]):
+                model.remove(row)
+    return 0
+
+
+@cython.final
+cdef class ImpliedBounds:
+    """Each column's tightest lower [0] and upper [1] bound, and the row it came from, or -1.
+
+    They never become the model's own: a column at such a bound would not be at a vertex.
+    """
+
+    cdef Model model
+    cdef double[:, ::1] bound
+    cdef int[:, ::1] source
+
+    def __init__(self, Model model):
+        self.model = model
+        self.bound = np.array([model.lower.base[:model.columns], model.upper.base[:model.columns]])
+        self.source = np.full((2, model.columns), -1, np.int32)
+
+    cdef void learn_from(self, int row) noexcept:
+        cdef int position, column
+        cdef Interval implied
+        if not (
+            self.model.least_infinite[row] <= 1 and self.model.upper[row] < INFINITY
+            or self.model.most_infinite[row] <= 1 and self.model.lower[row] > -INFINITY
+        ):
+            return
+        for position in range(self.model.start[row], end(self.model, row)):
+            column = self.model.index[position]
+            implied = implied_bounds(self.model, row, column, self.model.value[position])
+            if implied.lower > self.bound[0, column]:
+                self.bound[0, column], self.source[0, column] = implied.lower, row
+            if implied.upper < self.bound[1, column]:
+                self.bound[1, column], self.source[1, column] = implied.upper, row
+
+    cdef bint meet(self, int row, double sign, double limit) noexcept:
+        """Whether the rows that remain keep this one from passing `limit` in a direction."""
+        cdef int position, column, side, source
+        cdef double bound, value, total = 0
+        if abs(limit) == INFINITY:
+            return True
+        for position in range(self.model.start[row], end(self.model, row)):
+            column, value = self.model.index[position], sign * self.model.value[position]
+            side = value > 0
+            bound, source = self.bound[side, column], self.source[side, column]
+            if source == row or source >= 0 and self.model.removed[source]:
+                bound = self.model.upper[column] if side else self.model.lower[column]
+            if is_huge(value * bound):
+                return False
+            total += value * bound
+        return total <= sign * limit

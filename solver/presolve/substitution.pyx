@@ -7,9 +7,9 @@ equation was a doubleton; for a slack it stays.
 
 from libc.math cimport INFINITY
 
-from solver.presolve.journal cimport AT_LOWER, AT_UPPER, SUBSTITUTION, Step, resting_place
+from solver.presolve.journal cimport AT_LOWER, AT_UPPER, SUBSTITUTION, Step, value_at
 from solver.presolve.matrix cimport cancelled_sum, end
-from solver.presolve.model cimport is_fixed, is_huge, negligible, touch
+from solver.presolve.model cimport Interval, implied_bounds, is_fixed, negligible, touch
 from solver.presolve.parallel cimport merge
 
 # A pivot's least size, against the largest entry of its row or of its column.
@@ -35,20 +35,19 @@ cdef bint eliminate_doubleton(Model model, int row) except -1:
 
 cdef int eliminate_free(Model model, int column, int fill_limit) except -1:
     """Substitute a column whose bounds its rows imply, if that adds few enough entries."""
-    cdef int row, position = model.start[column]
-    cdef double dual
-    if model.length[column] > 1:
-        position = shortest_equation(model, column)
+    cdef int row, position = shortest_equation(model, column)
+    cdef bint rising = model.cost[column] < 0
+    if position < 0:
+        position = only_obstacle(model, column, rising)
+        if position < 0 and model.cost[column] == 0:
+            position, rising = only_obstacle(model, column, True), True
     if position < 0 or not is_implied_free(model, column):
         return 0
     row = model.index[position]
     if not is_stable(model, position) or not fits(model, row, column, fill_limit):
         return 0
     if not is_fixed(model, row):
-        dual = model.cost[column] / model.value[position]
-        if dual == 0:
-            return 0
-        model.bind(row, AT_LOWER if dual > 0 else AT_UPPER)
+        model.bind(row, side_met(model.value[position], rising))
     substitute(model, position)
     model.remove(row)
     return 0
@@ -57,17 +56,39 @@ cdef int eliminate_free(Model model, int column, int fill_limit) except -1:
 cdef int eliminate_slack(Model model, int column) except -1:
     """Let a row's own slack do the work of a column that is in no other row."""
     cdef int position = model.start[column], row = model.index[position]
-    if is_fixed(model, column):
+    if is_fixed(model, column) or model.work > 0:
         return 0
     if is_fixed(model, row):
-        if not is_stable(model, position):
+        if not is_stable(model, position) or spoils_start(model, position):
             return 0
         substitute(model, position)
     elif model.cost[column] == 0 and model.length[row] > 1 and model.may_scan(row):
         merge(model, column, row, -model.value[position])
-    if resting_place(model.lower[row], model.upper[row]) not in (AT_LOWER, AT_UPPER):
+    if model.lower[row] == -INFINITY and model.upper[row] == INFINITY:
         model.remove(row)
     return 0
+
+
+cdef bint spoils_start(Model model, int position) noexcept:
+    """Whether passing a singleton's cost to its row makes the slack basis less dual feasible."""
+    cdef int across, other, change = 0
+    cdef int row = model.index[position], column = model.index[model.twin[position]]
+    cdef double cost, dual = model.cost[column] / model.value[position]
+    if dual == 0:
+        return False
+    if not model.may_scan(row):
+        return True
+    for across in range(model.start[row], end(model, row)):
+        other = model.index[across]
+        cost = cancelled_sum(model.cost[other], -dual * model.value[across])
+        change += runs_away(model, other, cost) - runs_away(model, other, model.cost[other])
+    return change > 0
+
+
+cdef inline bint runs_away(Model model, int column, double cost) noexcept:
+    return model.upper[column] == INFINITY if cost < 0 else (
+        cost > 0 and model.lower[column] == -INFINITY
+    )
 
 
 cdef int shortest_equation(Model model, int column) noexcept:
@@ -78,6 +99,23 @@ cdef int shortest_equation(Model model, int column) noexcept:
         if model.length[row] < shortest and is_fixed(model, row):
             best, shortest = position, model.length[row]
     return best
+
+
+cdef inline int side_met(double value, bint rising) noexcept:
+    """The bound that a row nears as a column with this coefficient moves."""
+    return AT_UPPER if rising == (value > 0) else AT_LOWER
+
+
+cdef int only_obstacle(Model model, int column, bint rising) noexcept:
+    """The position of the one row that stops a column's move, and so binds if that pays; or -1."""
+    cdef int position, row, side, found = -1
+    for position in range(model.start[column], end(model, column)):
+        row, side = model.index[position], side_met(model.value[position], rising)
+        if abs(value_at(side, model.lower[row], model.upper[row])) < INFINITY:
+            if found >= 0:
+                return -1
+            found = position
+    return found
 
 
 cdef bint is_stable(Model model, int position) noexcept:
@@ -94,28 +132,17 @@ cdef bint is_stable(Model model, int position) noexcept:
 
 
 cdef bint is_implied_free(Model model, int column) noexcept:
-    cdef int position, row
-    cdef double value, first, second, low, high, below, above
+    cdef int position
+    cdef Interval implied
     cdef double lower = model.lower[column], upper = model.upper[column]
     cdef bint has_lower = lower == -INFINITY, has_upper = upper == INFINITY
     for position in range(model.start[column], end(model, column)):
         if has_lower and has_upper:
             break
-        row, value = model.index[position], model.value[position]
-        if not model.measure(row):
-            continue
-        first, second = value * lower, value * upper
-        low, high = min(first, second), max(first, second)
-        # What the row's bounds leave for this term when the other terms are at their extremes.
-        below, above = -INFINITY, INFINITY
-        if model.most_infinite[row] == is_huge(high):
-            below = model.lower[row] - (model.most[row] - (0.0 if is_huge(high) else high))
-        if model.least_infinite[row] == is_huge(low):
-            above = model.upper[row] - (model.least[row] - (0.0 if is_huge(low) else low))
-        if value < 0:
-            below, above = above, below
-        has_lower = has_lower or below / value >= lower - negligible()
-        has_upper = has_upper or above / value <= upper + negligible()
+        if model.measure(model.index[position]):
+            implied = implied_bounds(model, model.index[position], column, model.value[position])
+            has_lower = has_lower or implied.lower >= lower - negligible()
+            has_upper = has_upper or implied.upper <= upper + negligible()
     return has_lower and has_upper
 
 

@@ -13,9 +13,10 @@ from solver.presolve.journal cimport AT_LOWER, AT_UPPER, BASIC, resting_place
 from solver.presolve.matrix cimport Matrix, end
 
 # A pivot's least size against its column's largest entry, once the rows are equilibrated.
-cdef double PIVOT_SHARE = 0.1
+cdef double PIVOT_SHARE = 0.9
 # Fair pivots can still compound along a chain, so the growth of a solve is bounded as well.
-cdef double LARGEST_GROWTH = 1e5
+# Looser limits admit more columns, but the dual algorithm then takes more iterations, not fewer.
+cdef double LARGEST_GROWTH = 10
 
 
 def crash(problem, bint keep_duals=False):
@@ -23,12 +24,23 @@ def crash(problem, bint keep_duals=False):
 
     With `keep_duals` only columns of zero cost enter, so the dual values stay zero.
     """
-    cdef Crash search = Crash(problem, keep_duals)
-    cdef int row = search.sparsest_row()
-    while row >= 0:
-        search.pivot_in(row)
-        row = search.sparsest_row()
-    return search.places.base
+    cdef const double[:] cost = problem.c, lower = problem.lower, upper = problem.upper
+    cdef const double[:] row_lower = problem.row_lower, row_upper = problem.row_upper
+    cdef int column, row, columns = cost.shape[0], candidates = 0, equations = 0
+    cdef signed char[::1] places = np.full(columns + row_lower.shape[0], BASIC, np.int8)
+    cdef unsigned char[::1] is_open = np.empty(places.shape[0], np.uint8)
+    for column in range(columns):
+        places[column] = resting_place(lower[column], upper[column])
+        if cost[column] < 0 and upper[column] < INFINITY:
+            places[column] = AT_UPPER
+        is_open[column] = lower[column] < upper[column] and not (keep_duals and cost[column] != 0)
+        candidates += is_open[column]
+    for row in range(row_lower.shape[0]):
+        is_open[columns + row] = row_lower[row] == row_upper[row]
+        equations += is_open[columns + row]
+    if candidates and equations:
+        Crash(problem, places, is_open).run()
+    return places.base
 
 
 @cython.final
@@ -41,29 +53,29 @@ cdef class Crash(Matrix):
     cdef int[::1] candidates, top, below, stacked_row
     cdef int stacked, fewest
 
-    def __init__(self, problem, bint keep_duals):
-        cdef const double[:] row_lower = problem.row_lower, row_upper = problem.row_upper
+    def __init__(self, problem, signed char[::1] places, unsigned char[::1] is_open):
         cdef int column, row
         Matrix.__init__(self, problem.A)
         self.cost, self.lower, self.upper = problem.c, problem.lower, problem.upper
-        self.places = np.zeros(self.lines, np.int8)
-        self.is_open = np.zeros(self.lines, np.uint8)
+        self.places, self.is_open = places, is_open
         self.scale, self.growth = np.ones((2, self.lines))
         self.candidates = np.zeros(self.lines, np.int32)
         self.top = np.full(self.columns + 1, -1, np.int32)
         self.below, self.stacked_row = np.empty((2, self.used // 2 + self.lines), np.int32)
         for row in range(self.columns, self.lines):
-            self.is_open[row] = row_lower[row - self.columns] == row_upper[row - self.columns]
             if self.length[row]:
                 self.scale[row] = 1 / self.largest(row)
         for column in range(self.columns):
-            self.places[column] = resting_place(self.lower[column], self.upper[column])
-            if self.cost[column] < 0 and self.upper[column] < INFINITY:
-                self.places[column] = AT_UPPER
-            if self.lower[column] < self.upper[column] and not (keep_duals and self.cost[column]):
+            if is_open[column]:
                 self.admit(column)
         for row in range(self.lines - 1, self.columns - 1, -1):
             self.stack(row)
+
+    cdef void run(self) noexcept:
+        cdef int row = self.sparsest_row()
+        while row >= 0:
+            self.pivot_in(row)
+            row = self.sparsest_row()
 
     cdef void admit(self, int column) noexcept:
         cdef int position, row
@@ -72,7 +84,7 @@ cdef class Crash(Matrix):
             row = self.index[position]
             size = max(size, abs(self.value[position]) * self.scale[row])
             self.candidates[row] += 1
-        self.is_open[column], self.scale[column] = True, 1 / size if size else 1
+        self.scale[column] = 1 / size if size else 1
 
     cdef void stack(self, int row) noexcept:
         cdef int count = self.candidates[row]

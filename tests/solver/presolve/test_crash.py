@@ -32,7 +32,9 @@ def test_a_free_column_is_preferred():
 
 def test_a_chain_of_fair_pivots_does_not_become_ill_conditioned():
     size = 200
-    matrix = (sparse.eye_array(size) - 3 * sparse.eye_array(size, k=-1)).toarray()
+    matrix = (
+        sparse.diags_array([1.0, -1.0, -1.0], offsets=[0, -1, -2], shape=(size, size))
+    ).toarray()
     basis = crash(Problem.from_arrays(np.ones(size), matrix, 1, 1))
     assert np.count_nonzero(basis[:size] == Place.BASIC) > size / 2
-    assert np.linalg.cond(np.c_[matrix, np.eye(size)][:, basis == Place.BASIC]) < 1e8
+    assert np.linalg.cond(np.c_[matrix, np.eye(size)][:, basis == Place.BASIC]) < 1e6

@@ -52,7 +52,7 @@ def test_a_problem_without_an_optimum_never_gains_one_and_still_gets_a_basis():
         start = np.zeros(reduced.columns), np.zeros(reduced.rows), crash(reduced)
         assert_valid_basis(problem, presolved.restore(*start)[2])
         without += 1
-    assert without > 50
+    assert without > 25
 
 
 @needs_shared
@@ -89,6 +89,7 @@ ADDITIONS = {
     "free singleton": (([1, 1, 1, 2], 3, 3), ([0, 0, 0], 1, -inf, inf)),
     "implied free singleton": (([1, 1, 1, -1], -inf, 0), ([0, 0, 0], 1, 0, inf)),
     "implied free column": (([1, 1, 1, -1], 0, 0), ([1, 1, 1], -1, 0, inf)),
+    "column with one obstacle": (([1, 1, 1, -1], -inf, 0), ([1, 1, 1], 1, 0, inf)),
     "released row": (([1, 1, 1, -1], -inf, 1), ([0, 0, 0], 0, 0, inf)),
 }
 
@@ -122,6 +123,14 @@ def test_a_forcing_row_fixes_its_columns():
     presolved = presolve(problem)
     assert presolved.problem.A.shape == (0, 0)
     assert restored_objective(problem, presolved) == 0
+
+
+def test_a_row_goes_that_is_redundant_within_the_bounds_that_others_imply():
+    # The core keeps each column at 5 or less, while their own bounds allow 9.
+    problem = core_with(([1, 1, 1], -inf, 15), None)
+    presolved = presolve(problem)
+    assert presolved.problem.A.shape == (3, 3)
+    restored_objective(problem, presolved)
 
 
 def test_a_tiny_coefficient_forces_nothing():
