@@ -71,6 +71,11 @@ def test_a_typed_model_shows_the_line_of_its_error(signed_in):
     assert "<mark>   5   c: x &lt;= oops" in page.text
 
 
+def test_a_paste_that_is_too_long_says_what_to_do(signed_in):
+    page = signed_in.post("/problems/write/", {"text": PADDING.decode()})
+    assert (page.status_code, "upload it as a file" in page.text) == (400, True)
+
+
 def test_editing_makes_a_new_problem(signed_in, problem):
     address = f"/problems/{problem.pk}/edit/"
     text = signed_in.get(address).context["form"].initial["text"]

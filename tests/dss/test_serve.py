@@ -5,7 +5,9 @@ from urllib.request import urlopen
 import pytest
 from django.core.management import call_command
 
-from tests.dss.support import pivotlab, wait_for
+from dss.core import launcher
+from dss.runs.services import start_run
+from tests.dss.support import FOUR, pivotlab, wait_for
 
 
 def processes():
@@ -24,6 +26,22 @@ def test_serve_answers_and_leaves_no_process_behind(service, how):
     service.process.send_signal(how)
     assert service.process.wait(30) == (0 if how == signal.SIGINT else -how)
     wait_for(lambda: not groups & {group for _, group in processes()})
+
+
+def test_a_cluster_that_leaves_work_waiting_is_replaced(user, problem):
+    cluster = launcher.Cluster()
+    try:
+        stalled = cluster.process
+        stalled.send_signal(signal.SIGSTOP)
+        for _ in range(launcher.STALLED_TICKS):
+            cluster.revive()
+        assert cluster.process is stalled
+        start_run(user, problem, FOUR)
+        for _ in range(launcher.STALLED_TICKS):
+            cluster.revive()
+        assert (stalled.poll(), cluster.process.poll()) == (-signal.SIGKILL, None)
+    finally:
+        cluster.stop()
 
 
 def test_a_port_in_use_is_refused_in_one_line(service):

@@ -1,3 +1,4 @@
+import os
 import socket
 from typing import Any
 
@@ -23,7 +24,10 @@ class Command(BaseCommand):
                 call_command("migrate", interactive=False, verbosity=0)
             except OperationalError as error:
                 raise CommandError(f"the database cannot be used: {error}", returncode=2) from error
-            address = _address(host, listener.getsockname()[1])
+            name = _name(host)
+            # The web server must answer at the address that is printed.
+            os.environ["PIVOTLAB_HOSTS"] = ",".join([*settings.ALLOWED_HOSTS, name])
+            address = f"http://{name}:{listener.getsockname()[1]}"
             self.stdout.write(f"PivotLab is at {address}/ (Ctrl-C stops it).")
             self.stdout.write(f"Its data is in {settings.PIVOTLAB_HOME}.")
             if path := new_setup_path():
@@ -42,6 +46,7 @@ def _listen(host: str, port: int) -> socket.socket:
         raise CommandError(message, returncode=2) from error
 
 
-def _address(host: str, port: int) -> str:
-    name = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-    return f"http://{name}:{port}"
+def _name(host: str) -> str:
+    if host in ("", "0.0.0.0", "::"):
+        return "localhost"
+    return f"[{host}]" if ":" in host else host
