@@ -31,9 +31,9 @@ def render_pdf(report: Report) -> bytes:
     }
     page = engine.get_template("reports/pdf.html").render(Context(context, use_l10n=False))
     head, mark, body = page.partition("<body>")
-    page = head + mark + KOREAN.sub(r'<font face="HYSMyeongJo-Medium">\g<0></font>', body)
+    html = head + mark + KOREAN.sub(r'<font face="HYSMyeongJo-Medium">\g<0></font>', body)
     buffer = io.BytesIO()
     policy = ResourceAccessPolicy(allow_remote=False, base_dir=FONTS)
-    if pisa.CreatePDF(page, dest=buffer, resource_policy=policy).err:
+    if pisa.CreatePDF(html, dest=buffer, resource_policy=policy).err:
         raise RuntimeError("the PDF could not be laid out")
     return buffer.getvalue()

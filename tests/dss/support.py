@@ -33,7 +33,7 @@ SLOW = solver.Combination("revised", "none", "gauss", "bland")
 
 
 def slow_problem(size=500):
-    """Takes SLOW minutes, and good methods a fraction of a second."""
+    """Takes SLOW far longer than a test waits for it, and good methods a moment."""
     rng = np.random.default_rng(1)
     matrix = rng.uniform(-1, 1, (size, size)) * (rng.random((size, size)) < 0.02)
     sides = matrix @ rng.uniform(0, 1, size)

@@ -62,7 +62,7 @@ def test_a_race_stops_a_trial_that_cannot_win(user):
     work_until_idle()
     fast, slow = run.measurements()
     assert (fast.combination, slow.status) == (GENERAL, "time_limit")
-    assert slow.time_limit == pytest.approx(5 * fast.total_seconds)
+    assert slow.time_limit == pytest.approx(max(0.05, 5 * fast.total_seconds))
     assert slow.time_text.startswith("slower than")
 
 
