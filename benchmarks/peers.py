@@ -1,11 +1,9 @@
 """Other solvers, each on one thread and timed without reading the problem."""
 
-import re
-import shutil
-import subprocess
-import tempfile
+import ctypes
+import ctypes.util
 from dataclasses import dataclass
-from pathlib import Path
+from functools import cache
 from time import perf_counter
 
 import highspy
@@ -99,3 +97,35 @@ def _glpk_kind(lower: float, upper: float) -> int:
         return glpk.GLP_FX
     kinds = [[glpk.GLP_FR, glpk.GLP_UP], [glpk.GLP_LO, glpk.GLP_DB]]
     return kinds[int(np.isfinite(lower))][int(np.isfinite(upper))]
+
+
+@cache
+def clp_library() -> ctypes.CDLL | None:
+    """The library behind Debian's `coinor-clp`, whose command prints times only to 10 ms."""
+    name = ctypes.util.find_library("Clp")
+    return ctypes.CDLL(name) if name else None
+
+
+def clp(problem: solver.Problem, time_limit: float) -> Timing:
+    """CLP with presolve and its own choice of method, as its command runs it."""
+    library = clp_library()
+    if library is None:
+        raise RuntimeError("CLP is not installed")
+    library.Clp_newModel.restype = ctypes.c_void_p
+    library.Clp_objectiveValue.restype = ctypes.c_double
+    model = ctypes.c_void_p(library.Clp_newModel())
+    matrix = sparse.csc_array(problem.A)
+    arrays = [matrix.indptr, matrix.indices, matrix.data, problem.lower, problem.upper, problem.c]
+    arrays += [problem.row_lower, problem.row_upper]
+    library.Clp_setLogLevel(model, 0)
+    library.Clp_loadProblem(model, problem.columns, problem.rows, *(one.ctypes for one in arrays))
+    library.Clp_setOptimizationDirection(model, ctypes.c_double(-1 if problem.maximize else 1))
+    library.Clp_setMaximumSeconds(model, ctypes.c_double(time_limit))
+    started = perf_counter()
+    library.Clp_initialSolve(model)
+    seconds = perf_counter() - started
+    optimal = library.Clp_status(model) == 0
+    objective = library.Clp_objectiveValue(model) + problem.constant if optimal else None
+    iterations = library.Clp_numberIterations(model)
+    library.Clp_deleteModel(model)
+    return Timing("optimal" if optimal else "unsolved", objective, seconds, iterations)

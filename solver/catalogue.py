@@ -187,8 +187,14 @@ class Combination:
         return " / ".join([*names, "presolve"] if self.presolve else names)
 
 
-# What `solve` uses when it is given no combination.
 GENERAL = Combination("dual", "ibm-mpsx", "forrest-tomlin", "steepest-edge", presolve=True)
+# A full matrix has no sparsity for an LU to keep, while the explicit inverse runs through BLAS.
+GENERAL_DENSE = Combination("dual", "ibm-mpsx", "mpfi", "steepest-edge")
+
+
+def general(dense: bool) -> Combination:
+    """What `solve` uses when it is given no combination."""
+    return GENERAL_DENSE if dense else GENERAL
 
 
 def combinations(paper: bool = False) -> list[Combination]:

@@ -163,7 +163,7 @@ def _primal_error(problem: Problem, matrix: _Products, x: Floats) -> tuple[Float
 def _cost_floor(costs: Floats) -> float:
     """What a reduced cost is measured against where its own terms are all but zero."""
     sizes = np.abs(costs[costs != 0])
-    return 0.01 * min(1.0, float(sizes.max())) if sizes.size else 1.0
+    return 1e-4 * min(1.0, float(sizes.min())) if sizes.size else 1.0
 
 
 def _signed(multipliers: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver._ranging import Ratios
 from solver.catalogue import GENERAL, STEPS, load
-from solver.core.matrix import DenseMatrix, SparseMatrix
+from solver.scaled import scaled_matrix
 from solver.core.watch import Stopped, Watch
 from solver.problem import Floats, Problem
 from solver.result import Basis, Place, Result, Status
@@ -118,10 +118,9 @@ def _test_ratios(
     scaling = load(STEPS["scaling"].methods[GENERAL.scaling].code)()
     row_factors, column_factors = scaling.factors(problem.A, watch)
     units = np.concatenate((column_factors, 1 / row_factors))
-    kind = DenseMatrix if problem.is_dense else SparseMatrix
     basic = np.flatnonzero(basis == Place.BASIC).astype(np.int32)
     binding = np.flatnonzero(basis[problem.columns :] != Place.BASIC).astype(np.int32)
-    ratios = Ratios(kind(problem.A, row_factors, column_factors), basic, watch)
+    ratios = Ratios(scaled_matrix(problem, row_factors, column_factors, watch), basic, watch)
     cost_steps *= column_factors
     try:
         ratios.move_bounds(binding, (primal_room / units).take(basic, axis=1), rhs_steps)

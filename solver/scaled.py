@@ -5,7 +5,9 @@ from time import perf_counter
 import numpy as np
 
 from solver.catalogue import Combination, load
-from solver.core.matrix import DenseMatrix, SparseMatrix
+from solver.core.dense import DenseMatrix
+from solver.core.matrix import Matrix
+from solver.core.sparse import SparseMatrix
 from solver.core.watch import Watch
 from solver.problem import Floats, Problem
 from solver.result import Basis, Place
@@ -39,7 +41,7 @@ class ScaledProblem:
         costs = problem.c * columns
         self.cost_factor = _cost_factor(costs)
         self.tableau = Tableau(
-            (DenseMatrix if problem.is_dense else SparseMatrix)(problem.A, rows, columns),
+            scaled_matrix(problem, rows, columns, watch),
             np.concatenate([costs * self.cost_factor, np.zeros(problem.rows)]),
             np.concatenate([problem.lower / columns, -problem.row_upper * rows]),
             np.concatenate([problem.upper / columns, -problem.row_lower * rows]),
@@ -91,6 +93,12 @@ class ScaledProblem:
     def _mirrored(self, basis: Basis) -> Basis:
         columns = self.problem.columns
         return np.concatenate([basis[:columns], _MIRRORED[basis[columns:]]])
+
+
+def scaled_matrix(problem: Problem, rows: Floats, columns: Floats, watch: Watch) -> Matrix:
+    if problem.is_dense:
+        return DenseMatrix(problem.A, rows, columns, watch)
+    return SparseMatrix(problem.A, rows, columns)
 
 
 def _cost_factor(costs: Floats) -> float:

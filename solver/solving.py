@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from solver import check
-from solver.catalogue import GENERAL, STEPS, Combination, load
+from solver.catalogue import STEPS, Combination, general, load
 from solver.core.watch import Stopped, Watch
 from solver.presolve import crash, presolve
 from solver.problem import Floats, Problem
@@ -65,7 +65,7 @@ def solve(
         cancelled,
         trace,
     )
-    attempt = _Attempt(problem, combination or GENERAL, watch)
+    attempt = _Attempt(problem, combination or general(problem.is_dense), watch)
     try:
         with np.errstate(all="ignore"):  # the check refuses whatever overflowed
             fields = attempt.settle(None if basis is None else _valid_basis(problem, basis))

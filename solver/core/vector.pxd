@@ -1,4 +1,8 @@
-from solver.core.tolerances cimport PLACEHOLDER
+from libc.math cimport fabs
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from solver.core.tolerances cimport NEGLIGIBLE, PLACEHOLDER
 
 
 cdef class Vector:
@@ -23,6 +27,15 @@ cdef inline void add(Vector vector, int index, double amount) noexcept nogil:
     vector.values[index] = new if new != 0 else PLACEHOLDER
 
 
+cdef inline double only_if(double value, bint keep) noexcept nogil:
+    """The value or zero, by a mask: compilers turn plainer forms into an unpredictable branch."""
+    cdef uint64_t bits
+    memcpy(&bits, &value, sizeof(double))
+    bits &= -<uint64_t>keep
+    memcpy(&value, &bits, sizeof(double))
+    return value
+
+
 # C's fmax and fmin become library calls, for the sake of NaN; these are one instruction.
 cdef inline double larger(double first, double second) noexcept nogil:
     return first if first > second else second
@@ -30,3 +43,15 @@ cdef inline double larger(double first, double second) noexcept nogil:
 
 cdef inline double smaller(double first, double second) noexcept nogil:
     return first if first < second else second
+
+
+cdef inline int list_nonzeros(double *values, int *indices, int size) noexcept nogil:
+    """Zero the negligible values, list the others, and return their number."""
+    cdef int index, count = 0
+    cdef bint keep
+    for index in range(size):
+        keep = fabs(values[index]) > NEGLIGIBLE
+        values[index] = only_if(values[index], keep)
+        indices[count] = index
+        count += keep
+    return count

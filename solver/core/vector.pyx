@@ -32,14 +32,7 @@ cdef class Vector:
 
     cdef void reindex(self) noexcept nogil:
         """List the nonzeros after `values` was written directly."""
-        cdef int index, count = 0
-        cdef bint keep
-        for index in range(self.size):
-            keep = fabs(self.values[index]) > NEGLIGIBLE
-            self.values[index] *= keep
-            self.indices[count] = index
-            count += keep
-        self.count = count
+        self.count = list_nonzeros(&self.values[0], &self.indices[0], self.size)
 
     cdef void tidy(self) noexcept nogil:
         """Drop the listed entries that are negligible."""
@@ -48,7 +41,7 @@ cdef class Vector:
         for k in range(self.count):
             index = self.indices[k]
             keep = fabs(self.values[index]) > NEGLIGIBLE
-            self.values[index] *= keep
+            self.values[index] = only_if(self.values[index], keep)
             self.indices[count] = index
             count += keep
         self.count = count

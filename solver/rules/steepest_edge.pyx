@@ -51,7 +51,10 @@ cdef class SteepestEdge(ReferenceRule):
             if self.in_reference[self.tableau.basic[row]]:
                 add(self.edge, row, self.tableau.pivot_column.values[row])
         self.tableau.update.solve_transposed(self.edge)
-        self.tableau.matrix.dots(self.edge, self.tableau.pivot_row, &self.overlaps[0])
+        self.tableau.matrix.dots(
+            &self.edge.values[0], &self.tableau.pivot_row.indices[0], self.tableau.pivot_row.count,
+            &self.overlaps[0],
+        )
         for k in range(self.tableau.pivot_row.count):
             variable = self.tableau.pivot_row.indices[k]
             ratio = self.tableau.pivot_row.values[variable] * inverse_pivot

@@ -19,11 +19,15 @@ cdef class Algorithm:
     cdef readonly PivotingRule rule
     cdef readonly double[::1] ray
     cdef int setbacks, repairs_seen
+    cdef long long progressed_at
+    cdef double least
     cdef bint phase1, takes_small_pivots, overruled
 
     cdef int solve(self) except -1 nogil
     cdef int factorize(self) except -1 nogil
     cdef bint is_lost(self) noexcept nogil
+    cdef void expect_progress(self) noexcept nogil
+    cdef void note_progress(self, double minimized) noexcept nogil
     cdef bint is_too_small(self, double pivot, double largest) noexcept nogil
     cdef int count(self) except -1 nogil
     cdef int choose(self) except -2 nogil

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
-from solver.core.tolerances cimport RELATIVE_PIVOT
+from solver.core.tolerances cimport NEGLIGIBLE, RELATIVE_PIVOT
 from solver.core.vector cimport Vector, larger
 from solver.core.watch cimport now
 from solver.simplex.tableau cimport Tableau
 
 cdef int MOST_SETBACKS = 200
+# Iterations without progress, for each variable and besides, before the algorithm gives up.
+cdef long long PATIENCE_EACH = 10, PATIENCE = 5000
 
 
 cdef class Algorithm:
@@ -29,6 +31,7 @@ cdef class Algorithm:
     def run(self):
         cdef int outcome
         self.setbacks, self.repairs_seen = 0, -1
+        self.expect_progress()
         with nogil:
             outcome = self.solve()
         return Outcome(outcome)
@@ -50,7 +53,19 @@ cdef class Algorithm:
         return True
 
     cdef bint is_lost(self) noexcept nogil:
-        return self.setbacks > MOST_SETBACKS
+        cdef long long idle = self.watch.iterations - self.progressed_at
+        return (
+            self.setbacks > MOST_SETBACKS
+            or idle > PATIENCE + PATIENCE_EACH * self.tableau.variables
+        )
+
+    cdef void expect_progress(self) noexcept nogil:
+        """What is being minimized has changed, so earlier values of it say nothing."""
+        self.least, self.progressed_at = INFINITY, self.watch.iterations
+
+    cdef void note_progress(self, double minimized) noexcept nogil:
+        if minimized + NEGLIGIBLE * fabs(minimized) < self.least:
+            self.least, self.progressed_at = minimized, self.watch.iterations
 
     cdef bint is_too_small(self, double pivot, double largest) noexcept nogil:
         return fabs(pivot) < RELATIVE_PIVOT * larger(1, largest) and not self.takes_small_pivots
@@ -59,7 +74,7 @@ cdef class Algorithm:
         """Count the iteration ahead; as a safeguard's if the rule's first choice was overruled."""
         cdef bint safeguarding = self.watch.safeguarding
         if self.watch.iterations == self.watch.next_traced:
-            self.watch.record(self.tableau.objective())
+            self.watch.record(self.tableau.objective(&self.tableau.given_cost[0]))
         self.watch.safeguarding = safeguarding or self.overruled
         self.watch.count(self.phase1)
         self.watch.safeguarding = safeguarding

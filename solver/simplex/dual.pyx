@@ -11,7 +11,7 @@ made dual feasible there by flips, and the optimum is dual feasible for the real
 from libc.math cimport INFINITY, fabs
 
 from solver.core.tolerances cimport COST_PERTURBATION
-from solver.core.vector cimport Vector, larger
+from solver.core.vector cimport Vector, larger, only_if
 from solver.simplex.algorithm cimport INFEASIBLE, LOST, OPTIMAL, REFRESH, UNFINISHED, Algorithm
 from solver.simplex.dual_ratio cimport DualRatioTest
 from solver.simplex.tableau cimport FALLS, RISES, Tableau, gain_of, noise
@@ -92,8 +92,10 @@ cdef class Dual(Algorithm):
 
     cdef int optimize(self) except -1 nogil:
         cdef int outcome
+        self.expect_progress()
         while not self.is_lost():
             self.refresh()
+            self.note_progress(-self.tableau.objective(&self.tableau.cost[0]))
             outcome = self.iterate()
             if outcome == REFRESH or self.tableau.update.updates:
                 continue
@@ -225,7 +227,7 @@ cdef class Dual(Algorithm):
 cdef inline void measure(Tableau tableau, int row, double tolerance) noexcept nogil:
     cdef double value = tableau.basic_value[row]
     cdef double excess = larger(tableau.basic_lower[row] - value, value - tableau.basic_upper[row])
-    tableau.gain[row] = larger(excess, 0) * (excess > tolerance)
+    tableau.gain[row] = only_if(excess, excess > tolerance)
 
 
 cdef inline bint is_boxed(Tableau tableau, int variable) noexcept nogil:

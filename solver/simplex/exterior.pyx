@@ -58,6 +58,7 @@ cdef class Exterior(Revised):
             while self.size:
                 self.join_q(self.members[0], -1)
             self.guard.undo()
+            self.expect_progress()
         return UNFINISHED
 
     cdef void form_sets(self) noexcept nogil:
@@ -120,7 +121,7 @@ cdef class Exterior(Revised):
         """Factorize, and recompute y, d and the reduced costs. Return whether y is feasible."""
         cdef int k, row, variable
         cdef double excess
-        if self.factorize():
+        if self.factorize() or self.is_lost():
             return False
         self.tableau.compute_basic_values()
         for row in range(self.tableau.rows):
@@ -132,6 +133,7 @@ cdef class Exterior(Revised):
                 return False
             if excess > self.tableau.primal_tolerance:
                 self.guard.shift(row)
+        self.note_progress(self.tableau.objective(&self.tableau.given_cost[0]))
         self.tableau.compute_duals()
         self.tableau.compute_reduced_costs()
         for variable in range(self.tableau.variables):

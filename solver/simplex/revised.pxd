@@ -15,6 +15,7 @@ cdef class Revised(Algorithm):
     cdef int optimize(self, bint until_feasible) except -1 nogil
     cdef int iterate(self) except -1 nogil
     cdef int refresh(self, bint may_shift) except -1 nogil
+    cdef double classify_all(self, bint may_shift) noexcept nogil
     cdef int classify(self, int row) noexcept nogil
     cdef int flip(self, int entering, double direction) except -1 nogil
     cdef int pivot(self, int entering, double direction) except -1 nogil

@@ -10,7 +10,7 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 
 from solver.core.tolerances cimport LARGEST_SHIFT
-from solver.core.vector cimport Vector, add, larger
+from solver.core.vector cimport Vector, add, larger, only_if
 from solver.simplex.algorithm cimport (
     INFEASIBLE, LOST, OPTIMAL, REFRESH, UNBOUNDED, UNFINISHED, Algorithm,
 )
@@ -81,6 +81,7 @@ cdef class Revised(Algorithm):
                 self.setbacks += 1
             elif self.guard.may_shift() and self.guard.undo():
                 may_shift = False
+                self.expect_progress()
             else:
                 self.lift_bars()
                 if self.guard.undo():
@@ -94,28 +95,23 @@ cdef class Revised(Algorithm):
     cdef int refresh(self, bint may_shift) except -1 nogil:
         """Factorize, recompute every value, and set the costs for the phase that they call for."""
         cdef int row, variable
-        cdef double value, gain
+        cdef double gain, infeasibility
         self.lift_bars()
         self.factorize()
         self.tableau.compute_basic_values()
-        self.infeasible = 0
-        for row in range(self.tableau.rows):
-            self.tableau.basic_cost[row] = 0
-            if self.classify(row) and may_shift:
-                variable, value = self.tableau.basic[row], self.tableau.basic_value[row]
-                if LARGEST_SHIFT > larger(
-                    self.tableau.lower[variable] - value, value - self.tableau.upper[variable]
-                ):
-                    self.guard.shift(row)
-                    self.classify(row)
+        infeasibility = self.classify_all(may_shift)
+        if self.phase1 != (self.infeasible > 0):
+            self.setbacks += not self.phase1
+            self.expect_progress()
         self.phase1 = self.ratio_test.phase1 = self.infeasible > 0
-        self.setbacks += self.phase1 and may_shift
         if self.phase1:
             self.tableau.cost[:] = 0
             for row in range(self.tableau.rows):
                 self.tableau.cost[self.tableau.basic[row]] = self.tableau.basic_cost[row]
+            self.note_progress(infeasibility)
         else:
             self.tableau.restore_costs()
+            self.note_progress(self.tableau.objective(&self.tableau.cost[0]))
         self.tableau.compute_duals()
         self.fresh = True
         if self.on_demand:
@@ -123,9 +119,29 @@ cdef class Revised(Algorithm):
         self.tableau.compute_reduced_costs()
         for variable in range(self.tableau.variables):
             gain = gain_of(self.tableau.freedom[variable], self.tableau.reduced_costs[variable])
-            self.tableau.gain[variable] = gain * (gain > self.tableau.dual_tolerance)
+            self.tableau.gain[variable] = only_if(gain, gain > self.tableau.dual_tolerance)
         self.rule.notice_all()
         return 0
+
+    cdef double classify_all(self, bint may_shift) noexcept nogil:
+        """Return the sum of infeasibilities, after shifting away the slight ones if allowed."""
+        cdef int row, variable
+        cdef double value, excess, total = 0
+        self.infeasible = 0
+        for row in range(self.tableau.rows):
+            self.tableau.basic_cost[row] = 0
+            if not self.classify(row):
+                continue
+            variable, value = self.tableau.basic[row], self.tableau.basic_value[row]
+            excess = larger(
+                self.tableau.lower[variable] - value, value - self.tableau.upper[variable]
+            )
+            if may_shift and excess < LARGEST_SHIFT:
+                self.guard.shift(row)
+                self.classify(row)
+            else:
+                total += excess
+        return total
 
     cdef int classify(self, int row) noexcept nogil:
         """Set a row's Phase I cost, and free the bound that it violates. Return the change."""
@@ -225,7 +241,7 @@ cdef class Revised(Algorithm):
             )
             gain = gain_of(self.tableau.freedom[index], reduced_cost)
             self.tableau.reduced_costs[index] = reduced_cost
-            self.tableau.gain[index] = gain * (gain > tolerance)
+            self.tableau.gain[index] = only_if(gain, gain > tolerance)
         self.tell_change(self.tableau.pivot_row)
 
     cdef void bar(self, int variable) noexcept nogil:

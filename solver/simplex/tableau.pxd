@@ -1,7 +1,7 @@
 cimport cython
 
 from solver.core.matrix cimport Matrix
-from solver.core.vector cimport Vector, larger
+from solver.core.vector cimport Vector, larger, only_if
 from solver.core.watch cimport Watch
 from solver.updates.base cimport BasisUpdate
 from solver.updates.singletons cimport Elimination
@@ -56,7 +56,7 @@ cdef class Tableau:
     cdef void move(self, int variable, double change) noexcept nogil
     cdef int exchange(self, int entering, int leaving_row, double bound) except -1 nogil
     cdef bint is_worn(self) noexcept nogil
-    cdef double objective(self) noexcept nogil
+    cdef double objective(self, const double *cost) noexcept nogil
 
 
 cdef inline double gain_of(unsigned char freedom, double reduced_cost) noexcept nogil:
@@ -73,7 +73,7 @@ cdef inline double price(Tableau tableau, int variable) noexcept nogil:
         tableau.cost[variable] - tableau.matrix.dot(variable, &tableau.duals[0])
     )
     gain = gain_of(tableau.freedom[variable], tableau.reduced_costs[variable])
-    return gain * (gain > tableau.dual_tolerance)
+    return only_if(gain, gain > tableau.dual_tolerance)
 
 
 cdef inline double noise(unsigned long long seed) noexcept nogil:

@@ -231,13 +231,13 @@ cdef class Tableau:
     cdef bint is_worn(self) noexcept nogil:
         return not self.factorized or self.update.is_worn()
 
-    cdef double objective(self) noexcept nogil:
+    cdef double objective(self, const double *cost) noexcept nogil:
         cdef int k
         cdef double total = 0
-        for k in range(self.columns):
-            total += self.given_cost[k] * self.value[k]
+        for k in range(self.variables):
+            total += cost[k] * self.value[k]
         for k in range(self.rows):
-            total += self.given_cost[self.basic[k]] * self.basic_value[k]
+            total += cost[self.basic[k]] * self.basic_value[k]
         return total
 
 

@@ -68,8 +68,8 @@ cdef class ForrestTomlin(Lu):
         cdef int k, slot, old = self.position_slot[position], new = self.slots
         cdef double value, old_pivot = 1 / self.inverse_pivot[old]
         cdef double inverse_pivot = 1 / (old_pivot * column.values[position])
-        self.upper.end[old] = self.upper.start[old]
-        self.upper_rows.end[old] = self.upper_rows.start[old]
+        self.upper.remove_line(old)
+        self.upper_rows.remove_line(old)
         self.slot_position[old], self.inverse_pivot[old] = self.rows, 0
 
         reserve(self.etas, self.leaving_row.used)
@@ -80,16 +80,13 @@ cdef class ForrestTomlin(Lu):
         self.eta_slot[new - self.rows] = old
         self.eta_start[new - self.rows + 1] = self.etas.used
 
-        reserve(self.upper.store, self.spike.used)
-        self.upper.start[new] = self.upper.store.used
-        self.upper_rows.start[new] = self.upper_rows.end[new] = self.upper_rows.limit[new] = 0
+        self.upper.add_line(new, self.spike.used)
+        self.upper_rows.add_line(new, self.spare)
         for k in range(self.spike.used):
             slot, value = self.spike.index[k], self.spike.value[k] * inverse_pivot
             if slot != old:
-                push(self.upper.store, slot, value)
+                self.upper.append(new, slot, value)
                 self.upper_rows.append(slot, new, value)
-        self.upper.end[new] = self.upper.store.used
-        self.upper.first, self.upper.last = min(self.upper.first, new), new
         self.slot_position[new], self.position_slot[position] = position, new
         self.inverse_pivot[new] = inverse_pivot
         self.spike_entries += self.spike.used

@@ -9,6 +9,7 @@ cdef class ExplicitInverse(BasisUpdate):
     cdef double[::1] given, solved, gathered
 
     cdef int make_room(self, int size) except -1 with gil
+    cdef int *block_variables(self) noexcept nogil
     cdef int invert(self) except -1 nogil
 
 

@@ -79,6 +79,13 @@ cdef class ExplicitInverse(BasisUpdate):
         """Invert the array's corner of `size` in place. Return whether it is regular."""
         return False
 
+    cdef int *block_variables(self) noexcept nogil:
+        """The block's columns, in scratch space."""
+        cdef int place
+        for place in range(self.size):
+            self.swaps[place] = self.basic[self.block_position[place]]
+        return &self.swaps[0]
+
     cdef int solve(self, Vector vector) except -1 nogil:
         cdef int k, row, place, count, one = 1
         self.solved[:self.size] = 0
@@ -90,11 +97,7 @@ cdef class ExplicitInverse(BasisUpdate):
                     &self.size, &vector.values[row], &self.inverse[place, 0], &one,
                     &self.solved[0], &one,
                 )
-        for place in range(self.size):
-            if fabs(self.solved[place]) > NEGLIGIBLE:
-                self.matrix.add_column(
-                    self.basic[self.block_position[place]], -self.solved[place], vector
-                )
+        self.matrix.subtract_basic(self.block_variables(), &self.solved[0], self.size, vector)
         count = 0
         for k in range(vector.count):
             row = vector.indices[k]
@@ -124,10 +127,12 @@ cdef class ExplicitInverse(BasisUpdate):
         vector.clear()
         for k in range(slacks):
             put(vector, self.gathered_rows[k], self.gathered[k])
+        if slacks:
+            self.matrix.dots(
+                &vector.values[0], self.block_variables(), self.size, &self.gathered[0]
+            )
         for place in range(self.size):
-            if slacks:
-                position = self.block_position[place]
-                self.given[place] -= self.matrix.dot(self.basic[position], &vector.values[0])
+            self.given[place] -= self.gathered[place] if slacks else 0
             used += self.given[place] != 0
         if 12 * used > self.size:
             dgemv(

@@ -12,7 +12,7 @@ from libc.stdint cimport uint64_t
 
 from solver.core.matrix cimport Matrix
 from solver.core.tolerances cimport NEGLIGIBLE
-from solver.core.vector cimport Vector
+from solver.core.vector cimport Vector, only_if
 from solver.core.watch cimport Watch
 from solver.updates.base cimport BasisUpdate
 from solver.updates.pivots cimport Entries, Pivots
@@ -146,6 +146,6 @@ cdef inline bint unload_slot(
     cdef double value = work.values[slot] * factor
     cdef bint keep = fabs(value) > NEGLIGIBLE
     work.values[slot] = 0
-    vector.values[index] = value * keep
+    vector.values[index] = only_if(value, keep)
     vector.indices[count] = index
     return keep

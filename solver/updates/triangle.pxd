@@ -21,10 +21,13 @@ cdef class Workspace:
 cdef class Triangle:
     cdef Store store
     cdef int[::1] start, end, limit
-    cdef int first, last
+    cdef uint64_t[::1] filled
+    cdef int words
 
     cdef int fill(self, Entries entries, bint by_column, int slots, int spare) except -1 nogil
     cdef int append(self, int line, int index, double value) except -1 nogil
+    cdef int add_line(self, int line, int room) except -1 nogil
+    cdef void remove_line(self, int line) noexcept nogil
     cdef void sweep_up(self, Workspace work) noexcept nogil
     cdef void sweep_down(self, Workspace work) noexcept nogil
 

@@ -30,12 +30,13 @@ cdef class Workspace:
 cdef class Triangle:
     """Line s lists what a nonzero in slot s subtracts from other slots.
 
-    Lines outside `first` to `last` are empty. A line may grow in place up to its `limit`.
+    `filled` has a bit for each line that is not empty. A line may grow in place up to its `limit`.
     """
 
     def __init__(self, int slots, Watch watch):
         self.store = Store(watch)
         self.start, self.end, self.limit = np.zeros((3, slots + 1), np.int32)
+        self.filled = np.zeros(slots // 64 + 1, np.uint64)
 
     cdef int fill(self, Entries entries, bint by_column, int slots, int spare) except -1 nogil:
         """Sort entries, whose rows and columns are already slots, into lines."""
@@ -45,13 +46,14 @@ cdef class Triangle:
         self.store.used = 0
         reserve(self.store, entries.used + <long long>spare * slots)
         self.end[:slots] = 0
-        self.first, self.last = slots, -1
+        self.filled[:] = 0
+        self.words = (slots + 63) >> 6
         for k in range(entries.used):
             self.end[lines[k]] += 1
-            self.first, self.last = min(self.first, lines[k]), max(self.last, lines[k])
         for line in range(slots):
             self.start[line] = place
             place += self.end[line] + spare
+            self.filled[line >> 6] |= <uint64_t>(self.end[line] > 0) << (line & 63)
             self.end[line], self.limit[line] = self.start[line], place
         self.store.used = place
         for k in range(entries.used):
@@ -67,38 +69,52 @@ cdef class Triangle:
             self.end[line], self.limit[line] = self.start[line] + count, self.store.used
         self.store.index[self.end[line]], self.store.value[self.end[line]] = index, value
         self.end[line] += 1
-        self.first, self.last = min(self.first, line), max(self.last, line)
+        self.filled[line >> 6] |= <uint64_t>1 << (line & 63)
         return 0
+
+    cdef int add_line(self, int line, int room) except -1 nogil:
+        """Begin an empty line in the next slot."""
+        self.start[line] = self.end[line] = move_to_end(self.store, 0, 0, room)
+        self.limit[line], self.words = self.store.used, (line >> 6) + 1
+        return 0
+
+    cdef void remove_line(self, int line) noexcept nogil:
+        self.filled[line >> 6] &= ~(<uint64_t>1 << (line & 63))
 
     cdef void sweep_up(self, Workspace work) noexcept nogil:
         """Solve when every line points to higher slots."""
-        cdef int slot, word, bit
+        cdef int word, bit
         cdef uint64_t waiting
-        if not work.sparse:
-            for slot in range(self.first, self.last + 1):
-                subtract_line(self, work, slot, False)
-            return
-        for word in range(self.first >> 6, (self.last >> 6) + 1):
-            waiting = work.marks[word]
-            while waiting:
-                bit = lowest_bit(waiting)
-                subtract_line(self, work, 64 * word + bit, True)
-                waiting = work.marks[word] & (~<uint64_t>1 << bit)
+        for word in range(self.words):
+            if work.sparse:
+                waiting = self.filled[word] & work.marks[word]
+                while waiting:
+                    bit = lowest_bit(waiting)
+                    subtract_line(self, work, 64 * word + bit, True)
+                    waiting = self.filled[word] & work.marks[word] & (~<uint64_t>1 << bit)
+            else:
+                waiting = self.filled[word]
+                while waiting:
+                    subtract_line(self, work, 64 * word + lowest_bit(waiting), False)
+                    waiting &= waiting - 1
 
     cdef void sweep_down(self, Workspace work) noexcept nogil:
         """Solve when every line points to lower slots."""
-        cdef int slot, word, bit
+        cdef int word, bit
         cdef uint64_t waiting
-        if not work.sparse:
-            for slot in range(self.last, self.first - 1, -1):
-                subtract_line(self, work, slot, False)
-            return
-        for word in range(self.last >> 6, (self.first >> 6) - 1, -1):
-            waiting = work.marks[word]
-            while waiting:
-                bit = 63 - leading_zeros(waiting)
-                subtract_line(self, work, 64 * word + bit, True)
-                waiting = work.marks[word] & ((<uint64_t>1 << bit) - 1)
+        for word in reversed(range(self.words)):
+            if work.sparse:
+                waiting = self.filled[word] & work.marks[word]
+                while waiting:
+                    bit = 63 - leading_zeros(waiting)
+                    subtract_line(self, work, 64 * word + bit, True)
+                    waiting = self.filled[word] & work.marks[word] & ((<uint64_t>1 << bit) - 1)
+            else:
+                waiting = self.filled[word]
+                while waiting:
+                    bit = 63 - leading_zeros(waiting)
+                    subtract_line(self, work, 64 * word + bit, False)
+                    waiting ^= <uint64_t>1 << bit
 
 
 cdef inline void subtract_line(
