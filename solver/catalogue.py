@@ -187,9 +187,9 @@ class Combination:
         return " / ".join([*names, "presolve"] if self.presolve else names)
 
 
-GENERAL = Combination("dual", "ibm-mpsx", "forrest-tomlin", "steepest-edge", presolve=True)
+GENERAL = Combination("dual", "equilibration", "forrest-tomlin", "steepest-edge", presolve=True)
 # A full matrix has no sparsity for an LU to keep, while the explicit inverse runs through BLAS.
-GENERAL_DENSE = Combination("dual", "ibm-mpsx", "mpfi", "steepest-edge")
+GENERAL_DENSE = Combination("dual", "equilibration", "mpfi", "steepest-edge")
 
 
 def general(dense: bool) -> Combination:

@@ -131,7 +131,7 @@ def _require_finite(label: str, values: Floats) -> None:
 
 
 def _matrix(given: Matrix, columns: int) -> Matrix:
-    matrix = given if sparse.issparse(given) else _numbers("A", given)
+    matrix: Matrix = given if sparse.issparse(given) else _numbers("A", given)
     if matrix.shape == (0,):
         matrix = np.zeros((0, columns))
     if matrix.ndim != 2:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver._ranging import Ratios
-from solver.catalogue import GENERAL, STEPS, load
-from solver.scaled import scaled_matrix
+from solver.catalogue import STEPS, load
 from solver.core.watch import Stopped, Watch
 from solver.problem import Floats, Problem
 from solver.result import Basis, Place, Result, Status
+from solver.scaled import scaled_matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ def _test_ratios(
 ) -> None:
     """Fill in the steps of binding rows and basic columns, as many as `watch` allows."""
     # Only on a scaled matrix does the size of an entry tell whether it is rounding error.
-    scaling = load(STEPS["scaling"].methods[GENERAL.scaling].code)()
+    scaling = load(STEPS["scaling"].methods["ibm-mpsx"].code)()
     row_factors, column_factors = scaling.factors(problem.A, watch)
     units = np.concatenate((column_factors, 1 / row_factors))
     basic = np.flatnonzero(basis == Place.BASIC).astype(np.int32)

@@ -25,7 +25,10 @@ def mixed(seed, size=12, spread=0.0):
 
     (row_lower, row_upper), (lower, upper) = around(activity), around(point)
     costs = rng.integers(-4, 5, columns)
-    by_row, by_column = 10 ** rng.uniform(-spread, spread, rows), 10 ** rng.uniform(-spread, spread, columns)
+    by_row, by_column = (
+        10 ** rng.uniform(-spread, spread, rows),
+        10 ** rng.uniform(-spread, spread, columns),
+    )
     return solver.Problem.from_arrays(
         costs * by_column,
         matrix * by_row[:, None] * by_column,

@@ -125,7 +125,10 @@ def test_a_stored_basis_saves_the_work(combination):
     problem = packing(3, rows=60, columns=80)
     first = solver.solve(problem, combination)
     assert solver.solve(problem, combination, basis=first.basis).iterations == 0
-    for changed in (replace(problem, row_upper=problem.row_upper + 0.05), replace(problem, c=problem.c + 0.05)):
+    for changed in (
+        replace(problem, row_upper=problem.row_upper + 0.05),
+        replace(problem, c=problem.c + 0.05),
+    ):
         again = solver.solve(changed, combination, basis=first.basis)
         assert again.objective == pytest.approx(solver.solve(changed).objective)
         assert again.iterations < first.iterations / 2

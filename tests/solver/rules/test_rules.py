@@ -1,6 +1,6 @@
 """Each rule's choices, against its definition applied to a tableau that is computed afresh."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ def path(problem, combination):
     """The basis, the entering variable and the leaving row of each pivot."""
     pivots = solver.solve(problem, combination).iterations
     bases = [basic_of(stopped_after(problem, combination, made)) for made in range(pivots + 1)]
-    for basic, after in zip(bases, bases[1:], strict=False):
+    for basic, after in pairwise(bases):
         (row,) = np.flatnonzero(basic != after)
         yield basic, after[row], row
 
@@ -111,7 +111,9 @@ def test_bland_breaks_a_tie_for_leaving_by_index_and_dantzig_by_pivot_size():
 @pytest.mark.parametrize("share", [0.02, 0.3, 0.9])
 def test_steepest_edge_weights_equal_their_recomputation(share):
     problem = packing(6, rows=200, columns=120, share=share)
-    scaled = stopped_after(problem, solver.Combination("revised", "none", "pfi", "steepest-edge"), 25)
+    scaled = stopped_after(
+        problem, solver.Combination("revised", "none", "pfi", "steepest-edge"), 25
+    )
     matrix, basic = with_slacks(problem), basic_of(scaled)
     lengths = 1 + (np.linalg.solve(matrix[:, basic], matrix) ** 2).sum(axis=0)
     weights = np.array(scaled.algorithm.rule.weights)[:-1]

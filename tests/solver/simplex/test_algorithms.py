@@ -109,13 +109,21 @@ def test_the_exterior_pivots_are_the_papers():
         direction[row] = change + (entering in improving)
         basic[row], pivots = entering, pivots + 1
         improving.discard(entering)
-        result = solver.solve(problem, solver.Combination("exterior", "none"), iteration_limit=pivots)
+        result = solver.solve(
+            problem, solver.Combination("exterior", "none"), iteration_limit=pivots
+        )
         assert set(np.flatnonzero(result.basis == Place.BASIC)) == set(basic)
-    assert (result.status, result.phase1_iterations, result.safeguard_iterations) == ("optimal", 0, 0)
+    assert (result.status, result.phase1_iterations, result.safeguard_iterations) == (
+        "optimal",
+        0,
+        0,
+    )
 
 
 def test_the_dual_flips_many_bounds_in_one_pivot():
-    problem = solver.Problem.from_arrays(np.arange(1, 51), np.ones((1, 50)), row_lower=30.5, upper=1)
+    problem = solver.Problem.from_arrays(
+        np.arange(1, 51), np.ones((1, 50)), row_lower=30.5, upper=1
+    )
     result = solver.solve(problem, solver.Combination("dual", "none"))
     assert (result.iterations, result.objective) == (1, pytest.approx(465 + 15.5))
 
@@ -125,7 +133,9 @@ def test_the_dual_flips_many_bounds_in_one_pivot():
 def test_a_dense_problem_stays_one_array(algorithm, update):
     problem = generators.dense(120)
     assert isinstance(problem.A, np.ndarray)
-    result = solver.solve(problem, solver.Combination(algorithm, "entropy", update, "steepest-edge"))
+    result = solver.solve(
+        problem, solver.Combination(algorithm, "entropy", update, "steepest-edge")
+    )
     assert (result.status, result.objective) == expected(problem)
 
 

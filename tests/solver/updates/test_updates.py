@@ -53,5 +53,7 @@ def test_an_inverse_that_would_not_fit_ends_in_memory_limit(update):
     problem = generators.staircase(1500)
     basis = solver.solve(problem).basis
     limit = {"basis": basis, "memory_limit": 5 << 20}
-    assert solver.solve(problem, solver.Combination(update=update), **limit).status == "memory_limit"
+    assert (
+        solver.solve(problem, solver.Combination(update=update), **limit).status == "memory_limit"
+    )
     assert solver.solve(problem, solver.Combination(update="pfi"), **limit).status == "optimal"
