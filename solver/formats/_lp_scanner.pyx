@@ -9,14 +9,20 @@ import re
 
 from solver.formats.errors import ReadError, quoted, unsupported
 from solver.formats.lp_words import (
-    NUMBER_WORDS, PHRASE, PHRASE_STARTS, RESERVED, SECTION_PHRASES, SECTION_WORDS, Kind
+    ARITHMETIC,
+    NUMBER_WORDS,
+    PHRASE,
+    PHRASE_STARTS,
+    RESERVED,
+    SECTION_PHRASES,
+    SECTION_WORDS,
+    Kind,
 )
 from solver.formats.numerals import parse_number
 
 cdef object NAME = Kind.NAME, LABEL = Kind.LABEL, NUMBER = Kind.NUMBER, SIGN = Kind.SIGN
 cdef object TIMES = Kind.TIMES, OPERATOR = Kind.OPERATOR, FAULT = Kind.FAULT
 cdef object WITH_COMMA = re.compile(r"[\d.]*,\d[\d.,]*")
-cdef object ARITHMETIC = re.compile(r"/[\d.]+$|!$|[²³–—×·÷]")
 
 LIKE_ARITHMETIC = "These are read as names of variables, though they look like arithmetic: {}."
 

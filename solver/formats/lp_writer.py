@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-from solver.formats.lp_words import RESERVED, UPPER_HALF
+from solver.formats.lp_words import ARITHMETIC, RESERVED, UPPER_HALF
 from solver.formats.spelling import Names, entries_by_row, number
 from solver.problem import Problem
 
@@ -13,7 +13,7 @@ NAME = re.compile(r"(?!\d)\w[\w.#$%&@'{}|?]*(\([\w.,']*\))?")
 
 
 def lp_lines(problem: Problem) -> Iterator[str]:
-    names = Names(problem, lambda name: bool(NAME.fullmatch(name)) and name.lower() not in RESERVED)
+    names = Names(problem, _can_spell)
     if names.title:
         yield f"\\Problem name: {names.title}\n"
     yield from names.comments("\\")
@@ -29,6 +29,12 @@ def lp_lines(problem: Problem) -> Iterator[str]:
         yield "Bounds\n"
         yield from bounds
     yield "End\n"
+
+
+def _can_spell(name: str) -> bool:
+    return (
+        bool(NAME.fullmatch(name)) and name.lower() not in RESERVED and not ARITHMETIC.search(name)
+    )
 
 
 def _constraints(problem: Problem, names: Names) -> Iterator[str]:

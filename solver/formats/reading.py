@@ -70,6 +70,10 @@ def _read(file: IO[bytes], file_name: str, limits: Limits) -> Problem:
 def _read_text(file: IO[bytes], limits: Limits) -> Problem:
     recognition.refuse_binary(packing.first_bytes(file, HEAD))
     text = Text(file)
-    problem = (read_lp if recognition.text_format(text) == "lp" else read_mps)(text, limits)
+    if recognition.text_format(text) == "lp":
+        text.refuse_doubtful_backslashes()
+        problem = read_lp(text, limits)
+    else:
+        problem = read_mps(text, limits)
     problem.warnings.extend(text.warnings)
     return problem

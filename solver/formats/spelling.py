@@ -1,7 +1,9 @@
 """Names and numbers as the two text writers spell them."""
 
 import json
+import re
 from collections.abc import Callable, Iterator, Sequence
+from unicodedata import is_normalized, normalize
 
 import numpy as np
 
@@ -32,17 +34,22 @@ class Names:
         ):
             for stand_in, name in zip(written, true, strict=True):
                 if stand_in != name:
-                    text = json.dumps(name, ensure_ascii=not name.isprintable())
+                    text = json.dumps(name, ensure_ascii=not _survives(name))
                     yield f"{mark} {what} {stand_in} stands for {text}\n"
+
+
+def _survives(name: str) -> bool:
+    """Whether reading leaves these letters as they are."""
+    return name.isprintable() and is_normalized("NFC", name)
 
 
 def _spelled(names: Sequence[str], can_spell: Callable[[str], bool], letter: str) -> list[str]:
     taken = set(names)
     written: dict[str, None] = {}
     for position, name in enumerate(names, 1):
-        fits = name.isprintable() and len(name.encode()) <= LONGEST_NAME and can_spell(name)
+        fits = _survives(name) and len(name.encode()) <= LONGEST_NAME and can_spell(name)
         if name in written or not fits:
-            likeness = "".join(each if each.isalnum() else "_" for each in name[:30])
+            likeness = re.sub(r"\W", "_", normalize("NFKC", name)[:30])
             name = unused_name(f"{letter}{position}_{likeness}", taken)
         written[name] = None
     return list(written)

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import IO
 
@@ -23,10 +24,10 @@ CODE_PAGE = re.compile(r"(cp|iso8859-|koi8-|mac-|euc_|gb|big5|shift_jis)\w*")
 # Windows-1252, with its five gaps filled so that names that differ in the file stay different.
 WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
 # In East Asian code pages this byte can be half of a letter; in LP format it starts a comment.
-HALF_LETTER = re.compile(r"[^\x00-\x7f]\\")
+HALF_LETTER = re.compile(r"^[^\\\n]*[^\x00-\x7f]\\", re.MULTILINE)
 # The Western no-break space is a letter in other code pages, and there has others beside it.
 SPACE_AS_LETTER = re.compile(rb"\xa0[\x80-\x9f\xa1-\xff]|[\x80-\x9f\xa1-\xff]\xa0")
-INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
+INVISIBLE = re.compile("[\ufeff\xad\u200b\u200e\u200f\u202a-\u202e\u2060]")
 LINE_SEPARATORS = re.compile("[\u2028\u2029\x85]")
 
 
@@ -66,6 +67,16 @@ class Text:
         if last := "".join(unfinished).rstrip("\x1a\0"):
             yield self._tidy(last + "\n", line)
 
+    def refuse_doubtful_backslashes(self) -> None:
+        line = 1
+        for block in self if self._encoding is None else ():
+            if doubt := HALF_LETTER.search(block):
+                raise ReadError(
+                    "this line depends on a code page that is unknown; save the file as UTF-8",
+                    line + block.count("\n", 0, doubt.start()),
+                )
+            line += block.count("\n")
+
     def _decoded(self) -> Iterator[str]:
         letters = codecs.getincrementaldecoder(self._encoding or "latin-1")()
         decoder = io.IncrementalNewlineDecoder(letters, translate=True)
@@ -88,12 +99,8 @@ class Text:
         if lines.isascii():
             return lines
         if self._encoding is not None:
-            return LINE_SEPARATORS.sub("\n", INVISIBLE.sub("", lines))
-        if doubt := HALF_LETTER.search(lines):
-            raise ReadError(
-                "the file's code page is unknown, and this line depends on it; save it as UTF-8",
-                first_line + lines.count("\n", 0, doubt.start()),
-            )
+            # Names that look the same must be the same, or one column silently becomes two.
+            return unicodedata.normalize("NFC", LINE_SEPARATORS.sub("\n", INVISIBLE.sub("", lines)))
         return lines.removeprefix("ï»¿").translate(self._letters)
 
 

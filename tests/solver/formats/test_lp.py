@@ -140,7 +140,7 @@ def test_bounds(bound, expected):
             "bin2",
         ],
         *["st", "end", "bin", "gen", "max", "free", "bounds", "subject", "such", "semi"],
-        *["x[a-b,10:30]", "x(1,_'a')", "a.b#c", "a/b", "x(1", "μήλα", "木材"],
+        *["x[a-b,10:30]", "x(1,_'a')", "a.b#c", "x(1", "μήλα", "木材"],
     ],
 )
 def test_names(name, indent):
@@ -179,6 +179,8 @@ def test_the_halves_of_a_row_are_joined_only_while_their_terms_agree():
         (with_tail("Lazy Constraints\n y >= 1"), "ordinary constraints"),
         (with_row("x/2 <= 1"), "'x/2'"),
         (with_row("x² <= 1"), "'x²'"),
+        (with_row("x,y <= 1"), "'x,y'"),
+        (with_row("abs(x) <= 1"), "'abs(x)'"),
         (with_row("x <= y"), "moved"),
     ],
 )

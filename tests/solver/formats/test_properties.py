@@ -15,7 +15,7 @@ from tests.solver.formats.support import SMALL_LP, meaning, parse
 
 SAMPLES = [path.read_bytes() for path in sorted(Path(__file__).parents[2].glob("cases/*.[lm]p*"))]
 AWKWARD = ["", "st", "End", "RHS", "inf", "free", "obj", "1", "e1", "$a", "*", "a b", "'MARKER'"]
-AWKWARD += ["a", "a~upper", "x1_", "r1_", "rhs1", "\\", "a:b", "é" * 255]
+AWKWARD += ["a", "a~upper", "x1_", "r1_", "rhs1", "\\", "a:b", "x²", "e\u0301", "é" * 255]
 SCRAPS = [
     b"\n",
     b" ",

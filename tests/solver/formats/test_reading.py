@@ -83,6 +83,18 @@ def test_a_declared_code_page_is_used():
     assert read_bytes(text.encode("shift_jis")).row_names == ["表"]
 
 
+@both_formats
+@pytest.mark.parametrize("lookalike", ["e\u0301", "\u200bé"])
+def test_names_that_look_the_same_are_the_same(text, lookalike):
+    text = text.replace("x", "é")
+    assert meaning(parse(text.replace("é", lookalike, 1))) == meaning(parse(text))
+
+
+@pytest.mark.parametrize("text", ["* 表\n" + SMALL_MPS, "\\ 表\n" + SMALL_LP])
+def test_comments_may_be_in_any_code_page(text):
+    assert read_bytes(text.encode("shift_jis")).nonzeros == 2
+
+
 def test_half_a_letter_is_not_taken_for_a_comment():
     assert "UTF-8" in refusal(SMALL_LP.replace("2 x", "2 表").encode("shift_jis")).cause
 
