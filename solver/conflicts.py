@@ -12,6 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from solver.catalogue import GENERAL
 from solver.problem import Floats, Problem
@@ -25,6 +26,8 @@ Members: TypeAlias = NDArray[np.bool_]
 WITHOUT_PRESOLVE = replace(GENERAL, presolve=False)
 # A column's weight in a ray is rounding error when it is this small a share of its terms.
 CANCELLED_SHARE = 1e-11
+# A ray is magnified to this size, so that the solver's tolerances hide none of its small parts.
+LARGEST_MULTIPLIER = 1e5
 # The problem is cut down anew, at the price of a cold start, when this share of its rows is left.
 CUT_DOWN_SHARE = 0.7
 
@@ -96,9 +99,17 @@ class _Filter:
         result = solve(self.part, None, self.seconds_left(), cancelled=self.cancelled)
         if result.status in (Status.OPTIMAL, Status.UNBOUNDED):
             raise ValueError("the problem is feasible, so nothing in it conflicts")
-        if result.status is Status.INFEASIBLE:
-            self.accept(self.members, result)
-        return result.status is Status.INFEASIBLE
+        if result.status is not Status.INFEASIBLE:
+            return False
+        whole, self.basis = self.members, result.basis
+        self.narrow(whole, result.ray)
+        if not self.part.is_dense:
+            seconds = self.seconds_left()
+            ray = _lightest_ray(self.part, seconds and seconds / 3, self.cancelled)
+            self.basis = None
+            self.narrow(whole, ray)
+        self.cut_down()
+        return True
 
     def delete_in_turn(self) -> bool:
         """Try the rows first, since each that goes frees bounds. Return whether all was settled."""
@@ -110,18 +121,19 @@ class _Filter:
             rest[member] = False
             result = self.test(rest)
             if result.status is Status.INFEASIBLE:
-                self.accept(rest, result)
+                self.members, self.basis = rest, result.basis
+                self.narrow(rest, result.ray)
+                self.cut_down()
             settled = settled and result.status.is_answer
         return settled
 
-    def accept(self, members: Members, proof: Result) -> None:
-        """Go on with `members`, or with those that their proof uses if a solve confirms these."""
-        self.members, self.basis = members, proof.basis
-        used = members & self.support(proof.ray) if proof.ray is not None else members
-        if (used != members).any() and (check := self.test(used)).status is Status.INFEASIBLE:
-            self.members, self.basis = used, check.basis
-        if 0 < self.split(self.members)[0].sum() < CUT_DOWN_SHARE * self.part.rows:
-            self.cut_down()
+    def narrow(self, members: Members, ray: Floats | None) -> None:
+        """Go on with those of `members` that a ray uses, if a solve confirms that they conflict."""
+        if ray is None:
+            return
+        used = members & self.support(ray)
+        if (used != self.members).any() and (proof := self.test(used)).status is Status.INFEASIBLE:
+            self.members, self.basis = used, proof.basis
 
     def support(self, ray: Floats) -> Members:
         rows = np.flatnonzero(ray)
@@ -131,6 +143,8 @@ class _Filter:
 
     def cut_down(self) -> None:
         rows = self.split(self.members)[0]
+        if not 0 < rows.sum() < CUT_DOWN_SHARE * self.part.rows:
+            return
         part, block = self.part, self.part.A[np.flatnonzero(rows)]
         columns = abs(block).sum(axis=0) > 0
         self.part = Problem.from_arrays(
@@ -178,6 +192,34 @@ class _Filter:
         if (seconds is not None and seconds <= 0) or (self.cancelled and self.cancelled()):
             raise _Interrupted
         return seconds
+
+
+def _lightest_ray(
+    problem: Problem, time_limit: float | None, cancelled: Callable[[], bool] | None
+) -> Floats | None:
+    """The Farkas ray with the least sum of multipliers for one unit of violation, if found.
+
+    The simplex's own ray may use hundreds of rows with multipliers that fade to nothing. This one
+    uses few, which conflict by a wide margin (Gleeson and Ryan, 1990).
+    """
+    lower = np.concatenate((problem.row_lower, problem.lower))
+    upper = np.concatenate((problem.row_upper, problem.upper))
+    has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
+    identity = sparse.eye_array(len(lower), format="csc")
+    signed = sparse.hstack([identity[:, has_lower], -identity[:, has_upper]], format="csr")
+    of_rows, of_bounds = signed[: problem.rows], signed[problem.rows :]
+    violation = np.concatenate((lower[has_lower], -upper[has_upper]))
+    sides = np.append(np.zeros(problem.columns), 1)
+    cancellation = problem.A.T @ of_rows + of_bounds
+    matrix = sparse.vstack([cancellation, sparse.csr_array(violation[None])])
+    alternative = Problem.from_arrays(np.ones(len(violation)), matrix, sides, sides)
+    rough = solve(alternative, None, time_limit, cancelled=cancelled)
+    if rough.x is None or not rough.x.any():
+        return None
+    sides = sides * LARGEST_MULTIPLIER / rough.x.max()
+    magnified = replace(alternative, row_lower=sides, row_upper=sides)
+    fine = solve(magnified, None, time_limit, cancelled=cancelled, basis=rough.basis)
+    return of_rows @ (rough.x if fine.x is None else fine.x)
 
 
 def _within_bounds(basis: Basis, problem: Problem) -> Basis:

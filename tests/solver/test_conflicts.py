@@ -85,6 +85,15 @@ def test_only_what_takes_part_is_named():
     assert members_of(solver.conflict(short_of_stock())) == expected
 
 
+def test_a_short_conflict_is_preferred_to_a_long_chain():
+    chain = np.eye(20) - np.eye(20, k=1)
+    A = np.vstack([chain, np.eye(20)[0], np.eye(20)[19]])
+    problem = solver.Problem.from_arrays(
+        np.ones(20), A, [*[0] * 19, 9, -inf, -inf], [*[inf] * 20, 0, 5], lower=-inf
+    )
+    assert members_of(solver.conflict(problem)) == {("rows", 19), ("rows", 21)}
+
+
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
