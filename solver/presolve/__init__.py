@@ -37,8 +37,8 @@ class Presolved:
 def presolve(problem: Problem) -> Presolved | None:
     """Reduce a sparse minimization whose bounds do not cross.
 
-    None says to solve the problem as it is: nothing could be removed, or it seems to have no
-    optimum, and the proof of that must come from the original.
+    None says to solve the problem as it is: nothing could safely be removed, or it seems to have
+    no optimum, and the proof of that must come from the original.
     """
     reduction = reduce(problem)
     if reduction is None:

@@ -61,6 +61,8 @@ cdef class Matrix:
     cdef int add(self, int row, int column, double change) except -1:
         """Add to a coefficient, which may create or remove its entry."""
         cdef int twin, position = self.find(row, column)
+        if change == 0:
+            return 0
         if position >= 0:
             self.value[position] = cancelled_sum(self.value[position], change)
             self.value[self.twin[position]] = self.value[position]

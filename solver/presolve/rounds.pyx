@@ -4,6 +4,8 @@ After Andersen and Andersen, "Presolving in linear programming" (1995). Cheap re
 queue of changed lines. The others are sweeps, repeated in rounds while they pay.
 """
 
+from libc.math cimport INFINITY, isfinite
+
 import numpy as np
 
 from solver.presolve.columns cimport fix_dominated, reduce_column
@@ -20,17 +22,37 @@ cdef double WORTHWHILE_SHARE = 0.05
 cdef long long WORK_PER_ENTRY = 100
 # The entries that a substitution may add, once a first round has made those that add none.
 cdef int FILL_LIMIT = 4
+# Fair pivots can compound along a chain of substitutions, until the original is the safer problem.
+cdef double LARGEST_GROWTH = 1e9
 
 
 def reduce(problem):
     """The journal, the lines kept, and the reduced problem's parts; None if nothing is gained."""
     cdef Model model = Model(problem)
+    cdef double size = largest_number(model)
     model.work = -WORK_PER_ENTRY * (<long long>model.used // 2 + model.lines)
     try:
         run_rounds(model)
     except ArithmeticError:
         return None
-    return None if model.remaining == model.lines else extract(model)
+    if model.remaining == model.lines or largest_number(model) > LARGEST_GROWTH * size:
+        return None
+    return extract(model)
+
+
+cdef double largest_number(Model model) noexcept:
+    """The largest coefficient or cost; infinite if one has overflowed."""
+    cdef int column, position
+    cdef double size = 1, total = 0
+    for column in range(model.columns):
+        if model.removed[column]:
+            continue
+        total += model.cost[column]
+        size = max(size, abs(model.cost[column]))
+        for position in range(model.start[column], end(model, column)):
+            total += model.value[position]
+            size = max(size, abs(model.value[position]))
+    return size if isfinite(total + model.constant) else INFINITY
 
 
 cdef int run_rounds(Model model) except -1:

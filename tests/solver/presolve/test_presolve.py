@@ -144,6 +144,18 @@ def test_infeasibility_and_unboundedness_are_left_to_the_solver(addition):
     assert presolve(core_with(*addition)) is None
 
 
+@pytest.mark.parametrize("size", [30, 600])
+def test_coefficients_that_compound_never_reach_the_solver(size):
+    chain = 0.02 * sparse.eye_array(size - 1, size + 2) - sparse.eye_array(size - 1, size + 2, k=1)
+    A = sparse.vstack([chain, np.ones((1, size + 2)), np.arange(size + 2)[None] % 3 + 1])
+    zeros = np.zeros(size - 1)
+    problem = Problem.from_arrays(
+        np.r_[zeros, 1, -1, -1.5], A, np.r_[zeros, 1, 1], np.r_[zeros, 5, 9]
+    )
+    presolved = presolve(problem)
+    assert presolved is None or abs(presolved.problem.A).max() < 1e10
+
+
 def test_a_long_chain_under_a_long_row_collapses():
     size = 100_000
     chain = sparse.eye_array(size - 1, size) - sparse.eye_array(size - 1, size, k=1)
