@@ -62,7 +62,7 @@ def _summary(ranking: Ranking) -> str:
     if len(ranking.numbers) == 1:
         return "This is the only combination to choose from."
     if len(ranking.remembered):
-        return "This problem has been solved before, and the order takes in what was measured then."
+        return "This problem, or one with the very same features, has been timed before."
     if ranking.fell_back:
         return (
             "No combination is clearly faster on problems like this one, so the first is the one "

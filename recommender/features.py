@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver import Problem
-from solver.problem import Floats, Matrix
+from solver.problem import DENSE_CELLS, DENSE_SHARE, Floats, Matrix
 
 # By name, so that stored features stay usable when one is added: the model fills in what is absent.
 Features: TypeAlias = Mapping[str, float]
@@ -52,12 +52,15 @@ FEATURES = {
     "fixed_variables": Feature("{}% of its variables fixed", 0.02),
     "zero_costs": Feature("{}% of its variables absent from the objective"),
     "cost_range": Feature("costs that span {} orders of magnitude"),
+    "distinct_costs": Feature("{} different costs for each variable", 0.002),
+    "equality_nonzeros": Feature("{}% of its nonzeros in equalities"),
+    "satisfied_equalities": Feature("{}% of its rows as equalities that hold at the start"),
     "primal_infeasible": Feature("{}% of its rows violated at the start", 0.02),
     "dual_infeasible": Feature("{}% of its variables gainful and unlimited at the start", 0.02),
     "improving_variables": Feature("{}% of its variables gainful at the start", 0.02),
     "start_balance": Feature("{} violated rows for each gainful variable at the start", 1e-4),
 }
-SIZE_FEATURES = ("rows", "columns", "nonzeros", "density")
+SIZE_FEATURES = tuple(FEATURES)[:4]
 
 
 def features_of(problem: Problem) -> dict[str, float]:
@@ -81,6 +84,12 @@ def encode(problems: Sequence[Features]) -> Floats:
     values[~((values >= 0) & (values < 1e30))] = np.nan
     floors = np.array([feature.floor or 0.0 for feature in FEATURES.values()])
     return np.log(values + floors, out=values, where=floors > 0)
+
+
+def is_dense(encoded: Floats) -> NDArray[np.bool_]:
+    """Whether the solver holds each encoded problem as a full matrix."""
+    rows, columns, _, density = np.exp(encoded[..., : len(SIZE_FEATURES)]).T
+    return (density >= DENSE_SHARE) & (rows * columns >= DENSE_CELLS)
 
 
 class _Scan:
@@ -149,6 +158,7 @@ def _structure(problem: Problem, scan: _Scan) -> dict[str, float]:
         "singleton_columns": _share(scan.column_counts <= 1),
         "doubleton_equations": _share(equalities & (scan.row_counts == 2)),
         "equalities": _share(equalities),
+        "equality_nonzeros": scan.row_counts[equalities].sum() / max(1, nonzeros),
     }
 
 
@@ -161,6 +171,7 @@ def _coefficients(problem: Problem, scan: _Scan) -> dict[str, float]:
         "unit_coefficients": _share(orders == 0),
         "negative_coefficients": _share(scan.sample < 0),
         "zero_costs": _share(problem.c == 0),
+        "distinct_costs": len(np.unique(problem.c)) / max(1, problem.columns),
         "cost_range": _orders(costs.min(initial=np.inf), costs.max(initial=0)),
     }
 
@@ -182,6 +193,7 @@ def _slack_basis(problem: Problem, start: Floats, activities: Floats) -> dict[st
     wanted = np.where(costs < 0, problem.upper, problem.lower)
     improving = (costs != 0) & (wanted != start)
     return {
+        "satisfied_equalities": _share((problem.row_lower == problem.row_upper) & ~violated),
         "primal_infeasible": _share(violated),
         # The dual algorithm can move the others to their opposite bound without a pivot.
         "dual_infeasible": _share(improving & np.isinf(wanted)),

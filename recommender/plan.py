@@ -8,7 +8,7 @@ trials so far, so measuring can stop and resume anywhere.
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import TypeAlias
 
@@ -17,7 +17,7 @@ import numpy as np
 from recommender.scoring import TIME_LIMIT, random_order
 from recommender.space import COMBINATIONS, POOLS
 from solver import Combination, Status
-from solver.catalogue import GENERAL, STEPS, compatible
+from solver.catalogue import GENERAL, GENERAL_DENSE, STEPS, compatible
 
 RACE_FACTOR = 3
 RACE_FLOOR_SECONDS = 0.03
@@ -44,11 +44,12 @@ _PLAUSIBLE = _panel(
     "dual equilibration forrest-tomlin devex",
     "revised equilibration pfi steepest-edge",
     "exterior equilibration pfi steepest-edge",
-    "dual equilibration forrest-tomlin steepest-edge presolve",
+    "dual equilibration mpfi steepest-edge",
     "dual equilibration forrest-tomlin steepest-edge",
     "revised equilibration pfi dantzig",
     "revised equilibration forrest-tomlin devex presolve",
     "revised equilibration forrest-tomlin partial",
+    "revised equilibration mpfi steepest-edge",
     "revised equilibration pfi least-recent",
     "dual equilibration forrest-tomlin devex presolve",
     "revised entropy pfi steepest-edge",
@@ -58,11 +59,10 @@ _PLAUSIBLE = _panel(
     "exterior ibm-mpsx pfi dantzig",
     "dual none pfi steepest-edge",
     "revised geometric-mean pfi steepest-edge",
-    "dual equilibration pfi dantzig presolve",
-    "revised equilibration mpfi steepest-edge",
+    "dual ibm-mpsx pfi dantzig presolve",
     "revised arithmetic-mean pfi dantzig",
 )
-PANEL = list(dict.fromkeys([GENERAL, *_PLAUSIBLE]))
+PANEL = list(dict.fromkeys([GENERAL, *_PLAUSIBLE, GENERAL_DENSE]))
 OPENERS = 4
 
 
@@ -140,7 +140,7 @@ def vary(count: int, sheet: Sheet) -> Iterator[tuple[Combination, float]]:
         base, (step, method) = PANEL[rng.integers(len(PANEL))], changes[rng.integers(len(changes))]
         names = {"algorithm": base.algorithm, "pivoting": base.pivoting, step: method}
         if compatible(names["algorithm"], names["pivoting"]):
-            varied = replace(base, **{step: method})
+            varied = Combination(**asdict(base) | {step: method})
             if sheet.best_seconds(varied.in_paper) < CHEAP_SECONDS:
                 yield from race([varied], sheet)
 

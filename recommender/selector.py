@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recommender.features import FEATURES
+from recommender.features import FEATURES, is_dense
 from recommender.forest import Forest
 from recommender.history import ANSWERED, FAILED
 from recommender.profiles import SHIFT_SECONDS, TRIAL_NOISE, Profiles
@@ -21,7 +21,8 @@ UNTRIED_LEAD = 0.7
 LARGEST_REGRET = 1.5  # the trees need not tell slow from very slow
 SMALLEST_GAIN = 0.02
 
-CONTENDERS = 24
+CONTENDERS = 32
+REFERENCES = 4
 WELL_TRIED = 0.4  # of the coverage of the most widely tried combination
 MEASURED_SHARE = 0.5  # how much of what the effects leave unexplained carries over to neighbours
 CONFIDENCE = 0.5  # standard errors by which a choice must beat the single best
@@ -49,9 +50,9 @@ class Selector:
     @classmethod
     def fit(cls, profiles: Profiles, visible: Collection[str] = tuple(FEATURES)) -> "Selector":
         """Grow trees that group the problems on which the same contenders win."""
-        losses, targets = _losses(profiles), []
+        targets = []
         for pool in POOLS.values():
-            shifted = _shifted(_blended(profiles)[:, _contenders(losses, pool)])
+            shifted = _shifted(_blended(profiles)[:, _contenders(profiles, pool)])
             regrets = np.minimum(shifted - shifted.min(axis=1, keepdims=True), LARGEST_REGRET)
             targets.append(regrets - regrets.mean(axis=1, keepdims=True))
         features = _filled(profiles.features, profiles) * np.isin(list(FEATURES), list(visible))
@@ -67,9 +68,8 @@ class Selector:
     def rank(self, features: Floats, candidates: Integers, remember: bool = True) -> Ranking:
         """Order the candidates. With `remember`, trials of this very problem overrule the trees."""
         features = self.fill(features)
-        same = np.isclose(self.known_features, features, rtol=1e-9, atol=1e-9).all(axis=1)
-        weights = self.weights if same.all() else self.weights * ~same
-        neighbours = self.forest.neighbours(features, weights)
+        same = np.abs(self.known_features - features).max(axis=1) < 1e-9
+        neighbours = self.forest.neighbours(features, self.weights * self._peers(features, same))
         logs, spreads = self._predict(neighbours, candidates)
         default, unlike = self.single_best(candidates), self._is_unlike(features)
         leader = int(candidates[logs[candidates].argmin()])
@@ -106,7 +106,8 @@ class Selector:
     @cached_property
     def references(self) -> Floats:
         """Each series' log seconds with good methods, to which the predictions are relative."""
-        return self.profiles.smooth[:, _contenders(self._losses, POOLS["all"])].mean(axis=1)
+        good = _contenders(self.profiles, POOLS["all"])[:REFERENCES]
+        return self.profiles.smooth[:, good].mean(axis=1)
 
     @cached_property
     def weights(self) -> Floats:
@@ -116,6 +117,11 @@ class Selector:
     @cached_property
     def _relative(self) -> NDArray[np.float32]:
         return (_blended(self.profiles) - self.references[:, None]).astype(np.float32)
+
+    def _peers(self, features: Floats, same: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The series to learn from. Full matrices take another path through the solver."""
+        alike = is_dense(self.known_features) == is_dense(features)
+        return next(peers for peers in (alike & ~same, ~same, same) if peers.any())
 
     def _predict(self, neighbours: Floats, candidates: Integers) -> tuple[Floats, Floats]:
         near = np.flatnonzero(neighbours)
@@ -197,8 +203,11 @@ def _losses(profiles: Profiles) -> Floats:
     return means + UNTRIED_PENALTY * (1 - profiles.coverage(profiles.weights))
 
 
-def _contenders(losses: Floats, pool: Integers) -> Integers:
-    return pool[np.argsort(losses[pool], kind="stable")[:CONTENDERS]]
+def _contenders(profiles: Profiles, pool: Integers) -> Integers:
+    """The best of the pool's widely tried combinations, best first."""
+    coverage = profiles.coverage(profiles.weights)[pool]
+    tried = pool[coverage >= WELL_TRIED * coverage.max()]
+    return tried[np.argsort(_losses(profiles)[tried], kind="stable")[:CONTENDERS]]
 
 
 def _balanced(profiles: Profiles) -> Floats:

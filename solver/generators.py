@@ -76,8 +76,8 @@ def set_covering(size: int, seed: int = 1) -> Problem:
 def degenerate(size: int, seed: int = 1) -> Problem:
     """Maximize from a corner at which four in five of the `size` rows are tight."""
     rng = _generator(size, seed)
-    A = _pattern(rng, size, 2 * size, per_column=3)
-    A.data = rng.choice([-1.0, 1.0, 1.0], A.nnz)
+    A = _pattern(rng, size, 2 * size, per_column=6)
+    A.data = rng.choice([-1.0, 1.0], A.nnz)
     b = np.where(rng.random(size) < 0.8, 0, 5)
     c = rng.integers(1, 4, 2 * size)
     return Problem.from_arrays(c, A, row_upper=b, upper=1, maximize=True, name=f"degenerate-{size}")
@@ -100,13 +100,13 @@ def badly_scaled(size: int, seed: int = 1) -> Problem:
 
 # Each family's generator, and the sizes at which the starter history measures it.
 FAMILIES: dict[str, tuple[Callable[[int], Problem], tuple[int, ...]]] = {
-    "dense": (dense, (30, 120, 300, 600)),
-    "transport": (transport, (10, 30, 60, 100)),
-    "assignment": (assignment, (15, 40, 80, 140)),
-    "staircase": (staircase, (100, 500, 1500, 4000)),
-    "set-covering": (set_covering, (50, 150, 300, 500)),
-    "degenerate": (degenerate, (50, 150, 300, 600)),
-    "badly-scaled": (badly_scaled, (50, 150, 300, 600)),
+    "dense": (dense, (30, 120, 250, 400, 550, 700)),
+    "transport": (transport, (10, 40, 100, 180)),
+    "assignment": (assignment, (15, 60, 140, 280)),
+    "staircase": (staircase, (100, 1000, 3000, 8000)),
+    "set-covering": (set_covering, (50, 300, 700, 1500)),
+    "degenerate": (degenerate, (50, 200, 400, 800)),
+    "badly-scaled": (badly_scaled, (50, 200, 400, 800)),
 }
 
 

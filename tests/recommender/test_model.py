@@ -62,6 +62,17 @@ def test_the_reasons_name_the_deciding_feature_and_similar_problems(model):
     assert (advice.warning, advice.fell_back) == ("", False)
 
 
+def test_a_few_dense_problems_decide_for_a_much_larger_one():
+    def dense(size):
+        return synthetic.features(size, 1) | {"nonzeros": size**2, "density": 1}
+
+    history = synthetic.history()
+    for key, size in (("a", 200), ("b", 400)):
+        trials = [trial(key, DUAL, 1), trial(key, STEADY, 0.3), trial(key, PRIMAL, 2)]
+        history += one_problem(dense(size), trials, key)
+    assert first(Model.fit(history), dense(5000)) == STEADY
+
+
 def test_a_problem_unlike_the_history_is_called_so(model):
     assert "it has 1,000,000 rows" in model.advise(synthetic.features(1e6, 2)).warning
 
