@@ -61,8 +61,7 @@ class ScaledProblem:
         self.tableau.set_basis(self._mirrored(basis))
 
     def run(self, primal_tolerance: float, dual_tolerance: float) -> Outcome:
-        self.tableau.primal_tolerance = primal_tolerance
-        self.tableau.dual_tolerance = dual_tolerance
+        self.tableau.set_tolerances(primal_tolerance, dual_tolerance)
         self._finisher = self.algorithm
         outcome = self.algorithm.run()
         if outcome is Outcome.UNFINISHED:

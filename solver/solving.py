@@ -20,9 +20,11 @@ from solver.simplex.algorithm import Outcome
 DEFAULT_MEMORY_LIMIT = 4 << 30
 # Primal and dual feasibility tolerances; each failed check moves on to the next pair.
 TOLERANCES = ((1e-7, 1e-7), (1e-9, 1e-9), (1e-11, 1e-11), (1e-13, 1e-13))
-# When those run out, these take over from the last basis, and their pivots count as a safeguard's.
+# When those run out these take over, and their pivots count as a safeguard's. The first goes on
+# from the last basis. That basis may itself be the trouble, so the others start afresh.
 RESCUERS = (
     Combination("revised", "lp-norm-2", "forrest-tomlin", "steepest-edge"),
+    Combination("revised", "ibm-mpsx", "forrest-tomlin", "steepest-edge"),
     Combination("dual", "none", "forrest-tomlin", "steepest-edge"),
 )
 
@@ -123,9 +125,9 @@ class _Attempt:
                     return answer
                 if outcome is Outcome.LOST:
                     break
-            basis = scaled.basis()
+            basis = None if self.watch.safeguarding else scaled.basis()
             self.watch.safeguarding = True
-        return {"status": Status.NUMERICAL_FAILURE, "basis": basis}
+        return {"status": Status.NUMERICAL_FAILURE}
 
     def _solve_presolved(self) -> tuple[dict[str, Any] | None, Basis]:
         """Only an optimum carries over. Any other end gives a basis from which to find a proof."""

@@ -39,7 +39,7 @@ cdef class LeastRecent(PivotingRule):
 
 
 cdef class Queue(PivotingRule):
-    """The first from the front. Variables join in the order of their indices, then as they leave."""
+    """The first from the front. Variables join in the order of their indices, or on leaving."""
 
     cdef long long[::1] ticket  # the lowest is served first
     cdef long long issued

@@ -21,7 +21,7 @@ cdef class Algorithm:
     cdef int setbacks, repairs_seen
     cdef long long progressed_at
     cdef double least
-    cdef bint phase1, takes_small_pivots, overruled
+    cdef bint phase1, has_other_bounds, takes_small_pivots, overruled
 
     cdef int solve(self) except -1 nogil
     cdef int factorize(self) except -1 nogil

@@ -73,7 +73,8 @@ cdef class Algorithm:
     cdef int count(self) except -1 nogil:
         """Count the iteration ahead; as a safeguard's if the rule's first choice was overruled."""
         cdef bint safeguarding = self.watch.safeguarding
-        if self.watch.iterations == self.watch.next_traced:
+        # The dual algorithm's Phase I has other bounds, so its objective would mean nothing.
+        if 0 <= self.watch.next_traced <= self.watch.iterations and not self.has_other_bounds:
             self.watch.record(self.tableau.objective(&self.tableau.given_cost[0]))
         self.watch.safeguarding = safeguarding or self.overruled
         self.watch.count(self.phase1)

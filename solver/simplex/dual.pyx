@@ -39,10 +39,10 @@ cdef class Dual(Algorithm):
         self.tableau.restore_costs()
         if self.count_dual_infeasible(False) and is_first_run:
             self.perturb_costs()
-            self.phase1 = True
+            self.phase1 = self.has_other_bounds = True
             self.box_bounds()
             self.optimize()
-            self.phase1 = False
+            self.phase1 = self.has_other_bounds = False
             self.tableau.restore_bounds()
         elif is_first_run and self.refresh():
             self.perturb_costs()

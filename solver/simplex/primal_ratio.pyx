@@ -73,8 +73,10 @@ cdef class PrimalRatioTest:
         self.step, rate = self.ratio[best], sign * rates.values[row]
         if stops_at_breakpoints and self.tableau.basic_cost[row] * rate < 0:
             self.bound = breakpoint(self.tableau, row)
+        elif rate > 0:
+            self.bound = self.tableau.basic_upper[row]
         else:
-            self.bound = self.tableau.basic_upper[row] if rate > 0 else self.tableau.basic_lower[row]
+            self.bound = self.tableau.basic_lower[row]
         return limit
 
     cdef void pass_breakpoints(

@@ -5,8 +5,6 @@ from solver.result import Basis
 from solver.updates.base import BasisUpdate
 
 class Tableau:
-    primal_tolerance: float
-    dual_tolerance: float
     duals: memoryview
     def __init__(
         self,
@@ -17,6 +15,7 @@ class Tableau:
         update_class: type[BasisUpdate],
         watch: Watch,
     ) -> None: ...
+    def set_tolerances(self, primal: float, dual: float) -> None: ...
     def set_basis(self, places: Basis) -> None: ...
     def places(self) -> Basis: ...
     def values(self) -> Floats: ...

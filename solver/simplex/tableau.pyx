@@ -16,8 +16,8 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from solver.core.matrix cimport Matrix
-from solver.core.tolerances cimport PIVOT_DRIFT
-from solver.core.vector cimport Vector, add, smaller
+from solver.core.tolerances cimport NEGLIGIBLE, PIVOT_DRIFT
+from solver.core.vector cimport Vector, add, larger, smaller
 from solver.core.watch cimport Watch, now
 from solver.updates.singletons cimport Elimination
 
@@ -47,6 +47,10 @@ cdef class Tableau:
         self.scratch.density = 1
         self.update = update_class(matrix, self.basic, watch)
         self.restore_costs()
+
+    def set_tolerances(self, double primal, double dual):
+        self.primal_tolerance = primal
+        self.dual_tolerance = self.asked_dual_tolerance = dual
 
     def set_basis(self, const signed char[::1] places):
         """Start from a Place for each variable, with exactly `rows` of them basic."""
@@ -174,6 +178,8 @@ cdef class Tableau:
         self.update.solve_transposed(self.scratch)
         for row in range(self.rows):
             self.duals[row] = self.scratch.values[row]
+        # Beside huge duals a reduced cost is only rounding error, and chasing that never ends.
+        self.dual_tolerance = larger(self.asked_dual_tolerance, NEGLIGIBLE * self.scratch.largest())
         return 0
 
     cdef void compute_reduced_costs(self) noexcept nogil:
