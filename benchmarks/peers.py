@@ -5,6 +5,7 @@ import ctypes.util
 from dataclasses import dataclass
 from functools import cache
 from time import perf_counter
+from typing import Any
 
 import highspy
 import numpy as np
@@ -13,7 +14,7 @@ from scipy import sparse
 
 import solver
 
-PRIMAL_WITHOUT_PRESOLVE = {"simplex_strategy": 4, "presolve": "off"}
+PRIMAL_WITHOUT_PRESOLVE: dict[str, Any] = {"simplex_strategy": 4, "presolve": "off"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def ours(
     return Timing(result.status, result.objective, perf_counter() - started, result.iterations)
 
 
-def highs(problem: solver.Problem, time_limit: float = np.inf, **options: object) -> Timing:
+def highs(problem: solver.Problem, time_limit: float = np.inf, **options: Any) -> Timing:
     matrix = sparse.csc_array(problem.A)
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = problem.rows, problem.columns

@@ -61,11 +61,12 @@ def measure(
 
 def summarize(title: str, names: list[str], table: np.ndarray, limit: float) -> None:
     means = np.exp(np.log(np.minimum(table, limit) + SHIFT).mean(axis=0)) - SHIFT
+    highs = means[names.index("HiGHS")]
     print(f"\n{title}: {len(table)} problems")
     for name, mean, times in zip(names, means, table.T, strict=True):
         solved = times[np.isfinite(times)]
         print(
-            f"  {name:10} {1000 * mean:8.1f} ms, {mean / means[names.index('HiGHS')]:5.2f} of HiGHS,"
+            f"  {name:10} {1000 * mean:8.1f} ms, {mean / highs:5.2f} of HiGHS,"
             f" {len(solved)} solved, the slowest in {solved.max(initial=0):.1f} s"
         )
 

@@ -189,7 +189,7 @@ class Combination:
 
 GENERAL = Combination("dual", "equilibration", "forrest-tomlin", "steepest-edge", presolve=True)
 # A full matrix has no sparsity for an LU to keep, while the explicit inverse runs through BLAS.
-GENERAL_DENSE = Combination("dual", "equilibration", "mpfi", "steepest-edge")
+GENERAL_DENSE = Combination("dual", "equilibration", "mpfi", "steepest-edge", presolve=True)
 
 
 def general(dense: bool) -> Combination:

@@ -86,9 +86,6 @@ class ScaledProblem:
     def column_ray(self) -> Floats:
         return np.asarray(self._finisher.ray)[: self.problem.columns] * self.column_factors
 
-    def objective(self, scaled: float) -> float:
-        return scaled / self.cost_factor + self.problem.constant
-
     def _mirrored(self, basis: Basis) -> Basis:
         columns = self.problem.columns
         return np.concatenate([basis[:columns], _MIRRORED[basis[columns:]]])

@@ -1,7 +1,8 @@
 """One solve from start to finish: presolve, the simplex, the check, and what to do if it fails."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -15,6 +16,7 @@ from solver.presolve import crash, presolve
 from solver.problem import Floats, Problem
 from solver.result import Basis, Place, Result, Seconds, Status
 from solver.scaled import ScaledProblem
+from solver.sifting import WorkingSet
 from solver.simplex.algorithm import Outcome
 
 DEFAULT_MEMORY_LIMIT = 4 << 30
@@ -107,14 +109,14 @@ class _Attempt:
         self.warnings = list(problem.warnings)
         self.scaling_seconds = self.presolve_seconds = 0.0
         self.current: ScaledProblem | None = None
-        self.stages: list[tuple[int, Callable[[float], float]]] = []
+        self.stages: list[tuple[int, float, float]] = []  # first iteration, cost factor, constant
 
     def settle(self, basis: Basis | None) -> dict[str, Any]:
         if crossing := check.crossed_bounds(self.problem):
             self.warnings.append(crossing)
             return {"status": Status.INFEASIBLE}
-        if self.combination.presolve and basis is None and not self.problem.is_dense:
-            answer, basis = self._solve_presolved()
+        if self.combination.presolve and basis is None:
+            answer, basis = self._sift() if self.problem.is_dense else self._solve_presolved()
             if answer:
                 return answer
         for combination in (self.combination, *RESCUERS):
@@ -131,33 +133,59 @@ class _Attempt:
 
     def _solve_presolved(self) -> tuple[dict[str, Any] | None, Basis]:
         """Only an optimum carries over. Any other end gives a basis from which to find a proof."""
-        started = perf_counter()
-        presolved = presolve(self.minimization)
-        reduced = presolved.problem if presolved else self.minimization
-        basis = crash(reduced, keep_duals=self.combination.algorithm == "dual")
-        self.presolve_seconds += perf_counter() - started
+        with self._presolving():
+            presolved = presolve(self.minimization)
+            reduced = presolved.problem if presolved else self.minimization
+            basis = crash(reduced, keep_duals=self.combination.algorithm == "dual")
         if presolved is None:
             return None, basis
         scaled = self._begin(reduced, self.combination, basis)
         for tolerances in TOLERANCES[:2]:
             optimal = scaled.run(*tolerances) is Outcome.OPTIMAL
-            started = perf_counter()
             duals = scaled.duals() if optimal else np.zeros(reduced.rows)
-            x, duals, basis = presolved.restore(scaled.x(), duals, scaled.basis())
-            self.presolve_seconds += perf_counter() - started
+            with self._presolving():
+                x, duals, basis = presolved.restore(scaled.x(), duals, scaled.basis())
             if not optimal:
                 break
             if answer := self._checked_optimum(x, duals, basis):
                 return answer, basis
         return None, basis
 
+    def _sift(self) -> tuple[dict[str, Any] | None, Basis]:
+        with self._presolving():
+            working = WorkingSet(self.minimization)
+        while working.is_worthwhile():
+            self.watch.claim(len(working.rows) * len(working.columns) * working.x.itemsize)
+            with self._presolving():
+                part, basis = working.part()
+            scaled = self._begin(part, self.combination, basis)
+            outcome = scaled.run(*TOLERANCES[0])
+            working.accept(scaled.x(), scaled.duals(), scaled.basis())
+            if outcome is not Outcome.OPTIMAL:
+                break
+            with self._presolving():
+                widened = working.widen()
+            if not widened:
+                answer = self._checked_optimum(working.x, working.duals, working.basis)
+                return answer, working.basis
+        return None, working.basis
+
+    @contextmanager
+    def _presolving(self) -> Iterator[None]:
+        started = perf_counter()
+        yield
+        self.presolve_seconds += perf_counter() - started
+
     def _begin(
         self, problem: Problem, combination: Combination, basis: Basis | None
     ) -> ScaledProblem:
+        # The stage before is over, and its memory with it.
+        self.current = None
+        self.watch.release()
         self.current = scaled = ScaledProblem(problem, combination, self.watch)
         scaled.start_from(basis)
         self.scaling_seconds += scaled.scaling_seconds
-        self.stages.append((self.watch.iterations, scaled.objective))
+        self.stages.append((self.watch.iterations, scaled.cost_factor, problem.constant))
         return scaled
 
     def _checked(self, scaled: ScaledProblem, outcome: Outcome) -> dict[str, Any] | None:
@@ -194,8 +222,8 @@ class _Attempt:
     def trace(self, final: float | None) -> list[tuple[int, float]]:
         points = []
         for iteration, scaled in self.watch.trace:
-            unscale = next(unscale for first, unscale in self.stages[::-1] if first <= iteration)
-            points.append((iteration, self.sense * unscale(scaled)))
+            _, factor, constant = [stage for stage in self.stages if stage[0] <= iteration][-1]
+            points.append((iteration, self.sense * (scaled / factor + constant)))
         return points if final is None else [*points, (self.watch.iterations, final)]
 
 

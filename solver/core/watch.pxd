@@ -7,7 +7,7 @@ cdef class Watch:
     cdef readonly list trace
     cdef public bint safeguarding
     cdef long long iteration_limit, next_traced, trace_stride
-    cdef double deadline, next_poll, memory_left
+    cdef double deadline, next_poll, memory_limit, memory_left
     cdef object cancelled
 
     cdef int check(self, double time) except -1 nogil

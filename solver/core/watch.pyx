@@ -14,7 +14,7 @@ cdef class Watch:
     def __init__(self, double seconds, long long iterations, double memory, cancelled, bint trace):
         self.deadline = now() + seconds
         self.iteration_limit = iterations
-        self.memory_left = memory
+        self.memory_limit = self.memory_left = memory
         self.cancelled = cancelled
         self.trace = []
         self.trace_stride = 1
@@ -63,3 +63,7 @@ cdef class Watch:
         self.memory_left -= size
         if self.memory_left < 0:
             self.stop("memory_limit")
+
+    def release(self):
+        """Forget every claim."""
+        self.memory_left = self.memory_limit
