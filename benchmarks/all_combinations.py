@@ -8,8 +8,6 @@ import random
 import sys
 from collections import Counter
 
-from threadpoolctl import threadpool_limits
-
 import solver
 from benchmarks import collection
 
@@ -45,5 +43,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        main()
+    main()

@@ -33,7 +33,7 @@ def ours(
     return Timing(result.status, result.objective, perf_counter() - started, result.iterations)
 
 
-def highs(problem: solver.Problem, time_limit: float = np.inf, **options: Any) -> Timing:
+def loaded_highs(problem: solver.Problem, **options: Any) -> highspy.Highs:
     matrix = sparse.csc_array(problem.A)
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = problem.rows, problem.columns
@@ -43,11 +43,18 @@ def highs(problem: solver.Problem, time_limit: float = np.inf, **options: Any) -
     model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
     model.a_matrix_.value_ = matrix.data
     model.sense_ = highspy.ObjSense.kMaximize if problem.maximize else highspy.ObjSense.kMinimize
+    # Its pool of threads is global, and it refuses to run with another count than the pool's.
+    highspy.Highs.resetGlobalScheduler(True)
     peer = highspy.Highs()
     defaults = {"output_flag": False, "solver": "simplex", "threads": 1}
-    for name, value in {**defaults, "time_limit": float(time_limit), **options}.items():
+    for name, value in {**defaults, **options}.items():
         peer.setOptionValue(name, value)
     peer.passModel(model)
+    return peer
+
+
+def highs(problem: solver.Problem, time_limit: float = np.inf, **options: Any) -> Timing:
+    peer = loaded_highs(problem, time_limit=float(time_limit), **options)
     started = perf_counter()
     peer.run()
     seconds = perf_counter() - started

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -18,8 +18,11 @@ from solver.result import Basis, Place, Result, Seconds, Status
 from solver.scaled import ScaledProblem
 from solver.sifting import WorkingSet
 from solver.simplex.algorithm import Outcome
+from solver.threads import one_blas_thread
 
 DEFAULT_MEMORY_LIMIT = 4 << 30
+# On anything smaller, BLAS threads spend longer waiting for each other than they save.
+THREADS_FROM_CELLS = 10_000_000
 # Primal and dual feasibility tolerances; each failed check moves on to the next pair.
 TOLERANCES = ((1e-7, 1e-7), (1e-9, 1e-9), (1e-11, 1e-11), (1e-13, 1e-13))
 # When those run out these take over, and their pivots count as a safeguard's. The first goes on
@@ -70,8 +73,10 @@ def solve(
         trace,
     )
     attempt = _Attempt(problem, combination or general(problem.is_dense), watch)
+    is_large = problem.is_dense and problem.A.size >= THREADS_FROM_CELLS
     try:
-        with np.errstate(all="ignore"):  # the check refuses whatever overflowed
+        # Overflow needs no warning: the check refuses whatever it touched.
+        with np.errstate(all="ignore"), nullcontext() if is_large else one_blas_thread():
             fields = attempt.settle(None if basis is None else _valid_basis(problem, basis))
     except Stopped as stop:
         fields = {"status": Status(stop.args[0]), "basis": attempt.last_basis()}

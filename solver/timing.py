@@ -1,14 +1,12 @@
 """How trials are timed so that they compare."""
 
 from collections.abc import Callable
-from functools import cache
-
-from threadpoolctl import ThreadpoolController
 
 from solver.catalogue import Combination
 from solver.problem import Problem
 from solver.result import Result
 from solver.solving import DEFAULT_MEMORY_LIMIT, solve
+from solver.threads import one_blas_thread
 
 # Stored with each trial. Raise it when a change to the solver moves its times.
 SOLVER_VERSION = "1"
@@ -44,7 +42,7 @@ def measure(
             problem, combination, time_limit, memory_limit=memory_limit, cancelled=cancelled
         )
 
-    with _thread_pools().limit(limits=1):
+    with one_blas_thread():
         first = once()
         if not first.status.is_answer:
             return first
@@ -53,8 +51,3 @@ def measure(
     # A repeat that was cut short takes nothing away from an answer that is already proved.
     answers = [result for result in results if result.status is first.status]
     return sorted(answers, key=lambda result: result.seconds.total)[(len(answers) - 1) // 2]
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()

@@ -18,12 +18,16 @@ def variant(kind):
     free = np.where(rng.random(SIZE) < 0.1, -np.inf, 0.0)
     changes = {
         "packing": {},
-        "covering": {"row_lower": base.row_upper, "row_upper": np.full(SIZE, np.inf), "maximize": False},
+        "covering": {
+            "row_lower": base.row_upper,
+            "row_upper": np.full(SIZE, np.inf),
+            "maximize": False,
+        },
         "boxed": {"lower": np.full(SIZE, 0.5), "upper": np.full(SIZE, 3.0)},
         "mixed signs": {"A": signed, "lower": free, "row_lower": base.row_upper / 2},
         "infeasible": {"row_lower": base.row_upper, "upper": np.full(SIZE, 0.5)},
         "unbounded": {"A": np.column_stack([-base.A[:, 0], base.A[:, 1:]])},
-    }  # fmt: skip
+    }
     return replace(base, **changes[kind])
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import sparse
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import solver
 from benchmarks import all_combinations, collection
@@ -179,3 +180,13 @@ def test_the_papers_algorithms_on_the_medium_public_problems(algorithm):
         if entry.rows < 900:
             result = solver.solve(entry.read(), combination)
             assert entry.agrees(result.status, result.objective), entry.name
+
+
+def test_a_solve_leaves_the_number_of_blas_threads_as_it_found_it():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    seen = []
+    with threadpool_limits(2):
+        solver.solve(factory(), cancelled=lambda: seen.append(threads()))
+        assert (seen[0], threads()) == ({1}, {2})
