@@ -9,6 +9,7 @@ from importlib.metadata import version
 FILE_COMMANDS = {
     "solve": "Solve the problem in FILE once.",
     "study": "Compare many combinations of methods on FILE.",
+    "recommend": "Predict the fastest combinations for FILE, without solving it.",
 }
 # The management commands worth a line in the short help.
 SITE_COMMANDS = {

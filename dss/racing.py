@@ -3,7 +3,6 @@
 The site's workers and `pivotlab study` both go by these rules.
 """
 
-import math
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
@@ -18,15 +17,6 @@ DEFAULT_TIME_LIMIT = 60.0
 LEADERS = 5
 LEADER_MARGIN = 2.0  # a trial this many times slower than the best did not lose by noise
 LEADER_BATCHES = 3
-
-# Rough costs, relative to the best method of each step, on a middling sparse problem.
-_PRIOR = {
-    "algorithm": {"dual": 1, "revised": 1.3, "exterior": 1.5},
-    "scaling": {"equilibration": 1, "geometric-mean": 1.1, "ibm-mpsx": 1.1},
-    "update": {"forrest-tomlin": 1, "pfi": 1.2, "mpfi": 5, "lu": 10},
-    "pivoting": {"steepest-edge": 1, "devex": 1, "dantzig": 1.2, "partial": 1.5},
-}
-_OTHERWISE = {"algorithm": 2, "scaling": 1.2, "update": 50, "pivoting": 4}
 
 
 def select(choices: Mapping[str, Collection[object]], paper: bool = False) -> list[Combination]:
@@ -48,14 +38,9 @@ def select(choices: Mapping[str, Collection[object]], paper: bool = False) -> li
 
 def race_order(problem: Problem, candidates: Iterable[Combination]) -> list[Combination]:
     """Likely winners first, so that the race has a short time to beat early on."""
+    from recommender import recommend  # not above, where it would slow the start of `solve`
 
-    def cost(combination: Combination) -> float:
-        return math.prod(
-            costs.get(getattr(combination, step), _OTHERWISE[step])
-            for step, costs in _PRIOR.items()
-        )
-
-    return sorted(candidates, key=cost)
+    return [one.combination for one in recommend(problem, candidates)]
 
 
 def run_trial(

@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "dss.problems",
     "dss.runs",
     "dss.reports",
+    "dss.history",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",

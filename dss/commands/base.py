@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import solver
+from dss import racing
 from dss.formatting import counted
 from dss.measurement import Measurement
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS
@@ -61,6 +62,17 @@ def add_method_options(parser: argparse.ArgumentParser, action: str) -> None:
         ("--no-presolve", False, "Solves the problem as it was given."),
     ):
         parser.add_argument(flag, action=f"{action}_const", const=value, dest="presolve", help=text)
+
+
+def chosen_combinations(options: argparse.Namespace) -> list[solver.Combination]:
+    """Those that `--paper` and the repeatable method options allow."""
+    choices = {step: getattr(options, step) or [] for step in STEPS}
+    # As in `solve`, naming methods leaves presolve off unless it is asked for.
+    choices["presolve"] = options.presolve or ([False] if any(choices.values()) else [])
+    try:
+        return racing.select(choices, options.paper)
+    except ValueError as error:
+        raise Refusal(error) from error
 
 
 def seconds(text: str) -> float:

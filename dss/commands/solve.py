@@ -7,7 +7,7 @@ import solver
 from dss.commands import base
 from dss.formatting import duration, number
 from dss.measurement import Measurement
-from solver.catalogue import GENERAL, STEPS
+from solver.catalogue import STEPS, general
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,8 +17,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def handle(options: Namespace) -> int:
-    combination = _combination(options)
+    named = _named_combination(options)
     problem = base.read(options.file)
+    combination = named or general(problem.is_dense)
+    if options.presolve is not None:
+        combination = replace(combination, presolve=options.presolve)
     interrupted = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     result = solver.solve(problem, combination, options.time_limit, cancelled=interrupted.is_set)
@@ -35,12 +38,12 @@ def handle(options: Namespace) -> int:
     return base.INTERRUPTED if interrupted.is_set() else 0
 
 
-def _combination(options: Namespace) -> solver.Combination:
+def _named_combination(options: Namespace) -> solver.Combination | None:
     methods = {step: name for step in STEPS if (name := getattr(options, step))}
     if not methods:
-        return GENERAL if options.presolve is None else replace(GENERAL, presolve=options.presolve)
+        return None
     try:
-        return solver.Combination(**methods, presolve=bool(options.presolve))
+        return solver.Combination(**methods)
     except ValueError as error:
         raise base.Refusal(error) from error
 

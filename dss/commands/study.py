@@ -11,7 +11,6 @@ from dss.commands import base
 from dss.commands.pool import Study
 from dss.reports.csv import render_csv
 from dss.reports.summary import Report
-from solver.catalogue import STEPS
 
 SHOWN = 10
 
@@ -32,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def handle(options: Namespace) -> int:
-    combinations = _combinations(options)
+    combinations = base.chosen_combinations(options)
     for path in filter(None, (options.csv, options.pdf)):
         _require_writable(path, options.file)
     problem = base.read(options.file)
@@ -50,16 +49,6 @@ def handle(options: Namespace) -> int:
     else:
         _print(problem, report)
     return 0 if report.complete else base.INTERRUPTED
-
-
-def _combinations(options: Namespace) -> list[solver.Combination]:
-    choices = {step: getattr(options, step) or [] for step in STEPS}
-    # As in `solve`, naming methods leaves presolve off unless it is asked for.
-    choices["presolve"] = options.presolve or ([False] if any(choices.values()) else [])
-    try:
-        return racing.select(choices, options.paper)
-    except ValueError as error:
-        raise base.Refusal(error) from error
 
 
 def _study(

@@ -39,6 +39,7 @@ class WebServer(BaseApplication):
     def load(self) -> Any:
         application = import_module("dss.wsgi").application
         import_module("dss.urls")  # once before the fork, not in each worker's first request
+        import_module("dss.history.services").warm_up()
         return application
 
 

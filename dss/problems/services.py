@@ -14,6 +14,7 @@ from django.db import transaction
 import solver
 from dss.problems import storage, tasks
 from dss.problems.models import Problem, ProblemFile
+from dss.problems.signals import problem_stored
 from solver import formats
 
 # More text than this, once unpacked, is left to a worker.
@@ -79,6 +80,7 @@ def set_sense(problem: Problem, maximize: bool) -> Problem:
     problem.maximize = maximize
     problem.save(update_fields=["maximize"])
     ProblemFile.objects.filter(pk=problem.pk).update(typed="")  # it states the other sense
+    problem_stored.send(Problem, problem=problem, content=problem.load())
     return problem
 
 

@@ -8,6 +8,7 @@ from django.db import transaction
 
 import solver
 from dss.problems.models import Problem, ProblemFile
+from dss.problems.signals import problem_stored
 from solver import formats
 
 
@@ -37,4 +38,5 @@ def fill(problem: Problem, content: solver.Problem, typed: str = "") -> Problem:
         # A problem that was deleted while it was being read must not come back.
         problem.save(force_update=problem.pk is not None)
         ProblemFile(problem=problem, content=packed, typed=typed).save()
+    problem_stored.send(Problem, problem=problem, content=content)
     return problem

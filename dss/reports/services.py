@@ -2,6 +2,7 @@
 
 from django.db.models import QuerySet
 
+from dss.history.predictions import outcome_of
 from dss.reports.models import Pdf
 from dss.reports.summary import Report
 from dss.runs.models import Answer, Machine, Reference, Run
@@ -10,9 +11,11 @@ from dss.runs.models import Answer, Machine, Reference, Run
 def report_of(run: Run) -> Report:
     answer = Answer.objects.filter(run=run).values_list("highlights", flat=True)
     machines = Machine.objects.filter(pk__in=run.trials.values("machine"))
+    measurements = run.measurements()
     return Report(
         problem=run.problem,
-        measurements=run.measurements(),
+        measurements=measurements,
+        prediction=outcome_of(run, measurements),
         planned=run.trials_total,
         race=run.mode == Run.Mode.RACE,
         time_limit=run.time_limit,

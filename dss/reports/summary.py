@@ -60,6 +60,7 @@ class Report:
     highlights: dict[str, Any] = field(default_factory=dict)
     machines: list[str] = field(default_factory=list)
     reference: Any = None  # with status, objective, iterations and seconds
+    prediction: Any = None  # a dss.history.predictions.Outcome
 
     @cached_property
     def ranked(self) -> list[Measurement]:

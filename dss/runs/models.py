@@ -14,11 +14,25 @@ COMBINATION_FIELDS = (*STEPS, "presolve")
 _combination = cache(Combination)
 
 
+def _excluded_field() -> "models.BooleanField[bool, bool]":
+    return models.BooleanField(default=False, db_default=False, help_text="Left out of training.")
+
+
+def _filter_index(name: str, *fields: str, **only: bool) -> models.Index:
+    """For the admin's list of measured trials, newest first.
+
+    The condition keeps pending trials cheap to make, and the workers' queries off these indexes.
+    """
+    condition = models.Q(measured_at__isnull=False, **only)
+    return models.Index(fields=[*fields, "id"], condition=condition, name=f"runs_trial_{name}")
+
+
 class Machine(models.Model):
     """Where trials were timed. Times from different machines do not compare."""
 
     name = models.CharField(max_length=255)
     processor = models.CharField(max_length=255)
+    excluded = _excluded_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["name", "processor"], name="one_machine")]
@@ -60,7 +74,8 @@ class Run(models.Model):
     best_seconds = models.FloatField(null=True, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     served_at = models.DateTimeField(null=True, blank=True, help_text="When it last had a turn.")
-    ended_at = models.DateTimeField(null=True, blank=True)
+    ended_at = models.DateTimeField(null=True, blank=True, db_index=True)
+    excluded = _excluded_field()
 
     objects = RunQuerySet.as_manager()
 
@@ -116,11 +131,15 @@ class Trial(Leased):
     machine = models.ForeignKey(Machine, models.PROTECT, null=True, blank=True)
     solver_version = models.CharField(max_length=20, blank=True)
     measured_at = models.DateTimeField(null=True, blank=True)
+    excluded = _excluded_field()
 
     class Meta(Leased.Meta):
         indexes = [
             *Leased.Meta.indexes,
             models.Index(fields=["run", "state", "position"], name="runs_trial_next"),
+            *[_filter_index(name, name) for name in ("status", *STEPS)],
+            _filter_index("presolve", presolve=True),
+            _filter_index("excluded", excluded=True),
         ]
 
     def __str__(self) -> str:

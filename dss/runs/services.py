@@ -1,6 +1,6 @@
 """What can be done with runs, for pages and the API alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
 from django.conf import settings
@@ -10,11 +10,14 @@ from django.db import transaction
 from django.utils import timezone
 
 from dss import racing
+from dss.history import predictions
+from dss.history.services import rank
 from dss.jobs import leases, queue
 from dss.jobs.models import State
 from dss.problems.models import Problem
 from dss.runs import answers, tasks
 from dss.runs.models import Answer, Run, Trial
+from recommender import Recommendation
 from solver import Combination, Result
 
 
@@ -24,8 +27,13 @@ def start_run(
     combinations: Iterable[Combination],
     mode: str = Run.Mode.RACE,
     time_limit: float | None = None,
+    *,
+    predicted: Sequence[Recommendation] = (),
 ) -> Run:
-    """Create a run with its pending trials and wake the workers, or raise ValidationError."""
+    """Create a run with its pending trials and wake the workers, or raise ValidationError.
+
+    The trials go in the recommender's order, or as given if they were `predicted` already.
+    """
     candidates = list(dict.fromkeys(combinations))
     most = settings.PIVOTLAB_MAX_TRIAL_SECONDS
     time_limit = default_time_limit() if time_limit is None else time_limit
@@ -37,8 +45,9 @@ def start_run(
         raise ValidationError("The mode must be race or full.")
     if not 0 < time_limit <= most:
         raise ValidationError(f"The time limit must be above 0 and at most {most:,} seconds.")
-    if len(candidates) > 1:
-        candidates = racing.race_order(problem.load(), candidates)
+    if len(candidates) > 1 and not predicted:
+        predicted = rank(problem, candidates)
+        candidates = [one.combination for one in predicted]
     with transaction.atomic():
         run = Run.objects.create(
             owner=owner,
@@ -51,6 +60,7 @@ def start_run(
             Trial(run=run, position=position, **asdict(combination))
             for position, combination in enumerate(candidates)
         )
+        predictions.record(run, predicted)
         queue.wake()
     return run
 

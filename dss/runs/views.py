@@ -5,11 +5,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from dss.core.http import Request, page_of
+from dss.history.services import general_for
 from dss.problems.views import own_problem, problem_page
 from dss.runs import services, tasks
 from dss.runs.forms import RunForm
 from dss.runs.models import Run
-from solver.catalogue import GENERAL
 
 
 def own_run(request: Request, pk: int) -> Run:
@@ -40,7 +40,7 @@ def start(request: Request, pk: int) -> HttpResponse:
 def solve(request: Request, pk: int) -> HttpResponse:
     problem = own_problem(request, pk)
     try:
-        return redirect(services.start_run(request.user, problem, [GENERAL]))
+        return redirect(services.start_run(request.user, problem, [general_for(problem)]))
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
         return redirect(problem)

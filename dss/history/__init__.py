@@ -1,0 +1,1 @@
+"""Recommendations on the site, learning from its trials, and the admin of that history."""

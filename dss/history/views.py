@@ -1,0 +1,75 @@
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.core import signing
+from django.core.exceptions import BadRequest, ValidationError
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+import solver
+from dss.core.http import Request
+from dss.history import predictions, services
+from dss.problems.models import Problem
+from dss.problems.views import own_problem, own_ready_problem
+from dss.runs.forms import RunForm
+from dss.runs.services import default_time_limit, start_run
+
+# A solve that is expected to be long gets this many times the top of its predicted range.
+PATIENCE = 3
+
+
+@require_POST
+def recommend(request: Request, pk: int) -> HttpResponse:
+    problem = own_ready_problem(request, pk)
+    context: dict[str, Any] = {"problem": problem}
+    try:
+        advice = services.recommend(problem, _candidates(request))
+    except ValidationError as error:
+        context["errors"] = error.messages
+    else:
+        # The buttons carry what was shown, since the model may change before one is pressed.
+        leaders = predictions.pack(advice.recommendations)
+        token = signing.dumps(leaders, salt=_salt(problem), compress=True)
+        context |= {"advice": advice, "leaders": leaders, "token": token}
+    return render(request, f"history/{'advice' if request.htmx else 'advice_page'}.html", context)
+
+
+@require_POST
+def follow(request: Request, pk: int) -> HttpResponse:
+    """Solve with the recommendation, or race the leaders."""
+    problem = own_problem(request, pk)
+    try:
+        leaders = signing.loads(request.POST.get("leaders", ""), salt=_salt(problem))
+    except signing.BadSignature as error:
+        raise BadRequest("This is not a recommendation for this problem.") from error
+    ranked = predictions.unpack(leaders if "race" in request.POST else leaders[:1])
+    limit = max(default_time_limit(), round(PATIENCE * ranked[0].high_seconds))
+    try:
+        run = start_run(
+            request.user,
+            problem,
+            [one.combination for one in ranked],
+            time_limit=min(limit, settings.PIVOTLAB_MAX_TRIAL_SECONDS),
+            predicted=ranked,
+        )
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return redirect(problem)
+    return redirect(run)
+
+
+def _candidates(request: Request) -> list[solver.Combination]:
+    among = request.POST.get("among")
+    if among != "ticked":
+        return solver.combinations(paper=among == "paper")
+    form = RunForm(request.POST)
+    del form.fields["mode"], form.fields["time_limit"]
+    if not form.is_valid():
+        raise ValidationError([text for errors in form.errors.values() for text in errors])
+    return form.cleaned_data["combinations"]
+
+
+def _salt(problem: Problem) -> str:
+    return f"recommendation for problem {problem.pk}"

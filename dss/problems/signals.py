@@ -1,0 +1,4 @@
+from django.dispatch import Signal
+
+# Sent with `problem` and its `content`, once it has been read or its sense has changed.
+problem_stored = Signal()
