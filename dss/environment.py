@@ -4,6 +4,7 @@ import os
 import secrets
 import tempfile
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -69,4 +70,10 @@ def database(folder: Path) -> dict[str, Any]:
             "timeout": 30,
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
         }
+    else:
+        if not find_spec("psycopg"):
+            raise ImproperlyConfigured("PostgreSQL needs the extra: install 'pivotlab[postgres]'")
+        # A database that has vanished from the network must be an error soon, not a wait.
+        patience = {"connect_timeout": 10, "tcp_user_timeout": 30_000, "keepalives_idle": 20}
+        config["OPTIONS"] = patience | config.get("OPTIONS", {})
     return config | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}

@@ -20,3 +20,7 @@ def counted(count: int, noun: str) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:.3g}%"
+
+
+def megabytes(size: int) -> str:
+    return f"{size / 10**6:,.0f} MB" if size >= 10**8 else f"{size / 10**6:.3g} MB"

@@ -1,4 +1,4 @@
-"""Settings that need no configuration. docs/site.md lists the variables that change them."""
+"""Settings that need no configuration. docs/operations.md lists the variables that change them."""
 
 from datetime import timedelta
 from pathlib import Path
@@ -16,12 +16,29 @@ PIVOTLAB_MAX_UPLOAD_BYTES = positive("PIVOTLAB_MAX_UPLOAD_MB", 200) * MEGABYTE
 PIVOTLAB_MAX_UNPACKED_BYTES = positive("PIVOTLAB_MAX_UNPACKED_MB", 1000) * MEGABYTE
 PIVOTLAB_MAX_NONZEROS = positive("PIVOTLAB_MAX_NONZEROS", 20_000_000)
 PIVOTLAB_MAX_NAME_LENGTH = positive("PIVOTLAB_MAX_NAME_LENGTH", 255)
+PIVOTLAB_USER_STORAGE_BYTES = positive("PIVOTLAB_USER_STORAGE_MB", 2000) * MEGABYTE
+PIVOTLAB_USER_QUEUED_TRIALS = positive("PIVOTLAB_USER_QUEUED_TRIALS", 20_000)
+PIVOTLAB_UPLOADS_PER_HOUR = positive("PIVOTLAB_UPLOADS_PER_HOUR", 600)
+# These two count by address, and a whole classroom may share one.
+PIVOTLAB_SIGN_INS_PER_HOUR = positive("PIVOTLAB_SIGN_INS_PER_HOUR", 300)
+PIVOTLAB_SIGN_UPS_PER_HOUR = positive("PIVOTLAB_SIGN_UPS_PER_HOUR", 100)
+PIVOTLAB_SIGN_UP = switch("PIVOTLAB_SIGN_UP", True)
+PIVOTLAB_LEASE = timedelta(seconds=positive("PIVOTLAB_LEASE_SECONDS", 20))
+PIVOTLAB_STALL = timedelta(seconds=positive("PIVOTLAB_STALL_SECONDS", 20))
 
 SECRET_KEY = environment.secret_key(PIVOTLAB_HOME)
 DEBUG = switch("PIVOTLAB_DEBUG", False)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("PIVOTLAB_HOSTS", default=[])]
 DATABASES = {"default": environment.database(PIVOTLAB_HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+PIVOTLAB_BEHIND_PROXY = switch("PIVOTLAB_BEHIND_PROXY", False)
+if PIVOTLAB_BEHIND_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "dss.core",
@@ -31,6 +48,7 @@ INSTALLED_APPS = [
     "dss.runs",
     "dss.reports",
     "dss.history",
+    "dss.operations",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -55,6 +73,7 @@ MIDDLEWARE = [
     "dss.accounts.middleware.SignInRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "dss.accounts.middleware.LimitsMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -71,6 +90,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "dss.accounts.context.sign_up",
             ],
         },
     }
@@ -112,6 +132,7 @@ AXES_FAILURE_LIMIT = 10
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
+AXES_CLIENT_IP_CALLABLE = "dss.accounts.limits.client_address"
 AXES_RESET_ON_SUCCESS = True
 
 PIVOTLAB_SENDS_MAIL = bool(env.str("PIVOTLAB_EMAIL_URL", default=""))
@@ -142,7 +163,9 @@ Q_CLUSTER = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s[%(process)d]: %(message)s"}
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {"dss": {"level": "INFO"}, "django": {"handlers": [], "level": "WARNING"}},

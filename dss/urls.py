@@ -2,9 +2,12 @@ from django.contrib import admin
 from django.urls import include, path
 
 from dss.core import views
+from dss.operations.views import healthz, server_error
 
+handler500 = server_error
 urlpatterns = [
     path("", views.home, name="home"),
+    path("healthz", healthz, name="healthz"),
     path("accounts/", include("dss.accounts.urls")),
     path("problems/", include("dss.problems.urls")),
     path("", include("dss.runs.urls")),

@@ -1,8 +1,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
+
+from dss.accounts import limits
 
 
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
@@ -13,3 +19,29 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
         if request.htmx:
             return HttpResponseClientRefresh()
         return super().handle_no_permission(request, view_func)
+
+
+class LimitsMiddleware(MiddlewareMixin):
+    """Limits the forms that strangers can send, and explains a limit that a view did not."""
+
+    def process_view(self, request: Any, *view: Any) -> HttpResponse | None:
+        sign_ins = ("attempts to sign in", settings.PIVOTLAB_SIGN_INS_PER_HOUR)
+        rate = {
+            "login": sign_ins,
+            "admin:login": sign_ins,
+            "signup": ("attempts to sign up", settings.PIVOTLAB_SIGN_UPS_PER_HOUR),
+            "password_reset": ("password resets", settings.PIVOTLAB_SIGN_UPS_PER_HOUR),
+        }.get(request.resolver_match.view_name)
+        if rate and request.method == "POST":
+            what, most = rate
+            try:
+                limits.count(what, limits.client_address(request), most)
+            except limits.LimitError as error:
+                return self.process_exception(request, error)
+        return None
+
+    def process_exception(self, request: Any, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, limits.LimitError):
+            return None
+        context = {"message": error.message}
+        return render(request, "accounts/limit.html", context, status=error.status)

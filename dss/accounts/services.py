@@ -1,12 +1,19 @@
 import hashlib
+import logging
 import secrets
 
+from axes.models import AccessAttempt, AccessFailureLog, AccessLog
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
+from dss.accounts import limits
 from dss.accounts.models import SetupLink
+from dss.formatting import megabytes
+
+logger = logging.getLogger(__name__)
 
 
 @transaction.atomic
@@ -24,6 +31,26 @@ def setup_link(token: str) -> QuerySet[SetupLink]:
     """The link with this token, if it still works."""
     links = SetupLink.objects.filter(digest=_digest(token))
     return links.none() if _has_administrator() else links
+
+
+def usage(user: User) -> dict[str, str]:
+    stored, room = limits.stored_bytes(user), settings.PIVOTLAB_USER_STORAGE_BYTES
+    waiting, most = limits.queued_trials(user), settings.PIVOTLAB_USER_QUEUED_TRIALS
+    return {
+        "Storage": f"{megabytes(stored)} of {megabytes(room)}",
+        "Trials waiting": f"{waiting:,} of {most:,}",
+        "Longest trial": f"{settings.PIVOTLAB_MAX_TRIAL_SECONDS:,} s",
+    }
+
+
+@transaction.atomic
+def delete_account(user: User) -> None:
+    """Everything that the person owns goes too. Workers notice that their claims are gone."""
+    logger.info("User %s is deleting their account", user.pk)
+    list(user.runs.active().select_for_update())  # runs before their trials, as workers lock them
+    for record in (AccessAttempt, AccessFailureLog, AccessLog):
+        record.objects.filter(username=user.username).delete()
+    user.delete()
 
 
 def _has_administrator() -> bool:

@@ -6,6 +6,7 @@ from dss.accounts import views
 # No namespace: Django's own views and the admin look these names up.
 urlpatterns = [
     path("", views.account, name="account"),
+    path("delete/", views.delete, name="account_delete"),
     path("signup/", views.sign_up, name="signup"),
     path("setup/<str:token>/", views.set_up, name="setup"),
     path("login/", LoginView.as_view(template_name="accounts/sign_in.html"), name="login"),

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import login
+from django.contrib.auth import login, logout
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.models import User
@@ -14,13 +14,15 @@ from django.urls import reverse_lazy
 from django.views.decorators.debug import sensitive_post_parameters
 
 from dss.accounts import services
-from dss.accounts.forms import EmailForm, ResetForm, SignUpForm
+from dss.accounts.forms import DeleteForm, EmailForm, ResetForm, SignUpForm
 from dss.core.http import Request, posted
 
 
 @login_not_required
 @sensitive_post_parameters()
 def sign_up(request: HttpRequest) -> HttpResponse:
+    if not settings.PIVOTLAB_SIGN_UP:
+        return render(request, "accounts/sign_up_closed.html", status=403)
     form = SignUpForm(posted(request))
     if form.is_valid():
         return _welcome(request, form.save())
@@ -53,7 +55,20 @@ def account(request: Request) -> HttpResponse:
         form.save()
         messages.success(request, "Your email address is saved.")
         return redirect("account")
-    return render(request, "accounts/account.html", {"form": form})
+    context = {"form": form, "usage": services.usage(request.user)}
+    return render(request, "accounts/account.html", context)
+
+
+@sensitive_post_parameters()
+def delete(request: Request) -> HttpResponse:
+    user = request.user
+    form = DeleteForm(user, posted(request))
+    if not form.is_valid():
+        return render(request, "accounts/delete.html", {"form": form})
+    logout(request)
+    services.delete_account(user)
+    messages.success(request, "Your account and its data are deleted.")
+    return redirect("home")
 
 
 class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):

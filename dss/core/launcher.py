@@ -10,20 +10,35 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
+from django.conf import settings
+from django.core.management import CommandError
 from django.db import Error as DatabaseError
 from django.db import connections
 
-from dss.jobs.leases import holder_prefix
+from dss.jobs.leases import RENEW_SECONDS, holder_prefix
+from dss.operations import database, health
 from dss.runs import worker
 
 logger = logging.getLogger(__name__)
 
-TICK_SECONDS = 2.0
+TICK_SECONDS = min(2.0, RENEW_SECONDS / 2)
 GRACE_SECONDS = 3.0
-STALLED_TICKS = 10
+START_SECONDS = 15.0  # that a new cluster may take to load, before it has to take work
+
+
+def prepare() -> None:
+    """Make the database ready for this machine's workers, or raise CommandError."""
+    database.migrate()
+    # A cluster that was killed just before the key was changed still looks alive for a while.
+    deadline = time.monotonic() + settings.PIVOTLAB_LEASE.total_seconds() + TICK_SECONDS
+    while health.others_use_another_key():
+        if time.monotonic() > deadline:
+            message = "other workers use this database with another key; set PIVOTLAB_SECRET_KEY"
+            raise CommandError(f"{message} to theirs", returncode=2)
+        time.sleep(TICK_SECONDS)
 
 
 class Child:
@@ -48,8 +63,11 @@ class Child:
     def revive(self) -> None:
         if (code := self.process.poll()) is not None:
             logger.error("The %s process ended with code %s; starting it again", self.role, code)
-            self.kill()
-            self.start()
+            self.replace()
+
+    def replace(self) -> None:
+        self.kill()
+        self.start()
 
     def stop(self) -> None:
         self.process.terminate()
@@ -66,27 +84,49 @@ class Child:
 class Cluster(Child):
     def __init__(self) -> None:
         super().__init__("cluster")
-        self.idle_ticks = 0
+
+    @property
+    def name(self) -> str:
+        return holder_prefix(self.process.pid)
+
+    def start(self) -> None:
+        super().start()
+        self.claims: set[str] = set()
+        self.moved_at = time.monotonic() + START_SECONDS
 
     def revive(self) -> None:
-        """Also replace a cluster that looks alive but leaves work waiting.
-
-        That happens when an idle worker is killed while it holds the lock of the cluster's queue.
-        """
         super().revive()
-        idle = worker.has_work() and not worker.holds_work(holder_prefix(self.process.pid))
-        self.idle_ticks = self.idle_ticks + 1 if idle else 0
-        if self.idle_ticks >= STALLED_TICKS:
+        if self._is_stalled():
             logger.error("The workers have stopped taking work; starting them again")
             self.stop()
             self.start()
-            self.idle_ticks = 0
+        health.beat(self.name)
+
+    def replace(self) -> None:
+        """What it held waits for its lease and counts as an attempt: it may be the cause."""
+        name = self.name
+        super().replace()
+        health.forget(name)
 
     def stop(self) -> None:
         """Stop at once, and hand back unfinished work without counting it as an attempt."""
         self.kill()
         with suppress(DatabaseError):
-            worker.hand_back(holder_prefix(self.process.pid))
+            worker.hand_back(self.name)
+            health.forget(self.name)
+
+    def _is_stalled(self) -> bool:
+        """Whether work has long been waiting beside a free worker, and none has been taken.
+
+        That happens when an idle worker is killed while it holds the lock of the cluster's queue.
+        """
+        before, self.claims = self.claims, worker.claims(self.name)
+        now = time.monotonic()
+        if self.claims != before:
+            self.moved_at = now
+        elif len(self.claims) >= settings.PIVOTLAB_WORKERS or not worker.has_work():
+            self.moved_at = max(self.moved_at, now)
+        return now - self.moved_at > settings.PIVOTLAB_STALL.total_seconds()
 
 
 def supervise(children: Sequence[Child]) -> None:
@@ -96,10 +136,15 @@ def supervise(children: Sequence[Child]) -> None:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # under nohup
             signal.signal(number, lambda caught, _: received.append(caught))
     try:
-        next_tick = 0.0
+        next_tick = calm_until = 0.0
         while not received:
             if time.monotonic() >= next_tick:
-                _tick(children)
+                checks = [_succeeds(child.revive) for child in children]
+                if not all(checks):
+                    # Living workers could not renew their leases either; give them time to.
+                    calm_until = time.monotonic() + 2 * RENEW_SECONDS
+                if time.monotonic() >= calm_until:
+                    _succeeds(worker.recover)
                 next_tick = time.monotonic() + TICK_SECONDS
             time.sleep(0.1)
     finally:
@@ -107,10 +152,11 @@ def supervise(children: Sequence[Child]) -> None:
             child.stop()
 
 
-def _tick(children: Sequence[Child]) -> None:
-    for check in (*(child.revive for child in children), worker.recover):
-        try:
-            check()
-        except DatabaseError as error:
-            logger.error("The database cannot be used: %s", error)
-            connections.close_all()
+def _succeeds(check: Callable[[], None]) -> bool:
+    try:
+        check()
+    except DatabaseError as error:
+        logger.error("The database cannot be used: %s", error)
+        connections.close_all()
+        return False
+    return True

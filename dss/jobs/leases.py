@@ -13,26 +13,28 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
 from typing import Any, TypeVar
 
+from django.conf import settings
 from django.db import Error as DatabaseError
-from django.db import connection
-from django.db.models import F, QuerySet
+from django.db import InterfaceError, OperationalError, connection
+from django.db.models import Expression, F, QuerySet
 from django.db.models.functions import Now
 
 from dss.jobs.models import Leased, State
 
 logger = logging.getLogger(__name__)
 
-LEASE = timedelta(seconds=20)
-RENEW_SECONDS = 4.0
+RENEW_SECONDS = settings.PIVOTLAB_LEASE.total_seconds() / 5
 WATCH_SECONDS = 0.4
 MAX_ATTEMPTS = 3
 CRASHED = f"The worker stopped unexpectedly in each of {MAX_ATTEMPTS} attempts."
 RELEASED: dict[str, Any] = {"holder": "", "lease_until": None}
+# The database is down, locked or full. Other errors would only happen again.
+OUTAGES = (OperationalError, InterfaceError)
 
 Row = TypeVar("Row", bound=Leased)
+Outcome = TypeVar("Outcome")
 
 
 def holder_prefix(process_group: int) -> str:
@@ -42,11 +44,10 @@ def holder_prefix(process_group: int) -> str:
 def claim(candidates: QuerySet[Row]) -> Row | None:
     """Take the first pending row, in the order given."""
     while row := candidates.filter(state=State.PENDING).first():
-        row.holder = holder_prefix(os.getpgrp()) + secrets.token_hex(8)
+        row.holder = f"{holder_prefix(os.getpgrp())}{os.getpid()}:{secrets.token_hex(8)}"
         row.attempts += 1
         unclaimed = _rows(row).filter(state=State.PENDING, attempts=row.attempts - 1)
-        # The database's clock is the one clock that all machines share.
-        lease = {"holder": row.holder, "attempts": row.attempts, "lease_until": Now() + LEASE}
+        lease = {"holder": row.holder, "attempts": row.attempts, "lease_until": _lease_end()}
         if unclaimed.update(state=State.RUNNING, **lease):
             return row
     return None
@@ -59,6 +60,7 @@ def held(row: Row) -> QuerySet[Row]:
 
 def retry_or(give_up: Callable[[Row, str], None], row: Row, cause: str) -> None:
     if row.attempts >= MAX_ATTEMPTS:
+        logger.error("Giving up on %s: %s", row, cause)
         give_up(row, cause)
     else:
         held(row).update(state=State.PENDING, **RELEASED)
@@ -66,7 +68,7 @@ def retry_or(give_up: Callable[[Row, str], None], row: Row, cause: str) -> None:
 
 def take_back_lapsed(rows: QuerySet[Row], give_up: Callable[[Row, str], None]) -> None:
     for row in rows.filter(lease_until__lt=Now()):
-        logger.warning("The lease on %s lapsed in attempt %s", row, row.attempts)
+        logger.warning("The lease of %s on %s lapsed in attempt %s", row.holder, row, row.attempts)
         retry_or(give_up, row, CRASHED)
 
 
@@ -77,6 +79,23 @@ def held_by(rows: QuerySet[Row], prefix: str) -> QuerySet[Row]:
 def hand_back(rows: QuerySet[Row], prefix: str) -> None:
     """Free what a cluster held when it was stopped on purpose."""
     held_by(rows, prefix).update(state=State.PENDING, attempts=F("attempts") - 1, **RELEASED)
+
+
+def patiently(step: Callable[[], Outcome]) -> Outcome:
+    """Repeat a step until the database is back, so that an outage costs no finished work."""
+    pause = 0.25
+    while True:
+        try:
+            return step()
+        except OUTAGES as error:
+            logger.warning("Waiting for the database: %s", error)
+            connection.close()
+            time.sleep(pause := min(2 * pause, 5))
+
+
+def _lease_end() -> Expression:
+    # The database's clock is the one clock that all machines share.
+    return Now() + settings.PIVOTLAB_LEASE
 
 
 def _rows(row: Row) -> QuerySet[Row]:
@@ -121,7 +140,7 @@ class Keeper:
             row, lost = current
             try:
                 if time.monotonic() - renewed >= RENEW_SECONDS:
-                    held(row).update(lease_until=Now() + LEASE)
+                    held(row).update(lease_until=_lease_end())
                     renewed = time.monotonic()
                 if not held(row).exists():
                     lost.set()

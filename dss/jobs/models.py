@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.db import models
 
 
@@ -34,6 +35,9 @@ class Job(Leased):
 
     kind = models.CharField(max_length=60)
     subject = models.BigIntegerField(help_text="The id of what it works on.")
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.CASCADE, null=True, blank=True, related_name="+"
+    )
     error = models.TextField(blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -42,3 +46,13 @@ class Job(Leased):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.subject}"
+
+
+class Turn(models.Model):
+    """When a person last got a worker; see dss.jobs.turns."""
+
+    person = models.BigIntegerField(primary_key=True, help_text="A user's id, or 0 for nobody's.")
+    taken_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Turn of {self.person}"

@@ -32,11 +32,13 @@ class Task:
     work: Work
     on_failure: OnFailure | None
 
-    def enqueue(self, subject: int) -> None:
-        """Ask for the work, unless it is already waiting or under way."""
+    def enqueue(self, subject: int, owner_id: int | None = None) -> None:
+        """Ask for the work, in its owner's turn, unless it is already waiting or under way."""
         with transaction.atomic():
             self._job(subject).filter(state=State.FAILED).delete()
-            Job.objects.get_or_create(kind=self.kind, subject=subject)
+            Job.objects.get_or_create(
+                kind=self.kind, subject=subject, defaults={"owner_id": owner_id}
+            )
             wake()
 
     def cancel(self, subject: int) -> None:
@@ -68,18 +70,19 @@ def wake() -> None:
         async_task("dss.runs.worker.work")
 
 
-def do_next_job() -> bool:
-    """Do the oldest pending job, and say whether there was one."""
-    if not (job := leases.claim(Job.objects.order_by("pk"))):
+def do_next_job(owner_id: int | None) -> bool:
+    """Do this person's oldest pending job, and say whether there was one."""
+    if not (job := leases.claim(Job.objects.filter(owner=owner_id).order_by("pk"))):
         return False
     try:
         with leases.Keeper() as keeper, keeper.holding(job) as lost:
             _task_of(job).work(job.subject, lost)
     except Exception as error:
         logger.exception("The job %s failed in attempt %s", job, job.attempts)
-        leases.retry_or(give_up, job, f"{type(error).__name__}: {error}")
+        cause = f"{type(error).__name__}: {error}"
+        leases.patiently(lambda: leases.retry_or(give_up, job, cause))
     else:
-        leases.held(job).delete()
+        leases.patiently(lambda: leases.held(job).delete())
     return True
 
 

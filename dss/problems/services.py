@@ -1,6 +1,7 @@
 """What can be done with problems, for pages and the API alike.
 
-A model that is refused raises solver.ReadError, and nothing is stored.
+A model that is refused raises solver.ReadError, or LimitError if its owner has no room for it,
+and nothing is stored.
 """
 
 from dataclasses import replace
@@ -12,6 +13,7 @@ from django.core.files import File
 from django.db import transaction
 
 import solver
+from dss.accounts.limits import check_storage, count_upload
 from dss.problems import storage, tasks
 from dss.problems.models import Problem, ProblemFile
 from dss.problems.signals import problem_stored
@@ -26,6 +28,7 @@ def create_from_file(
     owner: User | None, file: "File[Any]", name: str = "", maximize: bool | None = None
 ) -> Problem:
     """Store an upload. A small one is ready at once; a large one has the status `reading`."""
+    count_upload(owner)
     limits = storage.limits()
     if file.size > limits.file_bytes:
         raise solver.ReadError(too_large())
@@ -36,9 +39,10 @@ def create_from_file(
     problem.name = name or problem.file_name
     problem.stored_bytes = len(data)
     with transaction.atomic():
+        check_storage(owner, len(data))
         problem.save()
         ProblemFile.objects.create(problem=problem, content=data)
-        tasks.read_upload.enqueue(problem.pk)
+        tasks.read_upload.enqueue(problem.pk, problem.owner_id)
     return problem
 
 
@@ -60,6 +64,7 @@ def _read_if_small(data: bytes, name: str, limits: formats.Limits) -> solver.Pro
 
 
 def create_from_text(owner: User | None, text: str, name: str = "") -> Problem:
+    count_upload(owner)
     content = formats.read_bytes(text.encode(), limits=storage.limits())
     return storage.fill(Problem(owner=owner, name=name), content, typed=text)
 

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import transaction
 
 import solver
+from dss.accounts.limits import check_storage
 from dss.problems.models import Problem, ProblemFile
 from dss.problems.signals import problem_stored
 from solver import formats
@@ -31,10 +32,12 @@ def fill(problem: Problem, content: solver.Problem, typed: str = "") -> Problem:
     problem.rows, problem.columns = content.rows, content.columns
     problem.nonzeros = content.nonzeros
     problem.warnings = [text.replace("\0", "") for text in content.warnings]
+    bytes_before = problem.stored_bytes
     problem.stored_bytes = len(packed) + len(typed)
     problem.digest = hashlib.sha256(packed).hexdigest()
     problem.status = Problem.Status.READY
     with transaction.atomic():
+        check_storage(problem.owner, problem.stored_bytes - bytes_before)
         # A problem that was deleted while it was being read must not come back.
         problem.save(force_update=problem.pk is not None)
         ProblemFile(problem=problem, content=packed, typed=typed).save()

@@ -3,6 +3,7 @@ from collections.abc import Callable
 from django.db import transaction
 
 import solver
+from dss.accounts.limits import LimitError
 from dss.jobs.queue import task
 from dss.problems import storage
 from dss.problems.models import Problem, ProblemFile
@@ -25,7 +26,8 @@ def read_upload(problem_id: int, cancelled: Callable[[], bool]) -> None:
     try:
         data = bytes(problem.file.content)
         content = formats.read_bytes(data, problem.file_name, limits=storage.limits())
+        storage.fill(problem, content)
     except solver.ReadError as error:
         _refuse(problem_id, str(error))
-    else:
-        storage.fill(problem, content)
+    except LimitError as error:
+        _refuse(problem_id, error.message)

@@ -7,6 +7,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 import solver
+from dss.accounts.limits import LimitError
 from dss.core import http
 from dss.core.http import Request, page_of, posted
 from dss.problems import services
@@ -42,6 +43,8 @@ def upload(request: Request) -> HttpResponse:
             return redirect(services.create_from_file(request.user, file, name, sense))
         except solver.ReadError as error:
             form.add_error("file", f"{file.name} cannot be read: {error}")
+        except LimitError as error:
+            form.add_error(None, error)
     return render(request, "problems/upload.html", {"form": form})
 
 
@@ -62,6 +65,8 @@ def write(request: Request, pk: int | None = None) -> HttpResponse:
         except solver.ReadError as error:
             form.add_error("text", str(error))
             context["excerpt"] = _excerpt(form.data["text"], error.line)
+        except LimitError as error:
+            form.add_error(None, error)
     return render(request, "problems/write.html", context)
 
 

@@ -57,7 +57,7 @@ def pdf_button(request: Request, pk: int) -> HttpResponse:
     """A POST asks for the PDF; either way, the reply shows how far it is."""
     run = own_run(request, pk)
     if request.method == "POST" and not run.is_active and not services.current_pdf(run).exists():
-        make_pdf.enqueue(run.pk)
+        make_pdf.enqueue(run.pk, run.owner_id)
     if not request.htmx:
         return redirect(run)
     return render(request, "reports/pdf_button.html", _pdf_context(run) | {"awaited": True})

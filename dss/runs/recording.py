@@ -1,5 +1,6 @@
 """Steps that trials and jobs share when they store what they measured."""
 
+import logging
 import platform
 from typing import Any
 
@@ -10,6 +11,8 @@ from dss import machine
 from dss.runs.models import Machine, Run
 from dss.runs.signals import run_finished
 from solver.timing import SOLVER_VERSION
+
+logger = logging.getLogger(__name__)
 
 
 def provenance() -> dict[str, Any]:
@@ -28,4 +31,5 @@ def finish(run_id: int) -> None:
     if run := locked(run_id):
         run.status, run.ended_at = Run.Status.FINISHED, timezone.now()
         run.save(update_fields=["status", "ended_at"])
+        logger.info("%s is finished: %s", run, run.outcome or "no answer")
         transaction.on_commit(lambda: run_finished.send_robust(Run, run=run))

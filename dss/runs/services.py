@@ -1,5 +1,6 @@
 """What can be done with runs, for pages and the API alike."""
 
+import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
@@ -10,6 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from dss import racing
+from dss.accounts.limits import check_trials
 from dss.history import predictions
 from dss.history.services import rank
 from dss.jobs import leases, queue
@@ -19,6 +21,8 @@ from dss.runs import answers, tasks
 from dss.runs.models import Answer, Run, Trial
 from recommender import Recommendation
 from solver import Combination, Result
+
+logger = logging.getLogger(__name__)
 
 
 def start_run(
@@ -49,6 +53,7 @@ def start_run(
         predicted = rank(problem, candidates)
         candidates = [one.combination for one in predicted]
     with transaction.atomic():
+        check_trials(owner, len(candidates))
         run = Run.objects.create(
             owner=owner,
             problem=problem,
@@ -62,6 +67,7 @@ def start_run(
         )
         predictions.record(run, predicted)
         queue.wake()
+    logger.info("%s is queued: problem %s, trials %s", run, problem.pk, len(candidates))
     return run
 
 
@@ -77,6 +83,7 @@ def cancel_run(run: Run) -> None:
         unfinished = run.trials.filter(state__in=[State.PENDING, State.RUNNING])
         unfinished.update(state=State.CANCELLED, **leases.RELEASED)
         tasks.name_winner.cancel(run.pk)
+        logger.info("%s is cancelled", run)
     run.refresh_from_db()
 
 

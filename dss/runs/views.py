@@ -56,5 +56,5 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def reference(request: Request, pk: int) -> HttpResponse:
     run = own_run(request, pk)
-    tasks.measure_reference.enqueue(run.pk)
+    tasks.measure_reference.enqueue(run.pk, run.owner_id)
     return redirect(f"{run.get_absolute_url()}#reference")

@@ -7,12 +7,12 @@ from typing import Any
 
 from django.conf import settings
 from django.db import Error as DatabaseError
-from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db import connection, transaction
+from django.db.models import Exists, F, OuterRef
 from django.utils import timezone
 
 from dss import racing
-from dss.jobs import leases, queue
+from dss.jobs import leases, queue, turns
 from dss.jobs.models import Job, State
 from dss.measurement import FAILED, Measurement
 from dss.reports.summary import highlights
@@ -33,15 +33,26 @@ def work() -> None:
     except DatabaseError:
         # Whatever was in hand comes back when its lease lapses.
         logger.exception("The database failed during a turn")
+        connection.close()
 
 
 def take_turn() -> bool:
-    """Do one job or one slice, and say whether there was any."""
-    if queue.do_next_job():
-        return True
-    if run := next_run():
-        Slice(run).work()
-    return run is not None
+    """Do one job or one slice for the person whose turn it is, and say whether there was any."""
+    jobs = Job.objects.filter(state=State.PENDING).order_by("pk").values_list("owner", flat=True)
+    runs = _waiting_runs().order_by(F("served_at").asc(nulls_first=True), "pk")
+    waiting = dict(runs.values_list("pk", "owner"))
+    if not (people := dict.fromkeys([*jobs, *waiting.values()])):
+        return False
+    busy_runs = list(leases.held_by(Trial.objects.all(), "").values_list("run", "run__owner"))
+    busy_jobs = leases.held_by(Job.objects.all(), "").values_list("owner", flat=True)
+    person = turns.take(people, Counter([*busy_jobs, *(owner for _, owner in busy_runs)]))
+    if not queue.do_next_job(person):
+        # A person's own runs take turns by the same rule: fewest cores, then longest wait.
+        cores = Counter(pk for pk, _ in busy_runs)
+        own = [pk for pk, owner in waiting.items() if owner == person]
+        if own and (run := _serve(min(own, key=cores.__getitem__))):
+            Slice(run).work()
+    return True
 
 
 def has_work() -> bool:
@@ -56,9 +67,13 @@ def recover() -> None:
         queue.wake()
 
 
-def holds_work(holder_prefix: str) -> bool:
-    trials = leases.held_by(Trial.objects.all(), holder_prefix)
-    return trials.exists() or leases.held_by(Job.objects.all(), holder_prefix).exists()
+def claims(holder_prefix: str) -> set[str]:
+    """A name for each piece of work that a cluster holds. No name is used twice."""
+    return {
+        holder
+        for rows in (Trial.objects.all(), Job.objects.all())
+        for holder in leases.held_by(rows, holder_prefix).values_list("holder", flat=True)
+    }
 
 
 def hand_back(holder_prefix: str) -> None:
@@ -66,24 +81,8 @@ def hand_back(holder_prefix: str) -> None:
     leases.hand_back(Job.objects.all(), holder_prefix)
 
 
-def next_run() -> Run | None:
-    """People take turns, and then each person's runs do: fewest cores first, then longest wait."""
-    waiting = list(_waiting_runs().values_list("pk", "owner", "served_at"))
-    if not waiting:
-        return None
-    cores = Counter(Trial.objects.filter(lease_until__isnull=False).values_list("run", flat=True))
-    owner_cores = Counter[int | None]()
-    for pk, owner in Run.objects.filter(pk__in=cores).values_list("pk", "owner"):
-        owner_cores[owner] += cores[pk]
-    served = {pk: moment.timestamp() if moment else 0.0 for pk, _, moment in waiting}
-    owner_served: dict[int | None, float] = {}
-    for pk, owner, _ in waiting:
-        owner_served[owner] = max(owner_served.get(owner, 0.0), served[pk])
-    *_, chosen = min(
-        (owner_cores[owner], owner_served[owner], cores[pk], served[pk], pk)
-        for pk, owner, _ in waiting
-    )
-    run = Run.objects.active().filter(pk=chosen)
+def _serve(run_id: int) -> Run | None:
+    run = Run.objects.active().filter(pk=run_id)
     run.update(status=Run.Status.RUNNING, served_at=timezone.now())
     return run.select_related("problem").first()
 
@@ -106,7 +105,7 @@ class Slice:
             while trial := leases.claim(self.run.trials.order_by("position")):
                 try:
                     self._measure(trial, keeper)
-                except DatabaseError:
+                except leases.OUTAGES:
                     raise
                 except Exception as error:
                     logger.exception("Attempt %s at %s failed", trial.attempts, trial)
@@ -130,7 +129,8 @@ class Slice:
                 answer = Answer(
                     content=answers.pack(result), highlights=highlights(problem, result)
                 )
-        if run := _store(trial, measurement, answer, **self.provenance):
+            run = leases.patiently(lambda: _store(trial, measurement, answer, **self.provenance))
+        if run:
             self.run.outcome, self.run.best_seconds = run.outcome, run.best_seconds
 
     def _time_to_beat(self) -> float | None:
@@ -161,7 +161,7 @@ def _store(
     run.save(update_fields=["trials_done", "best_seconds", "outcome", "objective"])
     if run.trials_done == run.trials_total:
         if run.trials_total > 1 and run.outcome:
-            tasks.name_winner.enqueue(run.pk)
+            tasks.name_winner.enqueue(run.pk, run.owner_id)
         else:
             recording.finish(run.pk)
     return run

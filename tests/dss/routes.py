@@ -60,7 +60,9 @@ linked = partial(_route, "linked")  # for whoever has the secret link, its first
 
 ROUTES = {
     "": public(),
+    "healthz": public(),
     "accounts/": personal(),
+    "accounts/delete/": personal(),
     "accounts/signup/": public(),
     "accounts/setup/<str:token>/": public("wrong"),
     "accounts/login/": public(),

@@ -8,8 +8,11 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from django.conf import settings
+from django.db import connection
 from pypdf import PdfReader
 
 import solver
@@ -73,22 +76,59 @@ def pivotlab(home, *arguments, **variables):
     return subprocess.run(command, env=env, capture_output=True, text=True, timeout=120)
 
 
+def same_database():
+    """The variables that make a command use this test's database."""
+    name = connection.settings_dict["NAME"]
+    server = settings.POSTGRES.url.rpartition("/")[0] if connection.vendor == "postgresql" else ""
+    return {
+        "DATABASE_URL": f"{server or 'sqlite://'}/{name}",
+        "PIVOTLAB_SECRET_KEY": settings.SECRET_KEY,
+    }
+
+
+class Process(NamedTuple):
+    id: int
+    parent: int
+    group: int
+
+
+def processes():
+    listing = subprocess.check_output(["ps", "-Ao", "stat=,pid=,ppid=,pgid="], text=True)
+    rows = [line.split() for line in listing.splitlines()]
+    return [Process(*map(int, ids)) for state, *ids in rows if state[0] != "Z"]
+
+
 class Service:
-    def __init__(self, folder, **variables):
+    """`pivotlab serve`, or `pivotlab worker` if `serves` is false, run from `folder`."""
+
+    def __init__(self, folder, serves=True, program=PIVOTLAB, **variables):
+        self.folder, self.serves, self.program = folder, serves, program
         self.home = folder / "home"
         self.log = folder / "serve.log"
         self.environment = environment(self.home, **{"PIVOTLAB_WORKERS": "2"} | variables)
 
     def __enter__(self):
+        self.folder.mkdir(exist_ok=True)
+        command = [*self.program, *(["serve", "--port", "0"] if self.serves else ["worker"])]
         with self.log.open("w") as log:
-            command = [*PIVOTLAB, "serve", "--port", "0"]
-            self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
+            self.process = subprocess.Popen(
+                command, env=self.environment, cwd=self.folder, stdout=log, stderr=log
+            )
         try:
-            self.url = self.printed(r"PivotLab is at (\S+)/ ")
+            self.url = self.printed(r"PivotLab is at (\S+)/ " if self.serves else "(Working on)")
         except BaseException:
             self.process.kill()
             raise
         return self
+
+    def groups(self):
+        """The process groups of the launcher's children."""
+        return {process.id for process in processes() if process.parent == self.process.pid}
+
+    def members(self):
+        """Every process that the launcher has started, directly or not."""
+        groups = self.groups()
+        return [process for process in processes() if process.group in groups]
 
     def __exit__(self, *exception):
         self.process.send_signal(signal.SIGTERM)

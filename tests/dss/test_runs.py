@@ -12,7 +12,7 @@ from dss.jobs import leases
 from dss.jobs.models import Job, State
 from dss.measurement import Measurement
 from dss.problems.services import create
-from dss.runs import worker
+from dss.runs import tasks, worker
 from dss.runs.models import Run, Trial
 from dss.runs.services import cancel_run, start_run, stored_result
 from solver.catalogue import GENERAL, STEPS
@@ -121,10 +121,24 @@ def test_lost_wake_up_calls_are_replaced_but_do_not_pile_up(user, problem, setti
     assert OrmQ.objects.count() == settings.PIVOTLAB_WORKERS
 
 
-def test_people_take_turns_however_many_runs_they_have(user, stranger, problem):
+def test_people_take_turns_however_many_runs_they_have(user, stranger, problem, monkeypatch):
     first, second = (start_run(user, problem, FOUR) for _ in range(2))
     other = start_run(stranger, problem, FOUR)
-    assert [worker.next_run() for _ in range(4)] == [first, other, second, other]
+    monkeypatch.setattr(worker, "SLICE_SECONDS", 0)
+    for _ in range(4):
+        worker.take_turn()
+    done = Trial.objects.filter(state=State.DONE).order_by("measured_at")
+    assert [trial.run for trial in done] == [first, other, second, other]
+
+
+def test_one_persons_jobs_do_not_hold_up_another_persons_solve(user, stranger, problem):
+    runs = [start_run(user, problem, [GENERAL]) for _ in range(3)]
+    work_until_idle()
+    for run in runs:
+        tasks.measure_reference.enqueue(run.pk, user.pk)
+    lone = start_run(stranger, problem, [GENERAL])
+    worker.take_turn()
+    assert (lone.trials.get().state, user.runs.filter(reference=None).count()) == ("done", 3)
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,11 @@ import socket
 from typing import Any
 
 from django.conf import settings
-from django.core.management import BaseCommand, CommandError, CommandParser, call_command
-from django.db import OperationalError
+from django.core.management import BaseCommand, CommandError, CommandParser
 
 from dss.accounts.services import new_setup_path
 from dss.cli import SITE_COMMANDS
-from dss.core.launcher import Child, Cluster, supervise
+from dss.core.launcher import Child, Cluster, prepare, supervise
 
 
 class Command(BaseCommand):
@@ -20,10 +19,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         with _listen(host, port) as listener:
-            try:
-                call_command("migrate", interactive=False, verbosity=0)
-            except OperationalError as error:
-                raise CommandError(f"the database cannot be used: {error}", returncode=2) from error
+            prepare()
             name = _name(host)
             # The web server must answer at the address that is printed.
             os.environ["PIVOTLAB_HOSTS"] = ",".join([*settings.ALLOWED_HOSTS, name])

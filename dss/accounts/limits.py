@@ -1,0 +1,100 @@
+"""What one person may store, queue and do in an hour. Services call these, and raise LimitError.
+
+Work without an owner belongs to the installation, and has no limits.
+"""
+
+import math
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import F, Sum
+from django.db.models.functions import Length
+from django.http import HttpRequest
+from django.utils import timezone
+
+from dss.accounts.models import Tally
+from dss.formatting import counted, megabytes
+
+# About what a trial's row and its index entries take.
+TRIAL_BYTES = 250
+
+
+class LimitError(ValidationError):
+    """`status` is the HTTP status: 429 where waiting helps, and 403 where it does not."""
+
+    def __init__(self, message: str, status: int = 429) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+def stored_bytes(owner: User) -> int:
+    problems = owner.problems.aggregate(size=Sum("stored_bytes", default=0))
+    runs = owner.runs.aggregate(
+        trials=Sum("trials_total", default=0), answers=Sum(Length("answer__content"), default=0)
+    )
+    return problems["size"] + runs["answers"] + runs["trials"] * TRIAL_BYTES
+
+
+def queued_trials(owner: User) -> int:
+    left = Sum(F("trials_total") - F("trials_done"), default=0)
+    return owner.runs.active().aggregate(left=left)["left"]
+
+
+def check_storage(owner: User | None, more_bytes: int) -> None:
+    """Call it in the transaction that stores them."""
+    if not owner:
+        return
+    _lock(owner)
+    used, most = stored_bytes(owner), settings.PIVOTLAB_USER_STORAGE_BYTES
+    if more_bytes > 0 and used + more_bytes > most:
+        raise LimitError(
+            f"This needs {megabytes(more_bytes)}, and you are using {megabytes(used)} of your "
+            f"{megabytes(most)}. Delete some problems to make room.",
+            status=403,
+        )
+
+
+def check_trials(owner: User | None, more: int) -> None:
+    """Call it in the transaction that queues them."""
+    if not owner:
+        return
+    check_storage(owner, more * TRIAL_BYTES)
+    waiting, most = queued_trials(owner), settings.PIVOTLAB_USER_QUEUED_TRIALS
+    if waiting + more > most:
+        raise LimitError(
+            f"You can have {counted(most, 'trial')} waiting; you have {waiting:,}, and this adds "
+            f"{more:,}. Choose fewer methods, cancel a run, or wait for one to finish."
+        )
+
+
+def count_upload(owner: User | None) -> None:
+    if owner:
+        count("uploads", str(owner.pk), settings.PIVOTLAB_UPLOADS_PER_HOUR)
+
+
+def count(what: str, who: str, most: int) -> None:
+    """Count one more in the hour that began with the first, or refuse it."""
+    now = timezone.now()
+    with transaction.atomic():
+        Tally.objects.filter(until__lte=now).delete()
+        tally, _ = Tally.objects.get_or_create(
+            what=what, who=who, defaults={"until": now + timedelta(hours=1)}
+        )
+        allowed = Tally.objects.filter(pk=tally.pk, count__lt=most).update(count=F("count") + 1)
+    if not allowed:
+        wait = counted(math.ceil((tally.until - now).total_seconds() / 60), "minute")
+        raise LimitError(f"Too many {what}: the limit is {most:,} an hour. Try again in {wait}.")
+
+
+def client_address(request: HttpRequest) -> str:
+    """A proxy adds the address that it saw last; whatever comes before is the client's claim."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.PIVOTLAB_BEHIND_PROXY else ""
+    return forwarded.rpartition(",")[2].strip()[:45] or request.META.get("REMOTE_ADDR", "")
+
+
+def _lock(owner: User) -> None:
+    """Or two requests at once could each take the last of the room."""
+    User.objects.select_for_update(no_key=True).filter(pk=owner.pk).exists()
