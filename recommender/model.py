@@ -24,7 +24,8 @@ from solver.timing import SOLVER_VERSION
 
 # Raise it when the stored arrays change their meaning.
 FORMAT = 1
-RANGE_DEVIATIONS = 1.28  # a normal variable lies this near its mean four times in five
+# A normal error needs 1.28 to hold four times in five; on unseen families the errors are larger.
+RANGE_DEVIATIONS = 1.6
 UNLIKE_SPREAD = 1.0
 
 

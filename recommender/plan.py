@@ -138,9 +138,10 @@ def vary(count: int, sheet: Sheet) -> Iterator[tuple[Combination, float]]:
     changes = [(step.name, method) for step in STEPS.values() for method in step.methods]
     for _ in range(count):
         base, (step, method) = PANEL[rng.integers(len(PANEL))], changes[rng.integers(len(changes))]
-        names = {"algorithm": base.algorithm, "pivoting": base.pivoting, step: method}
+        names = asdict(base)
+        names[step] = method
         if compatible(names["algorithm"], names["pivoting"]):
-            varied = Combination(**asdict(base) | {step: method})
+            varied = Combination(**names)
             if sheet.best_seconds(varied.in_paper) < CHEAP_SECONDS:
                 yield from race([varied], sheet)
 

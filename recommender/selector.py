@@ -69,11 +69,15 @@ class Selector:
         """Order the candidates. With `remember`, trials of this very problem overrule the trees."""
         features = self.fill(features)
         same = np.abs(self.known_features - features).max(axis=1) < 1e-9
-        neighbours = self.forest.neighbours(features, self.weights * self._peers(features, same))
+        # Full matrices take another path through the solver, so neither kind speaks for the other.
+        alike = is_dense(self.known_features) == is_dense(features)
+        peers = next(each for each in (alike & ~same, ~same, same) if each.any())
+        neighbours = self.forest.neighbours(features, self.weights * peers)
         logs, spreads = self._predict(neighbours, candidates)
         default, unlike = self.single_best(candidates), self._is_unlike(features)
         leader = int(candidates[logs[candidates].argmin()])
-        fell_back = leader != default and not self._beats(leader, default, logs, neighbours, unlike)
+        sure = alike.any() and self._beats(leader, default, logs, neighbours, unlike)
+        fell_back = leader != default and not sure
         if fell_back:
             logs[default] = logs[leader] - 1e-9
         remembered = np.flatnonzero(same & remember)
@@ -118,11 +122,6 @@ class Selector:
     def _relative(self) -> NDArray[np.float32]:
         return (_blended(self.profiles) - self.references[:, None]).astype(np.float32)
 
-    def _peers(self, features: Floats, same: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """The series to learn from. Full matrices take another path through the solver."""
-        alike = is_dense(self.known_features) == is_dense(features)
-        return next(peers for peers in (alike & ~same, ~same, same) if peers.any())
-
     def _predict(self, neighbours: Floats, candidates: Integers) -> tuple[Floats, Floats]:
         near = np.flatnonzero(neighbours)
         weights, rows = neighbours[near].astype(np.float32), self._relative[near]
@@ -138,7 +137,9 @@ class Selector:
         self, leader: int, default: int, logs: Floats, neighbours: Floats, unlike: bool
     ) -> bool:
         gains = self._relative[:, default] - self._relative[:, leader]
-        error = np.sqrt(np.sum((neighbours * (gains - neighbours @ gains)) ** 2))
+        # A lone neighbour agrees with itself, so the luck of its two trials counts as well.
+        variances = (gains - neighbours @ gains) ** 2 + 2 * TRIAL_NOISE**2
+        error = np.sqrt(neighbours**2 @ variances)
         needed = error * (CONFIDENCE_WHEN_UNLIKE if unlike else CONFIDENCE)
         return bool(logs[default] - logs[leader] > max(SMALLEST_GAIN, needed))
 

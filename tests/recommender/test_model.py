@@ -73,6 +73,11 @@ def test_a_few_dense_problems_decide_for_a_much_larger_one():
     assert first(Model.fit(history), dense(5000)) == STEADY
 
 
+def test_a_history_without_dense_problems_leaves_one_to_the_single_best(model):
+    advice = model.advise(WIDE | {"density": 1})
+    assert (advice.recommendations[0].combination, advice.fell_back) == (DUAL, True)
+
+
 def test_a_problem_unlike_the_history_is_called_so(model):
     assert "it has 1,000,000 rows" in model.advise(synthetic.features(1e6, 2)).warning
 
