@@ -28,7 +28,8 @@ PIVOTLAB_STALL = timedelta(seconds=positive("PIVOTLAB_STALL_SECONDS", 20))
 
 SECRET_KEY = environment.secret_key(PIVOTLAB_HOME)
 DEBUG = switch("PIVOTLAB_DEBUG", False)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("PIVOTLAB_HOSTS", default=[])]
+PIVOTLAB_HOSTS = env.list("PIVOTLAB_HOSTS", default=[]) or ["localhost"]
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *PIVOTLAB_HOSTS]
 DATABASES = {"default": environment.database(PIVOTLAB_HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

@@ -25,6 +25,8 @@ class Command(BaseCommand):
             os.environ["PIVOTLAB_HOSTS"] = ",".join([*settings.ALLOWED_HOSTS, name])
             address = f"http://{name}:{listener.getsockname()[1]}"
             self.stdout.write(f"PivotLab is at {address}/ (Ctrl-C stops it).")
+            if settings.PIVOTLAB_BEHIND_PROXY:
+                address = f"https://{settings.PIVOTLAB_HOSTS[0]}"
             self.stdout.write(f"Its data is in {settings.PIVOTLAB_HOME}.")
             if path := new_setup_path():
                 self.stdout.write(f"Create the administrator, once, at {address}{path}")

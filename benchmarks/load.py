@@ -1,0 +1,142 @@
+"""Page times of a busy site: `python -m benchmarks.load`.
+
+Signed-in people browse, upload and solve on loopback, pausing three seconds on average, while a
+study keeps every worker busy and the history holds a million trials. PIVOTLAB_TEST_POSTGRES=1
+uses a private PostgreSQL in place of SQLite.
+"""
+
+from benchmarks import throwaway_site  # noqa: F401  # isort: skip
+
+import argparse
+import random
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from http.client import HTTPException
+
+import numpy as np
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db import connection, transaction
+
+import solver
+from dss import machine
+from dss.problems.examples import EXAMPLES
+from dss.problems.services import create, create_from_text
+from dss.runs.models import Answer, Run, Trial
+from dss.runs.services import start_run
+from solver import generators
+from tests.dss.person import Page, Person
+from tests.dss.support import PASSWORD, Service, same_database, slow_problem, work_until_idle
+
+PAUSE_SECONDS = 3
+MODEL = EXAMPLES["transport"].text
+
+
+@transaction.atomic
+def copy_run(original: Run, owners: list[User], copies: int) -> None:
+    """A history of finished runs, spread over everyone's problems."""
+    problems = [create(owner, generators.staircase(50, seed=owner.pk)) for owner in owners]
+    names = [field.column for field in Trial._meta.fields if field.name not in ("id", "run")]
+    columns = ", ".join(connection.ops.quote_name(name) for name in names)
+    run, answer = Run.objects.get(pk=original.pk), original.answer
+    with connection.cursor() as cursor:
+        for number in range(copies):
+            run.pk, run.problem = None, problems[number % len(problems)]
+            run.owner = run.problem.owner
+            run.save()
+            Answer.objects.create(run=run, content=answer.content, highlights=answer.highlights)
+            cursor.execute(
+                f"INSERT INTO runs_trial (run_id, {columns})"
+                f" SELECT %s, {columns} FROM runs_trial WHERE run_id = %s",
+                [run.pk, original.pk],
+            )
+
+
+class Visit:
+    """One person's time on the site. A form's time includes the page that it leads to."""
+
+    def __init__(self, url: str, user: User) -> None:
+        self.person = Person(url)
+        self.random = random.Random(user.pk)
+        self.problem = user.problems.earliest("pk").get_absolute_url()
+        self.reports = [run.get_absolute_url() for run in user.runs.all()]
+        self.times: list[tuple[str, float]] = []
+        self.errors: list[str] = []
+        self.person.get("/accounts/login/")
+        self.person.post("/accounts/login/", username=user.username, password=PASSWORD)
+
+    def browse(self, until: float) -> None:
+        get, post = self.person.get, self.person.post
+        actions: dict[str, tuple[int, Callable[[], Page]]] = {
+            "problems": (3, lambda: get("/problems/")),
+            "problem": (3, lambda: get(self.problem)),
+            "runs": (3, lambda: get("/runs/")),
+            "report": (6, lambda: get(self.random.choice(self.reports))),
+            "recommendation": (2, lambda: get(f"{self.problem}recommend/")),
+            "upload": (1, lambda: post("/problems/upload/", file=MODEL.encode())),
+            "solve": (2, lambda: post(f"{self.problem}solve/")),
+        }
+        weights = [weight for weight, _ in actions.values()]
+        while (pause := self.random.expovariate(1 / PAUSE_SECONDS)) < until - time.monotonic():
+            time.sleep(pause)
+            [name] = self.random.choices(list(actions), weights)
+            started = time.perf_counter()
+            try:
+                if b"Sign out" not in actions[name][1]().content:
+                    self.errors.append(f"{name}: not signed in")
+            except (OSError, HTTPException) as error:
+                self.errors.append(f"{name}: {error}")
+            self.times.append((name, time.perf_counter() - started))
+
+
+def print_times(visits: list[Visit]) -> None:
+    times = defaultdict(list)
+    for name, seconds in sorted(one for visit in visits for one in visit.times):
+        times[name].append(1000 * seconds)
+    times["all"] = [one for some in times.values() for one in some]
+    print(f"{'page':16}{'requests':>9}{'median ms':>11}{'95th ms':>9}")
+    for name, some in times.items():
+        print(f"{name:16}{len(some):9}{np.median(some):11.0f}{np.percentile(some, 95):9.0f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--people", type=int, default=50)
+    parser.add_argument("--trials", type=int, default=1_000_000)
+    parser.add_argument("--seconds", type=float, default=60)
+    options = parser.parse_args()
+    users = [
+        User.objects.create_user(f"person{n}", password=PASSWORD) for n in range(options.people)
+    ]
+    original = start_run(None, create_from_text(None, MODEL), solver.combinations(paper=True))
+    work_until_idle()
+    copy_run(original, users, max(len(users), options.trials // original.trials_total))
+    print(f"{len(users)} people, {Trial.objects.count():,} trials, {connection.vendor}")
+
+    workers = {"PIVOTLAB_WORKERS": str(machine.cores())}
+    with Service(settings.PIVOTLAB_HOME / "site", **same_database(), **workers) as site:
+        visits = [Visit(site.url, user) for user in users]
+        problem = create(users[0], slow_problem())
+        study = start_run(users[0], problem, solver.combinations(), Run.Mode.FULL, time_limit=0.5)
+        until = time.monotonic() + options.seconds
+        with ThreadPoolExecutor(len(visits)) as pool:
+            list(pool.map(lambda visit: visit.browse(until), visits))
+
+    print_times(visits)
+    study.refresh_from_db()
+    solves = Run.objects.filter(pk__gt=study.pk, served_at__isnull=False)
+    waits = [(run.served_at - run.created_at).total_seconds() for run in solves]
+    print(f"{len(waits)} solves started, after at most {max(waits, default=0):.1f} s")
+    print(f"the study did {study.trials_done} of {study.trials_total} trials meanwhile")
+    log = site.log.read_text().splitlines()
+    errors = [error for visit in visits for error in visit.errors]
+    errors += [line for line in log if " ERROR " in line or "database is locked" in line]
+    print(f"{len(errors)} errors", *errors[:10], sep="\n")
+    sys.exit(bool(errors))
+
+
+if __name__ == "__main__":
+    main()
