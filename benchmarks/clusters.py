@@ -91,9 +91,8 @@ def main() -> None:
                 print_overhead()
             seconds.append(study_seconds(problem, STUDY))
     one, two = seconds
-    print(
-        f"{len(STUDY)} trials: one cluster {one:.1f} s, two {two:.1f} s, {one / two:.2f} times as fast"
-    )
+    print(f"{len(STUDY)} trials take one cluster {one:.1f} s and two {two:.1f} s")
+    print(f"two are {one / two:.2f} times as fast")
 
 
 if __name__ == "__main__":

@@ -129,8 +129,8 @@ def test_the_cluster_is_killed_at_its_top_or_at_its_guard(workers, hard, victim)
     assert are_gone(members)
 
 
-def test_a_cluster_that_hangs_is_replaced(workers, user, problem):
-    finish(start_run(user, problem, [GENERAL]))
+def test_a_cluster_that_hangs_is_replaced(workers, user, hard, problem):
+    finish(start_run(user, hard, [SLOW], time_limit=1))
     members = workers.members()
     with transaction.atomic():  # so that none of them is frozen in the middle of a write
         os.killpg(members[0].group, signal.SIGSTOP)

@@ -102,7 +102,8 @@ def test_another_persons_objects_are_not_found(things, user, stranger):
 
 
 def test_the_admin_is_for_administrators(signed_in, problem):
-    for pattern in set(patterns()) - set(ROUTES) - {"admin/login/", "admin/logout/"}:
+    admin = {pattern for pattern in patterns() if pattern.startswith("admin/")}
+    for pattern in admin - {"admin/login/", "admin/logout/"}:
         path = "/" + PARAMETER.sub(str(problem.pk), pattern)
         for visitor in (Client(), signed_in):
             assert is_sent_to_sign_in(visitor.get(path)), path
