@@ -15,6 +15,8 @@ FILE_COMMANDS = {
 SITE_COMMANDS = {
     "serve": "Run the site and its workers until stopped.",
     "worker": "Run workers alone, for further machines.",
+    "campaign": "Queue a benchmark run for each problem in FOLDER.",
+    "history": "Export the site's trials as CSV, or import some.",
     "backup": "Write all the site's data to FILE, even while it runs.",
     "restore": "Replace the site's data with the backup in FILE.",
 }

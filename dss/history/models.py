@@ -1,5 +1,6 @@
 from django.db import models
 
+from dss.jobs.models import Job
 from dss.problems.models import Problem
 from dss.runs.models import Run
 
@@ -112,3 +113,12 @@ class Evaluation(models.Model):
 
     def __str__(self) -> str:
         return f"Evaluation {self.pk}"
+
+
+class Queue(Job):
+    """Gives the page of the queue its place and its permission in the admin."""
+
+    class Meta:
+        proxy = True
+        default_permissions = ("view",)
+        verbose_name_plural = "queue and workers"

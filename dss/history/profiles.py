@@ -7,6 +7,7 @@ import recommender
 import solver
 from dss.history.models import Profile
 from dss.problems.models import Problem
+from recommender.features import FEATURES
 
 
 def store(problem: Problem, content: solver.Problem, **signal: Any) -> Profile:
@@ -21,8 +22,11 @@ def store(problem: Problem, content: solver.Problem, **signal: Any) -> Profile:
 
 
 def profile_of(problem: Problem) -> Profile:
-    """Of a problem that is ready. One that was stored without a profile gets it now."""
-    return Profile.objects.filter(problem=problem).first() or store(problem, problem.load())
+    """A problem that was stored before some feature existed is described again."""
+    profile = Profile.objects.filter(problem=problem).first()
+    if profile and (not problem.is_ready or profile.features.keys() >= FEATURES.keys()):
+        return profile
+    return store(problem, problem.load())
 
 
 def family_of(profile: Profile) -> str:

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Case, Count, F, OuterRef, QuerySet, Subquery, Sum, When
+from django.db.models import BigIntegerField, Case, Count, OuterRef, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Coalesce
 
 import recommender
@@ -27,7 +27,9 @@ def measured(trials: QuerySet[Trial]) -> QuerySet[Any]:
     final = trials.filter(run__ended_at__isnull=False).exclude(status__in=["", Status.CANCELLED])
     return final.annotate(
         seconds=Case(When(status=Status.TIME_LIMIT, then="time_limit"), default="total_seconds"),
-        machine_key=Coalesce(F("machine"), Subquery(fellow.values("machine"))),
+        machine_key=Coalesce(
+            "machine", Subquery(fellow.values("machine")), output_field=BigIntegerField()
+        ),
         version=Case(
             When(solver_version="", then=Subquery(fellow.values("solver_version"))),
             default="solver_version",

@@ -3,7 +3,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.core import signing
-from django.core.exceptions import BadRequest, ValidationError
+from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -42,8 +42,9 @@ def follow(request: Request, pk: int) -> HttpResponse:
     problem = own_problem(request, pk)
     try:
         leaders = signing.loads(request.POST.get("leaders", ""), salt=_salt(problem))
-    except signing.BadSignature as error:
-        raise BadRequest("This is not a recommendation for this problem.") from error
+    except signing.BadSignature:
+        messages.error(request, "That recommendation is no longer valid. Ask for it again.")
+        return redirect(problem)
     ranked = predictions.unpack(leaders if "race" in request.POST else leaders[:1])
     limit = max(default_time_limit(), round(PATIENCE * ranked[0].high_seconds))
     try:

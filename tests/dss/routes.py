@@ -83,6 +83,8 @@ ROUTES = {
     "problems/<int:pk>/delete/": owned("problem"),
     "problems/<int:pk>/run/": owned("problem"),
     "problems/<int:pk>/solve/": owned("problem"),
+    "problems/<int:pk>/recommend/": owned("problem"),
+    "problems/<int:pk>/recommend/run/": owned("problem"),
     "runs/": personal(),
     "runs/<int:pk>/": owned("run"),
     "runs/<int:pk>/cancel/": owned("run"),

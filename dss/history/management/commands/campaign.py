@@ -1,0 +1,89 @@
+import csv
+import hashlib
+import re
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.db import transaction
+
+import solver
+from dss.cli import SITE_COMMANDS
+from dss.commands.base import printable, seconds
+from dss.formatting import counted
+from dss.history import tasks
+from dss.history.models import Campaign, Profile
+from dss.problems import services
+from dss.problems.models import Problem
+from dss.runs.models import Run
+from solver import formats
+
+SUFFIX = re.compile(r"\.(mps|lp|npz)(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
+
+
+class Command(BaseCommand):
+    help = SITE_COMMANDS["campaign"]
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add = parser.add_argument
+        add("folder", metavar="FOLDER", type=Path, help="searched for MPS, LP and .npz files")
+        add("--combinations", choices=Campaign.Scope.values, default=Campaign.Scope.LIKELY)
+        add("--mode", choices=Run.Mode.values, default=Run.Mode.RACE)
+        add("--time-limit", type=seconds, default=10, metavar="SECONDS", help="default 10")
+        add("--public", action="store_true", help="explanations may name these problems")
+
+    def handle(self, *args: Any, folder: Path, time_limit: float, **options: Any) -> None:
+        if time_limit > (most := settings.PIVOTLAB_MAX_TRIAL_SECONDS):
+            raise CommandError(f"the time limit can be at most {most:,} seconds", returncode=2)
+        if not folder.is_dir():
+            raise CommandError(f"there is no folder {folder}", returncode=2)
+        call_command("migrate", interactive=False, verbosity=0)
+        if not (problems := self._store(folder, options["public"])):
+            raise CommandError(f"{folder} has no problem that can be read", returncode=2)
+        with transaction.atomic():
+            campaign = Campaign.objects.create(
+                name=printable(folder.resolve().name),
+                scope=options["combinations"],
+                mode=options["mode"],
+                time_limit=time_limit,
+            )
+            campaign.problems.set(problems)
+            tasks.start_campaign.enqueue(campaign.pk)
+        self.stdout.write(
+            f"Campaign {campaign.pk} on {counted(len(problems), 'problem')} is queued. "
+            "`pivotlab serve` or `pivotlab worker` runs it, and the admin shows its progress."
+        )
+
+    def _store(self, folder: Path, public: bool) -> set[Problem]:
+        families, problems = _families(folder), set()
+        for path in sorted(one for one in folder.rglob("*") if SUFFIX.search(one.name)):
+            file = path.relative_to(folder).as_posix()
+            try:
+                problem = _problem(solver.read(path), printable(SUFFIX.sub("", file)))
+            except solver.ReadError as error:
+                self.stderr.write(printable(f"Skipped {file}: {error}"))
+                continue
+            profile = Profile.objects.filter(problem=problem)
+            if public:
+                profile.update(public=True)
+            if family := families.get(file):
+                profile.update(family=printable(family)[:255])
+            problems.add(problem)
+        return problems
+
+
+def _problem(content: solver.Problem, name: str) -> Problem:
+    """A second campaign on a folder adds to the history of the same problems."""
+    digest = hashlib.sha256(formats.to_npz(content)).hexdigest()
+    known = Problem.objects.filter(owner=None, digest=digest).first()
+    return known or services.create(None, content, name)
+
+
+def _families(folder: Path) -> dict[str, str]:
+    """From the list that `python -m recommender measure` reads, if the folder has one."""
+    listing = folder / "expected.csv"
+    if not listing.is_file():
+        return {}
+    lines = listing.read_text("utf-8-sig", "replace").splitlines()
+    return {row.get("file", ""): row.get("family", "") for row in csv.DictReader(lines)}

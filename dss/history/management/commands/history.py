@@ -1,0 +1,30 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+
+from dss.cli import SITE_COMMANDS
+from dss.history.exchange.exporting import export_csv
+from dss.history.exchange.importing import import_csv
+from dss.history.exchange.reading import Refused
+from dss.runs.models import Trial
+
+
+class Command(BaseCommand):
+    help = SITE_COMMANDS["history"]
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        actions = parser.add_subparsers(dest="action", required=True)
+        actions.add_parser("export", help="print every trial as CSV")
+        actions.add_parser("import", help="add a CSV file's trials").add_argument("file", type=Path)
+
+    def handle(self, *args: Any, action: str, **options: Any) -> None:
+        call_command("migrate", interactive=False, verbosity=0)
+        if action == "export":
+            for chunk in export_csv(Trial.objects.all()):
+                self.stdout.write(chunk, ending="")
+            return
+        try:
+            self.stdout.write(str(import_csv(options["file"].read_bytes())))
+        except (OSError, Refused) as error:
+            raise CommandError(f"nothing was imported.\n{error}", returncode=2) from error

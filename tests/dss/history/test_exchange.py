@@ -1,0 +1,112 @@
+import re
+
+import pytest
+
+from dss.history.exchange.importing import import_csv
+from dss.history.exchange.reading import Refused
+from dss.problems.models import Problem
+from dss.runs.models import Machine, Run, Trial
+from dss.runs.services import start_run
+from tests.dss.history.support import TRIALS, as_csv, exported, lines, upload
+from tests.dss.support import FOUR, work_until_idle
+from tests.recommender.synthetic import DUAL, WIDE
+
+pytestmark = pytest.mark.usefixtures("transactional_db")
+
+PLAIN = as_csv(lines("Café"))
+
+
+def refusal(data):
+    with pytest.raises(Refused) as caught:
+        import_csv(data if isinstance(data, bytes) else data.encode())
+    return caught.value.messages
+
+
+def test_an_export_comes_back_whole_and_only_once(staff, user, problem):
+    Problem.objects.update(name='=cmd(), "x"')
+    run = start_run(user, problem, FOUR)
+    work_until_idle()
+    run.trials.filter(position=0).update(excluded=True)
+    run.trials.filter(position=1).update(status="time_limit", time_limit=0.5)
+    run.trials.filter(position=2).update(status="failed", machine=None, solver_version="")
+    reply = staff.get(f"{TRIALS}export/")
+    text, before = reply.getvalue().decode(), exported()
+    assert reply.streaming
+    assert before[0]["problem"] == '\'=cmd(), "x"'
+    assert re.fullmatch("user-[0-9a-f]{10}", before[0]["account"])
+
+    assert "Imported 0 trials; skipped 4 duplicates" in upload(staff, text).text
+    problem.delete()
+    assert "Imported 4 trials" in upload(staff, text).text
+    assert "Imported 0 trials; skipped 4 duplicates" in upload(staff, text).text
+    assert exported() == before
+    assert Problem.objects.get().name == '=cmd(), "x"'
+
+
+def test_a_file_that_has_grown_adds_only_its_new_lines():
+    import_csv(as_csv(lines()[:2]).encode())
+    again = import_csv(
+        as_csv(lines() + lines() + [one | {"run": "2", "features": ""} for one in lines()]).encode()
+    )
+    assert (again.new, again.duplicates, Problem.objects.count()) == (4, 5, 1)
+
+
+def test_every_error_is_given_by_line_and_nothing_is_stored():
+    faults = [
+        ({"seconds": "nan"}, "seconds must be a number above zero"),
+        ({"seconds": "-1"}, "not '-1'"),
+        ({"seconds": "1,5"}, "not '1,5'"),
+        ({"scaling": "magic"}, "unknown scaling 'magic'"),
+        ({"pivoting": "bland"}, "cannot use the pivoting rule"),
+        ({"status": "cancelled"}, "unknown status 'cancelled'"),
+        ({"presolve": "perhaps"}, "presolve must be true or false"),
+        ({"iterations": "1.234"}, "iterations must be a whole number"),
+        ({"measured_at": "01/02/2026"}, "measured_at must be empty or like"),
+        ({"machine": ""}, "machine is empty"),
+        ({"problem": "x" * 256}, "longer than 255"),
+        ({"features": "[1]"}, "must be a JSON object"),
+        ({"features": '{"rows": 1}'}, "features lacks columns"),
+        ({"features": lines(features=WIDE | {"rows": 1e99})[0]["features"]}, "rows cannot be"),
+        ({"features": lines(features=WIDE)[0]["features"]}, "already has other features"),
+        ({"seconds": 7}, "with another result"),
+    ]
+    good = lines()
+    messages = refusal(as_csv(good + [good[0] | cells for cells, _ in faults]))
+    for line, (message, (_, cause)) in enumerate(zip(messages, faults, strict=True), start=5):
+        assert message.startswith(f"Line {line}: ")
+        assert cause in message
+    assert not any(model.objects.exists() for model in (Problem, Run, Trial, Machine))
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "Line 1: the header lacks problem, machine"),
+        (PLAIN.replace("seconds", "time"), "Line 1: the header lacks seconds."),
+        (PLAIN.replace("family", "status"), "Line 1: the header repeats status."),
+        (PLAIN.encode("cp1252"), "Line 2: this is not UTF-8 text"),
+        (PLAIN + "a,b\n", "Line 5: it has 2 cells"),
+        (as_csv([lines()[0] | {"features": ""}]), "Line 2: no line gives the features of 'plan'"),
+    ],
+    ids=["empty", "missing", "repeated", "code page", "short", "no features"],
+)
+def test_a_file_that_cannot_be_understood(data, message):
+    assert refusal(data)[0].startswith(message)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        PLAIN.encode("utf-8-sig"),
+        as_csv(lines("Café"), delimiter="\t").encode("utf-16"),
+        ("sep=;\n" + as_csv(lines("Café"), delimiter=";").replace(";0.05;", ";0,05;")).encode(),
+        ("Our trials\n\n" + PLAIN.replace("\r\n", "\r,,,\r").replace("True", "TRUE")).encode(),
+        PLAIN.replace("solver_version", " Solver Version").encode(),
+    ],
+    ids=["mark", "utf-16", "semicolons", "title and gaps", "header"],
+)
+def test_files_as_spreadsheets_save_them(data):
+    import_csv(data)
+    stored = Trial.objects.order_by("pk")
+    assert [trial.total_seconds for trial in stored] == [1.0, 2.0, 0.05]
+    assert (stored[0].combination, stored[0].run.problem.name) == (DUAL, "Café")
