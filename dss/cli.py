@@ -17,6 +17,7 @@ SITE_COMMANDS = {
     "worker": "Run workers alone, for further machines.",
     "campaign": "Queue a benchmark run for each problem in FOLDER.",
     "history": "Export the site's trials as CSV, or import some.",
+    "token": "Print a new API token for USERNAME.",
     "backup": "Write all the site's data to FILE, even while it runs.",
     "restore": "Replace the site's data with the backup in FILE.",
 }

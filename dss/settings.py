@@ -48,6 +48,11 @@ INSTALLED_APPS = [
     "dss.problems",
     "dss.runs",
     "dss.reports",
+    "dss.answers",
+    "dss.pictures",
+    "dss.comparing",
+    "dss.sharing",
+    "dss.api",
     "dss.history",
     "dss.operations",
     "django.contrib.admin",
@@ -60,6 +65,7 @@ INSTALLED_APPS = [
     "axes",
     "django_htmx",
     "django_q",
+    "ninja",
 ]
 
 MIDDLEWARE = [

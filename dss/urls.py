@@ -13,5 +13,10 @@ urlpatterns = [
     path("", include("dss.runs.urls")),
     path("", include("dss.history.urls")),
     path("runs/<int:pk>/", include("dss.reports.urls")),
+    path("runs/<int:pk>/", include("dss.answers.urls")),
+    path("compare/", include("dss.comparing.urls")),
+    path("", include("dss.pictures.urls")),
+    path("", include("dss.sharing.urls")),
+    path("", include("dss.api.urls")),
     path("admin/", admin.site.urls),
 ]

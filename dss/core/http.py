@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, QueryDict, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django_htmx.middleware import HtmxDetails
 
@@ -29,9 +29,17 @@ def page_of(request: HttpRequest, items: Sequence[Any] | QuerySet[Any]) -> Page[
 
 def download(content: bytes | str, content_type: str, title: str, suffix: str) -> HttpResponse:
     """A file to save, named after a title that a person chose."""
+    return HttpResponse(content, content_type, headers=_attachment(title, suffix))
+
+
+def streamed_csv(chunks: Iterable[bytes], title: str) -> StreamingHttpResponse:
+    headers = _attachment(title, "csv")
+    return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
+
+
+def _attachment(title: str, suffix: str) -> dict[str, str | None]:
     stem = re.sub(r"[^\w-]+", "-", title).strip("-")[:80] or "pivotlab"
-    disposition = content_disposition_header(True, f"{stem}.{suffix}")
-    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+    return {"Content-Disposition": content_disposition_header(True, f"{stem}.{suffix}")}
 
 
 def posted(request: HttpRequest) -> QueryDict | None:

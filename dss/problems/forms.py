@@ -53,3 +53,10 @@ class TextForm(NamedForm):
         widget=forms.Textarea({"class": "code", "rows": 18, "spellcheck": "false", "wrap": "off"}),
     )
     field_order = ["text", "name"]
+
+
+class RenameForm(forms.Form):
+    name = forms.CharField(max_length=255)
+    tags = forms.CharField(
+        required=False, help_text="Separated by commas. You can search and compare by tag."
+    )

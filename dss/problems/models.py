@@ -1,7 +1,9 @@
+import math
 from dataclasses import replace
 from functools import lru_cache
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import models
 from django.urls import reverse
 
@@ -10,6 +12,9 @@ from solver import formats
 
 # What is stored has passed the limits once, and must stay readable if they are lowered.
 _NO_LIMITS = formats.Limits(*[1 << 62] * 4)
+SMALL_ENTRIES = 100_000
+# Beyond these orders of magnitude, between coefficients and from one, tolerances start to bite.
+WIDEST_ORDERS, FARTHEST_ORDERS = 6, 9
 
 
 class Problem(models.Model):
@@ -31,6 +36,8 @@ class Problem(models.Model):
     rows = models.PositiveIntegerField(default=0)
     columns = models.PositiveIntegerField(default=0)
     nonzeros = models.PositiveBigIntegerField(default=0)
+    smallest_coefficient = models.FloatField(default=1, help_text="In size, of the nonzeros.")
+    largest_coefficient = models.FloatField(default=1)
     maximize = models.BooleanField(
         null=True, help_text="Overrides the file's sense. Unknown only until it is read."
     )
@@ -56,9 +63,46 @@ class Problem(models.Model):
     def density(self) -> float:
         return self.nonzeros / max(1, self.rows * self.columns)
 
+    @property
+    def is_small(self) -> bool:
+        """Whether a page can afford to load it."""
+        return self.rows + self.columns + self.nonzeros <= SMALL_ENTRIES
+
+    @property
+    def scaling_warning(self) -> str:
+        low, high = math.log10(self.smallest_coefficient), math.log10(self.largest_coefficient)
+        if high - low <= WIDEST_ORDERS and max(high, -low) <= FARTHEST_ORDERS:
+            return ""
+        return (
+            f"This model is badly scaled: its matrix has coefficients from "
+            f"{self.smallest_coefficient:.3g} to {self.largest_coefficient:.3g} in size. Solving "
+            "may be slow or fail. Units that bring them nearer to 1 would help."
+        )
+
     def load(self) -> solver.Problem:
         """The problem for the solver. It is shared within the process: do not change it."""
         return _load(self.pk, self.digest, self.name, bool(self.maximize), tuple(self.warnings))
+
+
+class TagQuerySet(models.QuerySet["Tag"]):
+    def names_of(self, owner: User) -> list[str]:
+        return list(self.filter(problem__owner=owner).values_list("name", flat=True).distinct())
+
+
+class Tag(models.Model):
+    LONGEST = 40
+
+    problem = models.ForeignKey(Problem, models.CASCADE, related_name="tags")
+    name = models.CharField(max_length=LONGEST)
+
+    objects = TagQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["problem", "name"], name="one_tag_each")]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class ProblemFile(models.Model):

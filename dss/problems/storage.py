@@ -3,6 +3,7 @@
 import hashlib
 import re
 
+import numpy as np
 from django.conf import settings
 from django.db import transaction
 
@@ -31,6 +32,7 @@ def fill(problem: Problem, content: solver.Problem, typed: str = "") -> Problem:
     problem.maximize = content.maximize if problem.maximize is None else problem.maximize
     problem.rows, problem.columns = content.rows, content.columns
     problem.nonzeros = content.nonzeros
+    problem.smallest_coefficient, problem.largest_coefficient = _extremes(content)
     problem.warnings = [text.replace("\0", "") for text in content.warnings]
     bytes_before = problem.stored_bytes
     problem.stored_bytes = len(packed) + len(typed)
@@ -43,3 +45,10 @@ def fill(problem: Problem, content: solver.Problem, typed: str = "") -> Problem:
         ProblemFile(problem=problem, content=packed, typed=typed).save()
     problem_stored.send(Problem, problem=problem, content=content)
     return problem
+
+
+def _extremes(content: solver.Problem) -> tuple[float, float]:
+    if not content.nonzeros:
+        return 1, 1
+    sizes = np.abs(content.A if content.is_dense else content.A.data)
+    return float(sizes.min(where=sizes > 0, initial=np.inf)), float(sizes.max())

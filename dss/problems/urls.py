@@ -10,6 +10,7 @@ urlpatterns = [
     path("examples/<slug:slug>/", views.try_example, name="example"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/edit/", views.write, name="edit"),
+    path("<int:pk>/rename/", views.rename, name="rename"),
     path("<int:pk>/sense/", views.sense, name="sense"),
     path("<int:pk>/model.lp", views.download, {"kind": "lp"}, name="lp"),
     path("<int:pk>/model.mps", views.download, {"kind": "mps"}, name="mps"),

@@ -1,6 +1,7 @@
 from typing import Any, Literal
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
@@ -10,10 +11,10 @@ import solver
 from dss.accounts.limits import LimitError
 from dss.core import http
 from dss.core.http import Request, page_of, posted
-from dss.problems import services
+from dss.problems import library, services
 from dss.problems.examples import EXAMPLES
-from dss.problems.forms import TextForm, UploadForm
-from dss.problems.models import Problem
+from dss.problems.forms import RenameForm, TextForm, UploadForm
+from dss.problems.models import Problem, Tag
 from dss.runs.forms import RunForm
 from solver import formats
 
@@ -31,8 +32,15 @@ def own_ready_problem(request: Request, pk: int) -> Problem:
 
 @require_safe
 def problem_list(request: Request) -> HttpResponse:
-    page = page_of(request, Problem.objects.filter(owner=request.user))
-    return render(request, "problems/list.html", {"page": page, "examples": EXAMPLES.values()})
+    search, tag = (request.GET.get(name, "") for name in ("search", "tag"))
+    context = {
+        "page": page_of(request, library.find(request.user, search, tag)),
+        "search": search,
+        "tag": tag,
+        "tags": Tag.objects.names_of(request.user),
+        "examples": EXAMPLES.values(),
+    }
+    return render(request, "problems/list.html", context)
 
 
 def upload(request: Request) -> HttpResponse:
@@ -104,6 +112,20 @@ def problem_page(request: Request, problem: Problem, form: RunForm) -> HttpRespo
     }
     template = "problems/detail.html" if problem.is_ready else "problems/unread.html"
     return render(request, template, context)
+
+
+def rename(request: Request, pk: int) -> HttpResponse:
+    problem = own_ready_problem(request, pk)
+    tags = ", ".join(tag.name for tag in problem.tags.all())
+    form = RenameForm(posted(request), initial={"name": problem.name, "tags": tags})
+    if form.is_valid():
+        name, tags = form.cleaned_data["name"], form.cleaned_data["tags"]
+        try:
+            library.describe(problem, name, tags.split(","))
+            return redirect(problem)
+        except ValidationError as error:
+            form.add_error(None, error)
+    return render(request, "problems/rename.html", {"problem": problem, "form": form})
 
 
 @require_POST

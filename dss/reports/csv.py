@@ -1,14 +1,17 @@
-"""A report's trials as CSV."""
+"""CSV whose text stays text, and a report's trials as CSV."""
 
 import csv
 import io
-from dataclasses import asdict, fields
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 
 from dss.measurement import FIGURES, Measurement
 from dss.reports.summary import Report
 from solver import Combination
 
 COLUMNS = ("problem", *(field.name for field in fields(Combination)), *FIGURES)
+CHUNK_CHARACTERS = 1 << 16
 
 
 def text_cell(text: str) -> str:
@@ -16,17 +19,32 @@ def text_cell(text: str) -> str:
     return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
-def render_csv(report: Report) -> bytes:
+def chunks(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[bytes]:
+    """The file in pieces, so that one of any size takes little memory."""
     buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, COLUMNS)
-    writer.writeheader()
-    name = text_cell(report.problem.name)
-    writer.writerows({"problem": name} | _row(one) for one in report.ranked)
-    return buffer.getvalue().encode()
+    writer = csv.writer(buffer)
+    writer.writerow(header)
+    for row in rows:
+        writer.writerow(map(_cell, row))
+        if buffer.tell() >= CHUNK_CHARACTERS:
+            yield buffer.getvalue().encode()
+            buffer.seek(0)
+            buffer.truncate()
+    yield buffer.getvalue().encode()
 
 
-def _row(one: Measurement) -> dict[str, object]:
-    row = asdict(one.combination) | one.figures() | {"note": text_cell(one.note)}
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return text_cell(value)
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def render_csv(report: Report) -> bytes:
+    return b"".join(chunks(COLUMNS, (trial_row(report.problem.name, one) for one in report.ranked)))
+
+
+def trial_row(problem: str, one: Measurement) -> list[object]:
+    figures = one.figures()
     if not one.is_answer:  # the time until it was stopped is not a time to solve
-        row |= {name: "" for name in FIGURES if name.endswith("_seconds")}
-    return row
+        figures |= {name: None for name in FIGURES if name.endswith("_seconds")}
+    return [problem, *vars(one.combination).values(), *figures.values()]

@@ -2,6 +2,7 @@
 
 from django.db.models import QuerySet
 
+from dss.answers.services import quick_summary
 from dss.history.predictions import outcome_of
 from dss.reports.models import Pdf
 from dss.reports.summary import Report
@@ -21,6 +22,7 @@ def report_of(run: Run) -> Report:
         time_limit=run.time_limit,
         complete=run.status == Run.Status.FINISHED,
         highlights=answer.first() or {},
+        findings=quick_summary(run),
         machines=[machine.processor for machine in machines],
         reference=Reference.objects.filter(run=run).first(),
     )

@@ -58,6 +58,7 @@ class Report:
     time_limit: float
     complete: bool
     highlights: dict[str, Any] = field(default_factory=dict)
+    findings: dict[str, Any] = field(default_factory=dict)  # the summary of dss.answers.analysis
     machines: list[str] = field(default_factory=list)
     reference: Any = None  # with status, objective, iterations and seconds
     prediction: Any = None  # a dss.history.predictions.Outcome

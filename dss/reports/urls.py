@@ -1,11 +1,12 @@
 from django.urls import path
 
 from dss.reports import views
+from dss.reports.access import owned
 
 app_name = "reports"
 urlpatterns = [
     path("", views.page, name="page"),
-    path("trials.csv", views.csv, name="csv"),
+    path("trials.csv", owned(views.csv), name="csv"),
     path("pdf/", views.pdf_button, name="pdf_button"),
     path("report.pdf", views.pdf, name="pdf"),
 ]

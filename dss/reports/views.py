@@ -8,6 +8,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from dss.core.http import Request, download, page_of
 from dss.jobs.models import State
+from dss.pictures.views import traces_context
 from dss.reports import services
 from dss.reports.csv import render_csv
 from dss.reports.forms import TableForm
@@ -27,7 +28,7 @@ def report_context(request: HttpRequest, run: Run) -> dict[str, Any]:
         "report": report,
         "table": table,
         "page": page_of(request, table.rows()),
-    }
+    } | traces_context(run, report.measurements)
 
 
 @require_safe
@@ -46,8 +47,7 @@ def page(request: Request, pk: int) -> HttpResponse:
 
 
 @require_safe
-def csv(request: Request, pk: int) -> HttpResponse:
-    run = own_run(request, pk)
+def csv(request: HttpRequest, run: Run) -> HttpResponse:
     content = render_csv(services.report_of(run))
     return download(content, "text/csv; charset=utf-8", _title(run), "csv")
 
@@ -66,9 +66,13 @@ def pdf_button(request: Request, pk: int) -> HttpResponse:
 @require_safe
 def pdf(request: Request, pk: int) -> HttpResponse:
     run = own_run(request, pk)
+    return stored_pdf(run) or redirect(run)
+
+
+def stored_pdf(run: Run) -> HttpResponse | None:
     if stored := services.current_pdf(run).first():
         return download(bytes(stored.content), "application/pdf", _title(run), "pdf")
-    return redirect(run)
+    return None
 
 
 def _pdf_context(run: Run) -> dict[str, Any]:

@@ -11,9 +11,12 @@ from functools import partial
 
 from django.urls import URLResolver, get_resolver
 
+from dss.answers.services import ask_what_if
+from dss.api.models import Token
 from dss.problems.examples import EXAMPLES
 from dss.problems.services import create_from_text
 from dss.runs.services import start_run
+from dss.sharing.models import Share
 from tests.dss.support import FOUR, work_until_idle
 
 SECRET = "Confidential plan"
@@ -28,6 +31,9 @@ def belongings(owner):
     return {
         "problem": problem.pk,
         "run": run.pk,
+        "what_if": ask_what_if(run, "rhs", "labour", 490).pk,
+        "link": Share.objects.create(run=run).token,
+        "token": Token.objects.create(owner=owner, name=SECRET, digest=str(run.pk)).pk,
     }
 
 
@@ -92,6 +98,54 @@ ROUTES = {
     "runs/<int:pk>/trials.csv": owned("run"),
     "runs/<int:pk>/pdf/": owned("run"),
     "runs/<int:pk>/report.pdf": owned("run"),
+    "runs/<int:pk>/answer/": owned("run"),
+    "runs/<int:pk>/answer.csv": owned("run"),
+    "runs/<int:pk>/answer.xlsx": owned("run"),
+    "runs/<int:pk>/what-if/": owned("run"),
+    "runs/<int:pk>/traces/": owned("run"),
+    "runs/<int:pk>/share/": owned("run"),
+    "runs/<int:pk>/what-if/<int:number>/": owned("run", "what_if"),
+    "problems/<int:pk>/rename/": owned("problem"),
+    "problems/<int:pk>/structure/": owned("problem"),
+    "problems/<int:pk>/matrix.png": owned("problem"),
+    "compare/": owned(by="combination", problem="{problem}"),
+    "compare/trials.csv": owned(run="{run}"),
+    "compare/pair/": personal(),
+    "shared/<slug:token>/": linked("link"),
+    "shared/<slug:token>/trials.csv": linked("link"),
+    "shared/<slug:token>/answer/": linked("link"),
+    "shared/<slug:token>/answer.csv": linked("link"),
+    "shared/<slug:token>/answer.xlsx": linked("link"),
+    "accounts/tokens/": personal(),
+    "accounts/tokens/<int:pk>/revoke/": owned("token"),
+    "api/": public(),
+    "api/docs": public(),
+    "api/openapi.json": public(),
+    "api/methods": personal(),
+    "api/problems": personal(),
+    "api/problems/<int:pk>": owned("problem"),
+    "api/problems/<int:pk>/model": owned("problem"),
+    "api/problems/<int:pk>/recommendation": owned("problem"),
+    "api/problems/<int:pk>/ranges": owned("problem"),
+    "api/problems/<int:pk>/matrix.png": owned("problem"),
+    "api/runs": owned(problem="{problem}"),
+    "api/runs/<int:pk>": owned("run"),
+    "api/runs/<int:pk>/cancel": owned("run"),
+    "api/runs/<int:pk>/trials": owned("run"),
+    "api/runs/<int:pk>/trials.csv": owned("run"),
+    "api/runs/<int:pk>/report.pdf": owned("run"),
+    "api/runs/<int:pk>/traces": owned("run"),
+    "api/runs/<int:pk>/reference": owned("run"),
+    "api/runs/<int:pk>/share": owned("run"),
+    "api/runs/<int:pk>/answer": owned("run"),
+    "api/runs/<int:pk>/answer.csv": owned("run"),
+    "api/runs/<int:pk>/answer.xlsx": owned("run"),
+    "api/runs/<int:pk>/answer/<table>": owned("run", "variables"),
+    "api/runs/<int:pk>/what-ifs": owned("run", change="cost", name="desks", value=1),
+    "api/runs/<int:pk>/what-ifs/<int:number>": owned("run", "what_if"),
+    "api/comparison": owned(problem="{problem}"),
+    "api/comparison/trials.csv": owned(run="{run}"),
+    "api/comparison/pair": owned(first="{run}", second="{run}"),
 }
 
 

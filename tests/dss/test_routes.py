@@ -8,6 +8,7 @@ from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
+from dss.api.models import Token
 from dss.problems.models import Problem
 from dss.runs.models import Run
 from dss.runs.services import start_run
@@ -24,6 +25,7 @@ class Visitor:
         self.client = Client(**options)
         if user:
             self.client.force_login(user)
+            self.client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {Token.issue(user)}"
 
     def send(self, method, pattern, route):
         """One request, whose effects are undone."""

@@ -50,3 +50,11 @@ document.addEventListener("scroll", ({ target }) => {
 document.addEventListener("htmx:afterSwap", () => {
   for (const [id, left] of scrolled) document.getElementById(id)?.scrollTo({ left });
 });
+
+// Without HTTPS there is no clipboard, and the text is left selected to be copied by hand.
+document.addEventListener("click", ({ target }) => {
+  if (!target.dataset.copy) return;
+  const field = document.getElementById(target.dataset.copy);
+  field.select();
+  navigator.clipboard?.writeText(field.value).then(() => { target.textContent = "Copied"; }, () => {});
+});

@@ -1,0 +1,1 @@
+"""A run's answer in the model's own names: tables, ranges, conflicts and what-ifs."""

@@ -1,0 +1,71 @@
+"""Working out an answer's ranges or conflict, and what to say about them. No database is needed."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+import solver
+from dss.answers import sentences
+from dss.answers.tables import Arrays, tables_of
+from dss.formatting import counted
+from solver import Problem, Result, Status
+
+CONFLICT = ("rows", "lower_bounds", "upper_bounds")
+
+
+def analyse(
+    problem: Problem, result: Result, time_limit: float, cancelled: Callable[[], bool] | None = None
+) -> tuple[Arrays, dict[str, Any]]:
+    """The arrays for `tables_of`, and a summary that is fit for JSON."""
+    found: Arrays = {}
+    complete = True
+    if result.status is Status.OPTIMAL:
+        found = vars(solver.sensitivity(problem, result, time_limit, cancelled=cancelled))
+        complete = not any(np.isnan(array).any() for array in found.values())
+    elif result.status is Status.INFEASIBLE:
+        found, complete = _conflict(problem, time_limit, cancelled)
+    tables = tables_of(problem, result, found)
+    title, lead = _heading(result.status, len(next(iter(tables.values()))), complete)
+    return found, {
+        "title": title,
+        "lead": lead,
+        "complete": complete,
+        "sentences": sentences.about(tables, problem.maximize),
+        "residuals": result.residuals and asdict(result.residuals),
+    }
+
+
+def _conflict(
+    problem: Problem, time_limit: float, cancelled: Callable[[], bool] | None
+) -> tuple[Arrays, bool]:
+    try:
+        conflict = solver.conflict(problem, time_limit, cancelled=cancelled)
+    except ValueError:  # so nearly feasible that these methods find a plan within their tolerance
+        return {name: np.empty(0, dtype=np.intp) for name in CONFLICT}, False
+    return {name: getattr(conflict, name) for name in CONFLICT}, conflict.irreducible
+
+
+def _heading(status: Status, count: int, complete: bool) -> tuple[str, str]:
+    if status is Status.OPTIMAL:
+        late = "" if complete else " Time ran out before every range was found."
+        return "What matters most", f"Each holds while the rest of the model stays as it is.{late}"
+    shown = f" The first {sentences.MEMBERS} are named here." if count > sentences.MEMBERS else ""
+    if status is Status.UNBOUNDED:
+        return "What grows without limit", (
+            f"Moving {counted(count, 'variable')} improves the objective for ever and breaks no "
+            f"constraint. Look for a missing bound or constraint.{shown}"
+        )
+    if not count:
+        return "No conflict could be singled out", (
+            "The model misses being feasible by about the size of rounding errors."
+        )
+    members = f"No plan meets this set of {counted(count, 'requirement')}."
+    if complete:
+        return "What conflicts", (
+            f"{members} It is irreducible: without any one of them, the rest can be met.{shown}"
+        )
+    return "What conflicts: the smallest set found so far", (
+        f"{members} The search did not reach its end, so some of them may play no part.{shown}"
+    )

@@ -1,0 +1,86 @@
+"""Changing one number of a solved problem, and finding what moved between two answers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dss.answers.models import Change
+from dss.answers.tables import ZERO, Table
+from solver import Problem, Result, Status
+from solver.problem import INFINITE_FROM, Floats
+from solver.result import Place
+
+MOST_MOVED = 100
+OF_ROWS = (Change.RHS, Change.ROW_LOWER, Change.ROW_UPPER)
+
+
+def changed(
+    problem: Problem, result: Result, change: str, name: str, value: float | None
+) -> tuple[Problem, float | None]:
+    """The changed problem and the number it had, or a ValueError. None stands for no bound."""
+    noun = "constraint" if change in OF_ROWS else "variable"
+    names = problem.row_names if change in OF_ROWS else problem.column_names
+    if name not in names:
+        raise ValueError(f"This model has no {noun} called “{name}”.")
+    index = names.index(name)
+    if value is None and change == Change.COST:
+        raise ValueError("A cost needs a number.")
+    if value is not None and not abs(value) < INFINITE_FROM:
+        raise ValueError(f"The new value must be a number smaller than {INFINITE_FROM:g} in size.")
+    if change == Change.RHS:
+        fields = _right_hand_side(problem, result, index)
+    else:
+        fields = ["c" if change == Change.COST else change]
+    arrays: dict[str, Any] = {field: getattr(problem, field).copy() for field in fields}
+    before = float(arrays[fields[0]][index])
+    for field, array in arrays.items():
+        no_bound = -math.inf if field.endswith("lower") else math.inf
+        array[index] = no_bound if value is None else value
+    return replace(problem, **arrays), before if math.isfinite(before) else None
+
+
+def _right_hand_side(problem: Problem, result: Result, row: int) -> list[str]:
+    """The limits that a row's right-hand side stands for, as in solver.sensitivity."""
+    lower, upper = problem.row_lower[row], problem.row_upper[row]
+    if lower == upper:
+        return ["row_lower", "row_upper"]
+    if math.isinf(lower) != math.isinf(upper):
+        return ["row_upper" if math.isinf(lower) else "row_lower"]
+    if math.isinf(lower) or result.status is not Status.OPTIMAL or result.basis is None:
+        raise ValueError("This constraint has two limits or none: choose its lower or upper limit.")
+    place, activity = result.basis[problem.columns + row], (problem.A @ result.x)[row]
+    nearer_upper = upper - activity <= activity - lower
+    is_upper = nearer_upper if place == Place.BASIC else place == Place.AT_UPPER
+    return ["row_upper" if is_upper else "row_lower"]
+
+
+def moved(names: Sequence[str], before: Floats, after: Floats) -> dict[str, Any]:
+    """How many entries differ by more than rounding, and those that differ most."""
+    difference = after - before
+    differing = np.flatnonzero(np.abs(difference) > ZERO * (1 + np.abs(before)))
+    order = differing[np.argsort(-np.abs(difference[differing]), kind="stable")]
+    table = Table(names, {"before": before, "after": after, "difference": difference}, order)
+    return {"count": len(table), "items": table[:MOST_MOVED]}
+
+
+def outcome(problem: Problem, before: Result, after: Result) -> dict[str, Any]:
+    """What a change did, fit for JSON."""
+    found: dict[str, Any] = {
+        "status": after.status.value,
+        "objective": after.objective,
+        "iterations": after.iterations,
+        "notes": [note for note in after.warnings if note not in problem.warnings],
+    }
+    if before.objective is None or after.objective is None:
+        return found
+    assert before.x is not None and before.duals is not None
+    assert after.x is not None and after.duals is not None
+    return found | {
+        "difference": after.objective - before.objective,
+        "variables": moved(problem.column_names, before.x, after.x),
+        "activities": moved(problem.row_names, problem.A @ before.x, problem.A @ after.x),
+        "shadow_prices": moved(problem.row_names, before.duals, after.duals),
+    }

@@ -1,0 +1,107 @@
+"""Plain sentences about the few constraints and variables that matter most.
+
+A sentence is the words before a name, the name, and the words after it.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from dss.answers.tables import ZERO, Row, Table
+from dss.formatting import number
+from solver.problem import Floats
+
+Sentence = tuple[str, str, str]
+
+PRICES, HELD, PLANNED, MEMBERS = 3, 2, 1, 8
+
+
+def about(tables: dict[str, Table], maximize: bool) -> list[Sentence]:
+    if "conflict" in tables:
+        return [_member(row) for row in tables["conflict"][:MEMBERS]]
+    if "growing" in tables:
+        return [_growth(row) for row in tables["growing"][:MEMBERS]]
+    constraints, variables = tables["constraints"], tables["variables"]
+    prices, rhs = constraints.columns["shadow_price"], constraints.columns["rhs"]
+    value, cost, reduced = (variables.columns[name] for name in ("value", "cost", "reduced_cost"))
+    # A price times its right-hand side is the row's share of the objective, whatever its units.
+    share = np.abs(prices) * np.maximum(1, np.abs(np.where(np.isfinite(rhs), rhs, 0)))
+    held = (np.abs(reduced) > ZERO) & (variables.columns["lower"] < variables.columns["upper"])
+    nearness = held * (np.abs(cost) + 1) / (np.abs(reduced) + ZERO)
+    sentences = [
+        *(_price(row, maximize) for row in _leading(constraints, share, PRICES)),
+        *map(_plan, _leading(variables, (reduced == 0) * np.abs(cost * value), PLANNED)),
+        *map(_held, _leading(variables, nearness, HELD)),
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
+def _leading(table: Table, weights: Floats, count: int) -> list[Row]:
+    heaviest = np.argsort(-weights, kind="stable")[:count]
+    return replace(table, order=heaviest[weights[heaviest] > ZERO])[:]
+
+
+def _rounded(value: float) -> str:
+    return number(float(f"{value:.6g}")) if abs(value) < 1e5 else number(round(value, 2))
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.2f}" if 1 <= value < 1e15 else f"{value:.3g}"
+
+
+def _price(row: Row, maximize: bool) -> Sentence | None:
+    # At a degenerate optimum a price may hold in one direction only, or in neither.
+    room = ZERO * (1 + abs(row["rhs"]))
+    more = not row["rhs_upper"] - row["rhs"] <= room
+    if not more and row["rhs"] - row["rhs_lower"] <= room:
+        return None
+    gains = ((row["shadow_price"] > 0) == maximize) == more
+    effect = f" {'is worth' if gains else 'costs'} {_amount(abs(row['shadow_price']))}"
+    end = row["rhs_upper" if more else "rhs_lower"]
+    if math.isinf(end):
+        effect += ", without limit"
+    elif not math.isnan(end):
+        effect += f", {'up' if more else 'down'} to {_rounded(end)}"
+    opening = "One more unit of " if more else "One unit less of "
+    return opening, row["name"], f"{effect} (now {_rounded(row['rhs'])})."
+
+
+def _cost_range(row: Row) -> str | None:
+    lower, upper = row["cost_lower"], row["cost_upper"]
+    if math.isnan(lower) or math.isnan(upper):
+        return None
+    if math.isinf(lower) and math.isinf(upper):
+        return None
+    if math.isinf(lower):
+        span = f"at most {_rounded(upper)}"
+    elif math.isinf(upper):
+        span = f"at least {_rounded(lower)}"
+    else:
+        span = f"between {_rounded(lower)} and {_rounded(upper)}"
+    return f"is {span} (now {_rounded(row['cost'])})."
+
+
+def _plan(row: Row) -> Sentence | None:
+    span = _cost_range(row)
+    opening = "The plan holds while the objective's coefficient of "
+    return (opening, row["name"], f" {span}") if span else None
+
+
+def _held(row: Row) -> Sentence | None:
+    span = _cost_range(row)
+    stays = f" stays at {_rounded(row['value'])} while its coefficient {span}"
+    return ("", row["name"], stays) if span else None
+
+
+def _member(row: Row) -> Sentence:
+    lower, upper = row["lower"], row["upper"]
+    limits = [f"at least {number(lower)}"] if math.isfinite(lower) else []
+    limits += [f"at most {number(upper)}"] if math.isfinite(upper) else []
+    demand = f"exactly {number(lower)}" if lower == upper else " and ".join(limits)
+    opening = "The constraint " if row["member"] == "constraint" else "The variable "
+    return opening, row["name"], f" must be {demand}." if demand else " has no limits."
+
+
+def _growth(row: Row) -> Sentence:
+    return "", row["name"], f" can {'grow' if row['direction'] > 0 else 'fall'} without limit."

@@ -1,0 +1,79 @@
+"""What can be asked about a run's answer, for pages and the API alike."""
+
+import io
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from dss.answers import changes, tasks
+from dss.answers.models import Analysis, WhatIf
+from dss.answers.tables import Table, tables_of
+from dss.runs.models import Run
+from dss.runs.services import stored_result
+from solver import Result, Status
+
+INLINE_SECONDS = 0.5
+KEPT_WHAT_IFS = 20
+WAITING_WHAT_IFS = 3
+NO_ANSWER = "This run has no answer."
+
+
+@dataclass(frozen=True)
+class FullAnswer:
+    result: Result
+    tables: dict[str, Table]
+    summary: dict[str, Any]
+    final: bool
+
+
+def _analysis(run: Run) -> Analysis | None:
+    stored = Analysis.objects.filter(run=run).first()
+    return stored or tasks.store_analysis(run, INLINE_SECONDS, last_try=False)
+
+
+def full_answer(run: Run) -> FullAnswer | None:
+    """What is known now. If it is not final, a worker has been asked for the rest."""
+    if not (result := stored_result(run)) or not (stored := _analysis(run)):
+        return None
+    if not stored.final:
+        tasks.analyse_answer.enqueue(run.pk, run.owner_id)
+    with np.load(io.BytesIO(stored.content), allow_pickle=False) as archive:
+        tables = tables_of(run.problem.load(), result, dict(archive))
+    return FullAnswer(result, tables, stored.summary, stored.final)
+
+
+def quick_summary(run: Run) -> dict[str, Any]:
+    """The final summary, if it is stored or takes only a moment."""
+    stored = Analysis.objects.filter(run=run).defer("content").first()
+    if not stored and run.outcome and run.problem.is_small:
+        stored = _analysis(run)
+    return stored.summary if stored and stored.final else {}
+
+
+def ask_what_if(run: Run, change: str, name: str, value: float | None) -> WhatIf:
+    """Solve with one number changed, or raise ValidationError. A worker may have to finish it."""
+    if not (result := stored_result(run)):
+        raise ValidationError(NO_ANSWER)
+    if (
+        WhatIf.objects.filter(run__owner=run.owner, outcome__isnull=True).count()
+        >= WAITING_WHAT_IFS
+    ):
+        raise ValidationError("Your earlier what-ifs are still being solved. Wait for one of them.")
+    try:
+        _, before = changes.changed(run.problem.load(), result, change, name, value)
+    except ValueError as error:
+        raise ValidationError(str(error)) from error
+    what_if = WhatIf(run=run, change=change, name=name, before=before, value=value)
+    outcome = tasks.outcome_of(what_if, INLINE_SECONDS)
+    if outcome["status"] != Status.TIME_LIMIT:
+        what_if.outcome = outcome
+    with transaction.atomic():
+        what_if.save()
+        if what_if.outcome is None:
+            tasks.solve_what_if.enqueue(what_if.pk, run.owner_id)
+        old = run.what_ifs.values_list("pk", flat=True)[KEPT_WHAT_IFS:]
+        WhatIf.objects.filter(pk__in=list(old)).delete()
+    return what_if

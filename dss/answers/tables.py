@@ -1,0 +1,146 @@
+"""An answer as tables of arrays, so that only the rows on show become Python objects."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver import Problem, Result, Status
+from solver.check import RAY_TOLERANCE
+
+Arrays = Mapping[str, NDArray[Any]]
+Row = dict[str, Any]
+
+ZERO = 1e-9
+HEADINGS = {
+    "name": "Name",
+    "value": "Value",
+    "reduced_cost": "Reduced cost",
+    "cost": "Cost",
+    "cost_lower": "Cost from",
+    "cost_upper": "Cost to",
+    "lower": "At least",
+    "upper": "At most",
+    "binding": "Binding",
+    "activity": "Activity",
+    "slack": "Slack",
+    "shadow_price": "Shadow price",
+    "rhs": "Right-hand side",
+    "rhs_lower": "Right-hand side from",
+    "rhs_upper": "Right-hand side to",
+    "member": "Part of the model",
+    "direction": "Change per step",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows by name. `order` holds the indices of those that are shown. NaN means not known."""
+
+    names: Sequence[str]
+    columns: Arrays
+    order: NDArray[np.intp]
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    def __getitem__(self, part: slice) -> list[Row]:
+        indices = self.order[part]
+        cells = {"name": [self.names[index] for index in indices.tolist()]}
+        cells |= {field: column[indices].tolist() for field, column in self.columns.items()}
+        return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
+
+    def __iter__(self) -> Iterator[Row]:
+        for start in range(0, len(self), 2000):
+            yield from self[start : start + 2000]
+
+    @property
+    def headings(self) -> list[str]:
+        return [HEADINGS[field] for field in ("name", *self.columns)]
+
+    def matching(self, text: str) -> "Table":
+        """The rows whose names contain `text`, an exact match first."""
+        if not (wanted := text.strip().casefold()):
+            return self
+        found = [index for index in self.order.tolist() if wanted in self.names[index].casefold()]
+        found.sort(key=lambda index: self.names[index].casefold() != wanted)
+        return replace(self, order=np.array(found, dtype=np.intp))
+
+
+def finite(row: Row) -> Row:
+    """A row for JSON, which has neither infinity nor NaN."""
+    return {
+        field: None if isinstance(cell, float) and not math.isfinite(cell) else cell
+        for field, cell in row.items()
+    }
+
+
+def tables_of(problem: Problem, result: Result, found: Arrays) -> dict[str, Table]:
+    """`found` has the arrays of the ranges, or of the conflict."""
+    if result.status is Status.OPTIMAL:
+        return {
+            "variables": _variables(problem, result, found),
+            "constraints": _constraints(problem, result, found),
+        }
+    if result.status is Status.INFEASIBLE:
+        return {"conflict": _conflict(problem, found)}
+    return {"growing": _growing(problem, result)}
+
+
+def _variables(problem: Problem, result: Result, ranges: Arrays) -> Table:
+    assert result.x is not None and result.reduced_costs is not None
+    columns = {
+        "value": result.x,
+        "reduced_cost": result.reduced_costs,
+        "cost": problem.c,
+        "cost_lower": ranges["cost_lower"],
+        "cost_upper": ranges["cost_upper"],
+        "lower": problem.lower,
+        "upper": problem.upper,
+    }
+    return Table(problem.column_names, columns, np.argsort(abs(result.x) <= ZERO, kind="stable"))
+
+
+def _constraints(problem: Problem, result: Result, ranges: Arrays) -> Table:
+    assert result.duals is not None
+    activity, rhs = problem.A @ result.x, ranges["rhs"]
+    slack = np.abs(rhs - activity)
+    binding = (result.duals != 0) | (slack <= ZERO * (1 + np.abs(activity)))
+    columns = {
+        "binding": binding,
+        # What rounding leaves of a binding row's slack shows in the residuals instead.
+        "activity": np.where(binding, rhs, activity),
+        "slack": np.where(binding, 0.0, slack),
+        "shadow_price": result.duals,
+        "rhs": rhs,
+        "rhs_lower": ranges["rhs_lower"],
+        "rhs_upper": ranges["rhs_upper"],
+    }
+    return Table(problem.row_names, columns, np.lexsort((-np.abs(result.duals), ~binding)))
+
+
+def _conflict(problem: Problem, conflict: Arrays) -> Table:
+    rows, lower, upper = (conflict[name] for name in ("rows", "lower_bounds", "upper_bounds"))
+    names = [problem.row_names[row] for row in rows.tolist()]
+    names += [problem.column_names[column] for column in (*lower.tolist(), *upper.tolist())]
+    no_lower, no_upper = np.full(len(upper), -np.inf), np.full(len(lower), np.inf)
+    members = ["constraint", "lower bound", "upper bound"]
+    columns = {
+        "member": np.repeat(members, [len(rows), len(lower), len(upper)]),
+        "lower": np.concatenate((problem.row_lower[rows], problem.lower[lower], no_lower)),
+        "upper": np.concatenate((problem.row_upper[rows], no_upper, problem.upper[upper])),
+    }
+    return Table(names, columns, np.arange(len(names)))
+
+
+def _growing(problem: Problem, result: Result) -> Table:
+    assert result.x is not None and result.ray is not None
+    sizes = np.abs(result.ray)
+    # A tiny step still counts if it is what moves the objective.
+    gains = sizes * np.abs(problem.c)
+    moving = np.flatnonzero((sizes > RAY_TOLERANCE) | (gains > RAY_TOLERANCE * gains.max()))
+    columns = {"direction": result.ray, "value": result.x, "cost": problem.c}
+    return Table(problem.column_names, columns, moving[np.argsort(-sizes[moving], kind="stable")])

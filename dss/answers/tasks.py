@@ -1,0 +1,81 @@
+"""Work that is tried at once for a moment, and left to a worker if that is not enough."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from django.conf import settings
+from django.db import transaction
+
+import solver
+from dss.answers import analysis, changes
+from dss.answers.models import Analysis, WhatIf
+from dss.jobs.queue import task
+from dss.measurement import FAILED
+from dss.runs.models import Run
+from dss.runs.services import default_time_limit, stored_result
+
+
+def patience(run: Run) -> float:
+    """The seconds that a worker gives to one question about this run."""
+    return max(run.time_limit, default_time_limit())
+
+
+def store_analysis(
+    run: Run, seconds: float, last_try: bool, cancelled: Callable[[], bool] | None = None
+) -> Analysis | None:
+    if not (result := stored_result(run)):
+        return None
+    found, summary = analysis.analyse(run.problem.load(), result, seconds, cancelled)
+    if cancelled and cancelled():
+        return None
+    buffer = io.BytesIO()
+    arrays: dict[str, Any] = dict(found)
+    np.savez_compressed(buffer, **arrays)
+    final = last_try or summary["complete"]
+    fields = {"content": buffer.getvalue(), "summary": summary, "final": final}
+    with transaction.atomic():
+        stored, is_new = Analysis.objects.get_or_create(run=run, defaults=fields)
+        if final and not is_new and not stored.final:
+            stored = Analysis(run=run, **fields)
+            stored.save()
+    return stored
+
+
+def _keep_what_was_found(run_id: int, cause: str) -> None:
+    Analysis.objects.filter(run=run_id).update(final=True)
+
+
+@task("analyse-answer", on_failure=_keep_what_was_found)
+def analyse_answer(run_id: int, cancelled: Callable[[], bool]) -> None:
+    if run := Run.objects.filter(pk=run_id).exclude(analysis__final=True).first():
+        store_analysis(run, patience(run), last_try=True, cancelled=cancelled)
+
+
+def outcome_of(
+    what_if: WhatIf, seconds: float, cancelled: Callable[[], bool] | None = None
+) -> dict[str, Any]:
+    problem, before = what_if.run.problem.load(), stored_result(what_if.run)
+    assert before is not None
+    after = solver.solve(
+        changes.changed(problem, before, what_if.change, what_if.name, what_if.value)[0],
+        time_limit=seconds,
+        memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
+        cancelled=cancelled,
+        basis=before.basis,
+    )
+    return changes.outcome(problem, before, after)
+
+
+def _fail(what_if_id: int, cause: str) -> None:
+    WhatIf.objects.filter(pk=what_if_id).update(outcome={"status": FAILED, "notes": [cause]})
+
+
+@task("what-if", on_failure=_fail)
+def solve_what_if(what_if_id: int, cancelled: Callable[[], bool]) -> None:
+    waiting = WhatIf.objects.filter(pk=what_if_id, outcome__isnull=True)
+    if what_if := waiting.first():
+        outcome = outcome_of(what_if, patience(what_if.run), cancelled)
+        if not cancelled():
+            waiting.update(outcome=outcome)

@@ -1,0 +1,18 @@
+from django.urls import path
+
+from dss.answers import exports, views
+from dss.reports.access import owned
+
+# These views take a run, so that a share link can open them too.
+READ_ONLY = [
+    ("answer/", views.page, "page"),
+    ("answer.csv", views.exporting(exports.as_csv), "csv"),
+    ("answer.xlsx", views.exporting(exports.as_workbook), "workbook"),
+]
+
+app_name = "answers"
+urlpatterns = [
+    *(path(route, owned(view), name=name) for route, view, name in READ_ONLY),
+    path("what-if/", views.what_if, name="what_if"),
+    path("what-if/<int:number>/", views.outcome, name="outcome"),
+]

@@ -1,0 +1,111 @@
+from dataclasses import asdict
+from typing import Any, Literal
+
+from django.db import transaction
+from django.http import HttpResponse
+from ninja import File, Form, Query, Router, Status, UploadedFile
+from ninja.errors import HttpError
+from ninja.pagination import paginate
+from pydantic import PositiveInt
+
+from dss import racing
+from dss.api import schemas
+from dss.api.replies import Pages, later
+from dss.api.schemas import Message, ProblemOut, Text
+from dss.core.http import Request, download
+from dss.history.services import recommend
+from dss.pictures.services import structure_of
+from dss.pictures.tasks import draw_structure
+from dss.problems import library, services
+from dss.problems.models import Problem
+from dss.problems.views import own_problem
+from solver import formats
+
+router = Router(tags=["Problems"])
+
+
+def _ready(request: Request, pk: int) -> Problem:
+    if not (problem := own_problem(request, pk)).is_ready:
+        raise HttpError(409, problem.error or "This problem is still being read.")
+    return problem
+
+
+@router.post("", response={201: ProblemOut}, url_name="problems")
+def upload_problem(
+    request: Request,
+    file: File[UploadedFile],
+    options: Form[schemas.UploadOptions],
+) -> Any:
+    """An MPS or LP file. A small one is `ready` at once; a large one is `reading` at first."""
+    return Status(201, services.create_from_file(request.user, file, **options.model_dump()))
+
+
+@router.get("", response=list[ProblemOut], url_name="problems")
+@paginate(Pages)
+def list_problems(request: Request, search: Text = "", tag: Text = "") -> Any:
+    return library.find(request.user, search, tag)
+
+
+@router.get("/{int:pk}", response=ProblemOut, url_name="problem")
+def get_problem(request: Request, pk: int) -> Problem:
+    return own_problem(request, pk)
+
+
+@router.patch("/{int:pk}", response=ProblemOut, url_name="problem")
+@transaction.atomic
+def change_problem(request: Request, pk: int, change: schemas.ProblemChange) -> Problem:
+    """Changing the sense of a problem that has runs gives a copy, with another `id`."""
+    problem = _ready(request, pk)
+    if change.maximize is not None:
+        problem = services.set_sense(problem, change.maximize)
+    library.describe(problem, change.name, change.tags)
+    return problem
+
+
+@router.delete("/{int:pk}", response={204: None}, url_name="problem")
+def delete_problem(request: Request, pk: int) -> Any:
+    """Its runs, reports and share links go with it."""
+    own_problem(request, pk).delete()
+    return Status(204, None)
+
+
+@router.get("/{int:pk}/model", url_name="model")
+def download_model(request: Request, pk: int, format: Literal["lp", "mps"] = "lp") -> HttpResponse:
+    problem = _ready(request, pk)
+    try:
+        text = formats.to_text(problem.load(), format)
+    except ValueError as error:
+        raise HttpError(400, str(error)) from error
+    return download(text, "text/plain; charset=utf-8", problem.name, format)
+
+
+@router.get("/{int:pk}/recommendation", response=schemas.RecommendationOut, url_name="advice")
+def get_recommendation(
+    request: Request,
+    pk: int,
+    choices: Query[schemas.Choices],
+    paper: bool = False,
+    limit: PositiveInt = 3,
+) -> dict[str, Any]:
+    """The best combinations first, without solving; among the given methods, if any are given."""
+    problem = _ready(request, pk)
+    try:
+        advice = recommend(problem, racing.select(choices.model_dump(), paper))
+    except ValueError as error:
+        raise HttpError(400, str(error)) from error
+    best = [asdict(one.combination) | one._asdict() for one in advice.recommendations[:limit]]
+    return vars(advice) | {"recommendations": best}
+
+
+@router.get("/{int:pk}/ranges", response={200: schemas.Ranges, 202: Message}, url_name="ranges")
+def get_coefficient_ranges(request: Request, pk: int) -> Any:
+    """The sizes of the coefficients as given, and of the matrix after each scaling."""
+    found = structure_of(problem := _ready(request, pk))
+    return found.ranges if found else later(draw_structure, problem)
+
+
+@router.get("/{int:pk}/matrix.png", response={200: None, 202: Message}, url_name="matrix")
+def get_matrix_picture(request: Request, pk: int) -> HttpResponse:
+    if found := structure_of(problem := _ready(request, pk)):
+        return HttpResponse(bytes(found.picture), "image/png")
+    return later(draw_structure, problem)

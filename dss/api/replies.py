@@ -1,0 +1,32 @@
+"""Replies that several routes share."""
+
+from django.http import JsonResponse
+from ninja import Field
+from ninja.errors import HttpError
+from ninja.pagination import LimitOffsetPagination
+
+from dss.jobs.queue import Task
+from dss.problems.models import Problem
+from dss.runs.models import Run
+
+
+class Pages(LimitOffsetPagination):
+    class Input(LimitOffsetPagination.Input):
+        limit: int = Field(100, ge=1, le=10_000)
+        offset: int = Field(0, ge=0, lt=2**62)
+
+
+def later(task: Task, subject: Problem | Run) -> JsonResponse:
+    """Leave it to a worker, and have the client ask again. A failure is told once."""
+    if (job := task.job(subject.pk)) and job.error:
+        task.cancel(subject.pk)
+        raise HttpError(500, f"It could not be made: {job.error}")
+    task.enqueue(subject.pk, subject.owner_id)
+    detail = {"detail": "A worker is making it. Ask again."}
+    return JsonResponse(detail, status=202, headers={"Retry-After": "1"})
+
+
+def require_ended(run: Run) -> Run:
+    if run.is_active:
+        raise HttpError(409, "This run has not ended yet.")
+    return run

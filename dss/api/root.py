@@ -1,0 +1,79 @@
+"""The API as a whole: who may call it, and how it refuses."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from ninja import NinjaAPI, Swagger, errors
+from ninja.security import HttpBearer
+
+import solver
+from dss.accounts.limits import LimitError
+from dss.api import answers, comparisons, problems, runs
+from dss.api.models import Token
+from dss.api.schemas import Method
+from solver.catalogue import STEPS
+
+
+class BearerToken(HttpBearer):
+    def authenticate(self, request: HttpRequest, token: str) -> Any:
+        if owner := Token.owner_of(token.strip()):
+            request.user = owner
+        return owner
+
+
+class LocalDocs(Swagger):
+    """Swagger UI from this site's static files, and without its online validator."""
+
+    def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
+        options = {"url": self.get_openapi_url(api, kwargs), "validatorUrl": None}
+        return render(request, "api/docs.html", {"options": options})
+
+
+api = NinjaAPI(
+    title="PivotLab API",
+    version="1",
+    description="Make a token on your account page, and send it as `Authorization: Bearer TOKEN`. "
+    "A reply of 202 means that a worker is making what you asked for: ask again.",
+    urls_namespace="api",
+    auth=BearerToken(),
+    docs=LocalDocs(),
+)
+api.add_router("/problems", problems.router)
+api.add_router("/runs", runs.router)
+api.add_router("/runs", answers.router)
+api.add_router("/comparison", comparisons.router)
+
+
+@api.get("/methods", response=dict[str, list[Method]], tags=["Runs"], url_name="methods")
+def list_methods(request: HttpRequest) -> dict[str, Any]:
+    """The methods that can be chosen at each step."""
+    return {name: list(step.methods.values()) for name, step in STEPS.items()}
+
+
+def _refusal(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+    return api.create_response(request, {"detail": detail}, status=status)
+
+
+@api.exception_handler(errors.AuthenticationError)
+def _no_token(request: HttpRequest, error: Exception) -> HttpResponse:
+    response = _refusal(request, 401, "Send a valid token as 'Authorization: Bearer TOKEN'.")
+    response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+@api.exception_handler(Http404)
+def _absent(request: HttpRequest, error: Exception) -> HttpResponse:
+    return _refusal(request, 404, "You have nothing with this id.")
+
+
+@api.exception_handler(solver.ReadError)
+def _unreadable(request: HttpRequest, error: Exception) -> HttpResponse:
+    return _refusal(request, 400, f"The file cannot be read: {error}")
+
+
+@api.exception_handler(ValidationError)
+def _refused(request: HttpRequest, error: Any) -> HttpResponse:
+    status = error.status if isinstance(error, LimitError) else 400
+    return _refusal(request, status, " ".join(error.messages))

@@ -1,0 +1,129 @@
+from typing import Any
+
+from django.db.models import Case, When
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from ninja import Router, Status
+from ninja.errors import HttpError
+from ninja.pagination import paginate
+
+from dss import racing
+from dss.api import schemas
+from dss.api.replies import Pages, later, require_ended
+from dss.api.schemas import Message, RunOut
+from dss.core.http import Request
+from dss.history.services import rank
+from dss.measurement import ANSWERS
+from dss.pictures.services import quick_traces
+from dss.pictures.tasks import trace_leaders
+from dss.problems.views import own_problem
+from dss.reports import views as reports
+from dss.reports.tasks import make_pdf
+from dss.runs import services
+from dss.runs.models import Reference, Run
+from dss.runs.tasks import measure_reference
+from dss.runs.views import own_run
+from dss.sharing.models import Share
+
+router = Router(tags=["Runs"])
+
+
+@router.post("", response={201: RunOut}, url_name="runs")
+def start_run(request: Request, run: schemas.RunIn) -> Any:
+    """With no lists, the recommended combination. Otherwise every combination of the listed
+    methods: a step without a list allows them all, but presolve is off unless it is listed."""
+    problem = own_problem(request, run.problem)
+    choices = run.model_dump(include=set(schemas.Choices.model_fields))
+    predicted = [] if any(choices.values()) else rank(problem)[:1]
+    if predicted:
+        combinations = [predicted[0].combination]
+    else:
+        try:
+            combinations = racing.select(choices | {"presolve": run.presolve or [False]})
+        except ValueError as error:
+            raise HttpError(400, str(error)) from error
+    started = services.start_run(
+        request.user, problem, combinations, run.mode, run.time_limit, predicted=predicted
+    )
+    return Status(201, started)
+
+
+@router.get("", response=list[RunOut], url_name="runs")
+@paginate(Pages)
+def list_runs(request: Request, problem: schemas.Id | None = None) -> Any:
+    runs = Run.objects.filter(owner=request.user)
+    return runs if problem is None else runs.filter(problem=own_problem(request, problem))
+
+
+@router.get("/{int:pk}", response=RunOut, url_name="run")
+def get_run(request: Request, pk: int) -> Run:
+    return own_run(request, pk)
+
+
+@router.post("/{int:pk}/cancel", response=RunOut, url_name="cancel")
+def cancel_run(request: Request, pk: int) -> Run:
+    """What was measured is kept."""
+    services.cancel_run(run := own_run(request, pk))
+    return run
+
+
+@router.get("/{int:pk}/trials", response=list[schemas.TrialOut], url_name="trials")
+@paginate(Pages)
+def list_trials(request: Request, pk: int) -> Any:
+    """Every trial. Those with an answer come first, led by the winner."""
+    answered = When(status__in=ANSWERS, then="total_seconds")
+    group = Case(
+        When(status__in=ANSWERS, retimed=True, then=0), When(status__in=ANSWERS, then=1), default=2
+    )
+    return own_run(request, pk).trials.order_by(group, Case(answered, default=0.0), "position")
+
+
+@router.get("/{int:pk}/trials.csv", url_name="trials_csv")
+def download_trials(request: Request, pk: int) -> HttpResponseBase:
+    return reports.csv(request, own_run(request, pk))
+
+
+@router.get("/{int:pk}/report.pdf", response={200: None, 202: Message}, url_name="pdf")
+def download_pdf(request: Request, pk: int) -> HttpResponseBase:
+    run = require_ended(own_run(request, pk))
+    return reports.stored_pdf(run) or later(make_pdf, run)
+
+
+@router.get(
+    "/{int:pk}/traces", response={200: list[schemas.Trace], 202: Message}, url_name="traces"
+)
+def get_traces(request: Request, pk: int) -> Any:
+    """Objective against iteration for the leading trials, which are solved again for it."""
+    run = require_ended(own_run(request, pk))
+    series = quick_traces(run, run.measurements())
+    return later(trace_leaders, run) if series is None else series
+
+
+@router.get(
+    "/{int:pk}/reference", response={200: schemas.ReferenceOut, 202: Message}, url_name="reference"
+)
+def get_reference(request: Request, pk: int) -> Any:
+    """HiGHS on the same problem. The first request starts it."""
+    run = require_ended(own_run(request, pk))
+    return Reference.objects.filter(run=run).first() or later(measure_reference, run)
+
+
+def _link(request: Request, share: Share) -> dict[str, str]:
+    return {"url": request.build_absolute_uri(share.get_absolute_url())}
+
+
+@router.post("/{int:pk}/share", response=schemas.Link, url_name="share")
+def share_report(request: Request, pk: int) -> dict[str, str]:
+    """A read-only link to the report, which needs no account."""
+    return _link(request, Share.objects.get_or_create(run=own_run(request, pk))[0])
+
+
+@router.get("/{int:pk}/share", response=schemas.Link, url_name="share")
+def get_link(request: Request, pk: int) -> dict[str, str]:
+    return _link(request, get_object_or_404(Share, run=own_run(request, pk)))
+
+
+@router.delete("/{int:pk}/share", response={204: None}, url_name="share")
+def revoke_link(request: Request, pk: int) -> Any:
+    Share.objects.filter(run=own_run(request, pk)).delete()
+    return Status(204, None)

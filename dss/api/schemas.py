@@ -1,0 +1,261 @@
+"""What the API takes and gives."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from ninja import Field, Schema
+from pydantic import BaseModel, ConfigDict
+
+from dss.answers.models import Change
+from dss.comparing.standings import GROUPINGS
+from dss.measurement import ANSWERS
+from dss.problems.models import Problem
+from dss.runs.models import Run, Trial
+from solver.catalogue import STEPS
+
+if TYPE_CHECKING:
+    Algorithm = Scaling = Update = Pivoting = Grouping = StrEnum
+else:
+    Algorithm, Scaling, Update, Pivoting = (
+        StrEnum(name.capitalize(), {method: method for method in step.methods})
+        for name, step in STEPS.items()
+    )
+    Grouping = StrEnum("Grouping", {name: name for name in GROUPINGS})
+
+Id = Annotated[int, Field(ge=0, lt=2**63)]
+Text = Annotated[str, Field(pattern=r"^[^\x00]*$")]
+
+
+class Strict(BaseModel):
+    """A misspelt field is refused, where ignoring it would quietly do something else."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Message(Schema):
+    detail: str
+
+
+class ProblemOut(Schema):
+    id: int
+    name: str
+    status: Problem.Status
+    error: str
+    rows: int
+    columns: int
+    nonzeros: int
+    maximize: bool | None
+    tags: list[str]
+    warnings: list[str]
+    scaling_warning: str
+    created_at: datetime
+
+    @staticmethod
+    def resolve_tags(problem: Problem) -> list[str]:
+        return [tag.name for tag in problem.tags.all()]
+
+
+class UploadOptions(Schema):
+    name: Text = Field("", max_length=255)
+    maximize: bool | None = Field(None, description="Overrides the file's sense.")
+
+
+class ProblemChange(Strict):
+    name: Text | None = None
+    tags: list[Text] | None = None
+    maximize: bool | None = None
+
+
+class Span(Schema):
+    label: str
+    smallest: float
+    largest: float
+    orders: float
+
+
+class Ranges(Schema):
+    given: list[Span]
+    scaled: list[Span]
+
+
+class Methods(Schema):
+    algorithm: str
+    scaling: str
+    update: str
+    pivoting: str
+    presolve: bool
+
+
+class Prediction(Methods):
+    predicted_seconds: float
+    low_seconds: float
+    high_seconds: float
+
+
+class Neighbour(Schema):
+    name: str
+    winner: Methods
+    seconds: float
+
+
+class RecommendationOut(Schema):
+    recommendations: list[Prediction]
+    summary: str
+    reasons: list[str]
+    similar: list[Neighbour]
+    warning: str
+
+
+class Choices(Strict):
+    """A step whose list is empty allows all its methods."""
+
+    algorithm: list[Algorithm] = []
+    scaling: list[Scaling] = []
+    update: list[Update] = []
+    pivoting: list[Pivoting] = []
+    presolve: list[bool] = []
+
+
+class RunIn(Choices):
+    problem: Id
+    mode: Run.Mode = Run.Mode.RACE
+    time_limit: float | None = Field(None, description="Seconds for each trial.")
+
+
+class RunOut(Schema):
+    id: int
+    problem: int = Field(alias="problem_id")
+    mode: Run.Mode
+    time_limit: float
+    status: Run.Status
+    outcome: str = Field(description="optimal, infeasible or unbounded; empty without an answer")
+    objective: float | None
+    best_seconds: float | None
+    trials_total: int
+    trials_done: int
+    created_at: datetime
+    ended_at: datetime | None
+
+
+class Seconds(Schema):
+    total: float
+    scaling: float
+    basis_update: float
+    pivoting: float
+    presolve: float
+
+
+class TrialOut(Methods):
+    status: str = Field(description="A result's status, or pending, running, failed or cancelled.")
+    objective: float | None
+    iterations: int
+    phase1_iterations: int
+    safeguard_iterations: int
+    seconds: Seconds | None = Field(description="Only a trial with an answer has times.")
+    time_limit: float = Field(description="A stopped trial is slower than this.")
+    retimed: bool
+    note: str
+
+    @staticmethod
+    def resolve_status(trial: Trial) -> str:
+        return trial.status or trial.state
+
+    @staticmethod
+    def resolve_seconds(trial: Trial) -> dict[str, float] | None:
+        if trial.status not in ANSWERS:
+            return None
+        return {part: getattr(trial, f"{part}_seconds") for part in Seconds.model_fields}
+
+
+class ReferenceOut(Schema):
+    status: str
+    objective: float | None
+    iterations: int
+    seconds: float
+
+
+class Trace(Schema):
+    combination: Methods
+    points: list[tuple[int, float]]
+
+
+class Link(Schema):
+    url: str
+
+
+TableName = Literal["variables", "constraints", "conflict", "growing"]
+
+
+class AnswerOut(Schema):
+    status: str
+    objective: float | None
+    residuals: dict[str, float] | None
+    sentences: list[str]
+    tables: dict[TableName, int] = Field(description="The number of rows in each.")
+    complete: bool = Field(description="Every range is known, or the conflict is irreducible.")
+    final: bool = Field(description="False while a worker is still improving on it.")
+
+
+class WhatIfIn(Strict):
+    change: Change
+    name: Text
+    value: float | None = Field(description="null removes a bound or a limit")
+
+
+class WhatIfOut(Schema):
+    id: int
+    change: Change
+    name: str
+    before: float | None
+    value: float | None
+    outcome: dict[str, Any] | None = Field(description="null while it is being solved")
+
+
+class Selection(Schema):
+    problem: list[Id] = []
+    run: list[Id] = []
+    tag: Text = ""
+
+
+class StandingOut(Schema):
+    label: str
+    methods: dict[str, str | bool]
+    problems: int
+    wins: int
+    stopped: int
+    failures: int
+    mean_seconds: float
+    ratios: list[float]
+
+
+class ComparisonOut(Schema):
+    problems: int
+    machines: int
+    standings: list[StandingOut]
+
+
+class Fact(Schema):
+    label: str
+    first: str
+    second: str
+    differs: bool
+
+
+class PairOut(Schema):
+    facts: list[Fact]
+    trials: list[dict[str, Any]]
+    variables: dict[str, Any] | None
+
+
+class Rows(Schema):
+    items: list[dict[str, Any]]
+    count: int
+
+
+class Method(Schema):
+    name: str
+    label: str
+    explanation: str
+    source: str
+    in_paper: bool

@@ -1,0 +1,1 @@
+"""Comparing methods across problems and runs, and two runs side by side."""

@@ -1,0 +1,83 @@
+"""Two runs side by side."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dss.answers.changes import moved
+from dss.core.filters import in_words
+from dss.formatting import counted, duration, number
+from dss.measurement import Measurement
+from dss.reports.services import report_of
+from dss.reports.summary import Report
+from dss.runs.models import Run
+from dss.runs.services import stored_result
+from solver.catalogue import STEPS
+
+
+@dataclass(frozen=True)
+class Pair:
+    facts: list[dict[str, Any]]  # each with a label, both texts, and whether they differ
+    trials: list[tuple[Measurement, Measurement, float | None]]  # with second time over first
+    variables: dict[str, Any] | None  # those of both plans whose values differ, if both are optimal
+    unmatched: int  # variables that only one of the two problems has
+
+
+def side_by_side(first: Run, second: Run) -> Pair:
+    left, right = report_of(first), report_of(second)
+    texts = _facts(first, left), _facts(second, right)
+    facts = [
+        {"label": label, "first": one, "second": other, "differs": one != other}
+        for (label, one), other in zip(texts[0].items(), texts[1].values(), strict=True)
+    ]
+    others = {one.combination: one for one in right.ranked}
+    trials = [
+        (one, other, _ratio(one, other))
+        for one in left.ranked
+        if (other := others.get(one.combination))
+    ]
+    return Pair(facts, trials, *_variables(first, second))
+
+
+def _ratio(first: Measurement, second: Measurement) -> float | None:
+    measured = first.is_answer and second.is_answer and first.total_seconds
+    return second.total_seconds / first.total_seconds if measured else None
+
+
+def _facts(run: Run, report: Report) -> dict[str, str]:
+    problem, winner = run.problem, report.winner
+    sizes = {"constraint": problem.rows, "variable": problem.columns, "nonzero": problem.nonzeros}
+    tried = {
+        step.label: sorted({one.combination.method(name).label for one in report.ranked})
+        for name, step in STEPS.items()
+    }
+    return {
+        "Problem": problem.name,
+        "Size": ", ".join(counted(count, noun) for noun, count in sizes.items()),
+        "Answer": report.headline,
+        "Fastest combination": in_words(winner.combination) if winner else "–",
+        "Its time": duration(winner.total_seconds if winner else None),
+        "Its iterations": number(winner.iterations if winner else None),
+        "Status": run.get_status_display(),
+        "Mode": run.get_mode_display(),
+        "Time limit": duration(run.time_limit),
+        "Trials": report.tally or "–",
+        **{f"{label}s tried": "; ".join(labels) or "–" for label, labels in tried.items()},
+        "Timed on": "; ".join(sorted(report.machines)) or "–",
+    }
+
+
+def _variables(first: Run, second: Run) -> tuple[dict[str, Any] | None, int]:
+    if first.objective is None or second.objective is None:
+        return None, 0
+    before, after = _plan(first), _plan(second)
+    names = [name for name in before if name in after]
+    values = (np.array([plan[name] for name in names]) for plan in (before, after))
+    return moved(names, *values), len(before) + len(after) - 2 * len(names)
+
+
+def _plan(run: Run) -> dict[str, float]:
+    result = stored_result(run)
+    assert result is not None and result.x is not None
+    return dict(zip(run.problem.load().column_names, result.x.tolist(), strict=True))

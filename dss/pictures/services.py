@@ -1,0 +1,34 @@
+"""Pictures that are made at once if that takes a moment, and otherwise by a worker."""
+
+from typing import Any
+
+from dss.measurement import Measurement
+from dss.pictures import tasks
+from dss.pictures.models import Structure, Traces
+from dss.problems.models import Problem
+from dss.runs.models import Run
+
+INLINE_SECONDS = 0.1
+
+
+def structure_of(problem: Problem) -> Structure | None:
+    """None means that a worker has been asked for it."""
+    stored = Structure.objects.filter(problem=problem)
+    if not stored.exists():
+        if problem.is_small:
+            tasks.draw_structure.work(problem.pk, lambda: False)
+        else:
+            tasks.draw_structure.enqueue(problem.pk, problem.owner_id)
+    return stored.first()
+
+
+def quick_traces(run: Run, measurements: list[Measurement]) -> list[dict[str, Any]] | None:
+    """The traces of a run that has ended, if they are stored or take only a moment."""
+    if run.is_active:
+        return None
+    stored = Traces.objects.filter(run=run).values_list("series", flat=True)
+    if (series := stored.first()) is not None:
+        return series
+    if sum(one.total_seconds for one in tasks.leaders(measurements)) <= INLINE_SECONDS:
+        tasks.trace_leaders.work(run.pk, lambda: False)
+    return stored.first()

@@ -1,0 +1,68 @@
+import math
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from dss.core.filters import in_words
+from dss.core.http import Request
+from dss.measurement import Measurement
+from dss.pictures import services, tasks
+from dss.problems.views import own_ready_problem
+from dss.reports.plots import plot
+from dss.runs.models import Run
+from dss.runs.views import own_run
+from solver import Combination
+
+PICTURE_WIDTH = 440
+
+
+@require_safe
+def structure(request: Request, pk: int) -> HttpResponse:
+    problem = own_ready_problem(request, pk)
+    if request.htmx:
+        job = tasks.draw_structure.job(pk)
+        return HttpResponse(status=204) if job and not job.error else HttpResponseClientRefresh()
+    failed = tasks.draw_structure.job(pk)
+    context: dict[str, Any] = {"problem": problem, "error": failed and failed.error}
+    if found := services.structure_of(problem):
+        shape = min(1.25, max(0.25, problem.rows / max(1, problem.columns)))
+        context |= {"width": PICTURE_WIDTH, "height": round(PICTURE_WIDTH * shape)}
+        context |= _with_bars(found.ranges)
+    return render(request, "pictures/structure.html", context)
+
+
+def _with_bars(ranges: dict[str, list[dict[str, Any]]]) -> dict[str, Any]:
+    """Give each span a place on one logarithmic axis."""
+    spans = [*ranges["given"], *ranges["scaled"]]
+    left = min((math.log10(span["smallest"]) for span in spans), default=0)
+    length = max((math.log10(span["largest"]) - left for span in spans), default=0) or 1
+    for span in spans:
+        span["start"] = 98 * (math.log10(span["smallest"]) - left) / length
+        span["width"] = 2 + 98 * span["orders"] / length
+    return ranges | {"narrowest": min(ranges["scaled"], key=lambda s: s["orders"], default=None)}
+
+
+@require_safe
+def picture(request: Request, pk: int) -> HttpResponse:
+    if not (found := services.structure_of(own_ready_problem(request, pk))):
+        raise Http404
+    return HttpResponse(bytes(found.picture), "image/png")
+
+
+@require_POST
+def trace(request: Request, pk: int) -> HttpResponse:
+    run = own_run(request, pk)
+    if not run.is_active:
+        tasks.trace_leaders.enqueue(run.pk, run.owner_id)
+    return redirect(f"{run.get_absolute_url()}#traces")
+
+
+def traces_context(run: Run, measurements: list[Measurement]) -> dict[str, Any]:
+    # The job first: it is deleted after the traces are stored, so one of the two is always seen.
+    job = tasks.trace_leaders.job(run.pk)
+    series = services.quick_traces(run, measurements)
+    lines = [(in_words(Combination(**one["combination"])), one["points"]) for one in series or []]
+    return {"traced": series is not None, "traces": plot(lines), "traces_job": job}

@@ -1,0 +1,1 @@
+"""Read-only links to reports, which their owners can revoke."""
