@@ -4,6 +4,7 @@ from django.contrib import admin
 from django_q.models import Failure, OrmQ, Schedule, Success
 
 admin.site.site_header = admin.site.site_title = "PivotLab administration"
+admin.site.enable_nav_sidebar = False  # the lists of trials need the width
 
 # The Schedule page can call any importable function, and the others show only wake-up calls.
 import_module("django_q.admin")

@@ -6,7 +6,8 @@ from django.core import signing
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
 
 import solver
 from dss.core.http import Request
@@ -20,7 +21,8 @@ from dss.runs.services import default_time_limit, start_run
 PATIENCE = 3
 
 
-@require_POST
+@require_safe
+@never_cache
 def recommend(request: Request, pk: int) -> HttpResponse:
     problem = own_ready_problem(request, pk)
     context: dict[str, Any] = {"problem": problem}
@@ -62,10 +64,10 @@ def follow(request: Request, pk: int) -> HttpResponse:
 
 
 def _candidates(request: Request) -> list[solver.Combination]:
-    among = request.POST.get("among")
+    among = request.GET.get("among")
     if among != "ticked":
         return solver.combinations(paper=among == "paper")
-    form = RunForm(request.POST)
+    form = RunForm(request.GET)
     del form.fields["mode"], form.fields["time_limit"]
     if not form.is_valid():
         raise ValidationError([text for errors in form.errors.values() for text in errors])

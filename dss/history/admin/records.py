@@ -173,6 +173,10 @@ class TrialAdmin(ExcludableAdmin):
         measured = super().get_queryset(request).filter(measured_at__isnull=False)
         return measured.prefetch_related("run__problem", "machine")
 
+    def get_ordering(self, request: HttpRequest) -> tuple[str, ...]:
+        # A search goes through the runs, and in their order it can stop after one page.
+        return ("-run_id", "-pk") if request.GET.get("q") else ("-pk",)
+
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Trial], search_term: str
     ) -> tuple[QuerySet[Trial], bool]:

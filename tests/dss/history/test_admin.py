@@ -64,7 +64,7 @@ def test_counts_are_bounded(staff, run, monkeypatch):
     assert all("LIMIT 6" in sql for sql in counts)
 
 
-@pytest.mark.skipif(connection.vendor != "sqlite", reason="reads SQLite's query plans")
+@pytest.mark.sqlite
 @pytest.mark.parametrize(
     "query",
     ["status=failed", "update=lu", "excluded__exact=1", "presolve__exact=1", "run=1", "q=plan"],

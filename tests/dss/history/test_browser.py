@@ -52,6 +52,7 @@ def test_import_exclude_and_retrain(administrator, service):
         page.get_by_role("button", name="Import").click()
 
     def learned_from():
+        page.get_by_role("link", name="Home").click()
         page.get_by_role("link", name="Model versions").first.click()
         return page.locator("#result_list .field-site_trials").first
 

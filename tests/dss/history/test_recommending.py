@@ -22,7 +22,7 @@ from tests.dss.support import CASES, FOUR, pdf_text, pivotlab, work_until_idle
 
 
 def press(client, problem, **data):
-    return client.post(f"/problems/{problem.pk}/recommend/", data)
+    return client.get(f"/problems/{problem.pk}/recommend/", data)
 
 
 def follow(client, problem, reply, **data):
