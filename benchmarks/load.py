@@ -18,6 +18,7 @@ from http.client import HTTPException
 
 import numpy as np
 from django.conf import settings
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.contrib.auth.models import User
 from django.db import connection, transaction
 
@@ -108,9 +109,9 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=1_000_000)
     parser.add_argument("--seconds", type=float, default=60)
     options = parser.parse_args()
-    users = [
-        User.objects.create_user(f"person{n}", password=PASSWORD) for n in range(options.people)
-    ]
+    password = PBKDF2PasswordHasher().encode(PASSWORD, PBKDF2PasswordHasher().salt())
+    names = [f"person{number}" for number in range(options.people)]
+    users = [User.objects.create(username=name, password=password) for name in names]
     original = start_run(None, create_from_text(None, MODEL), solver.combinations(paper=True))
     work_until_idle()
     copy_run(original, users, max(len(users), options.trials // original.trials_total))
