@@ -79,7 +79,7 @@ def print_overhead() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=1500, help="of the study's staircase problem")
+    parser.add_argument("--rows", type=int, default=2000, help="of the study's staircase problem")
     problem = create(None, generators.staircase(parser.parse_args().rows))
     seconds = []
     with ExitStack() as running:

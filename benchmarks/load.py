@@ -24,16 +24,26 @@ from django.db import connection, transaction
 
 import solver
 from dss import machine
+from dss.jobs.models import Job
 from dss.problems.examples import EXAMPLES
 from dss.problems.services import create, create_from_text
+from dss.runs import worker
 from dss.runs.models import Answer, Run, Trial
 from dss.runs.services import start_run
 from solver import generators
 from tests.dss.person import Page, Person
-from tests.dss.support import PASSWORD, Service, same_database, slow_problem, work_until_idle
+from tests.dss.support import PASSWORD, Service, same_database, slow_problem
 
 PAUSE_SECONDS = 3
 MODEL = EXAMPLES["transport"].text
+
+
+def finished_study() -> Run:
+    run = start_run(None, create_from_text(None, MODEL), solver.combinations(paper=True))
+    while Run.objects.active().exists():
+        worker.take_turn()
+    Job.objects.all().delete()  # the retraining that it asked for
+    return run
 
 
 @transaction.atomic
@@ -112,8 +122,7 @@ def main() -> None:
     password = PBKDF2PasswordHasher().encode(PASSWORD, PBKDF2PasswordHasher().salt())
     names = [f"person{number}" for number in range(options.people)]
     users = [User.objects.create(username=name, password=password) for name in names]
-    original = start_run(None, create_from_text(None, MODEL), solver.combinations(paper=True))
-    work_until_idle()
+    original = finished_study()
     copy_run(original, users, max(len(users), options.trials // original.trials_total))
     print(f"{len(users)} people, {Trial.objects.count():,} trials, {connection.vendor}")
 

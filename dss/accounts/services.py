@@ -12,6 +12,8 @@ from django.urls import reverse
 from dss.accounts import limits
 from dss.accounts.models import SetupLink
 from dss.formatting import megabytes
+from dss.history.models import ModelVersion
+from dss.history.tasks import WHOLE, retrain
 
 logger = logging.getLogger(__name__)
 
@@ -51,6 +53,8 @@ def delete_account(user: User) -> None:
     for record in (AccessAttempt, AccessFailureLog, AccessLog):
         record.objects.filter(username=user.username).delete()
     user.delete()
+    if ModelVersion.objects.exists():  # the active one may have learnt from their trials
+        retrain.enqueue(WHOLE)
 
 
 def _has_administrator() -> bool:

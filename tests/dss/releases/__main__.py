@@ -1,0 +1,89 @@
+"""Writes this version's database, with one of everything: `python -m tests.dss.releases`."""
+
+from benchmarks import throwaway_site  # noqa: F401  # isort: skip
+
+import gzip
+import json
+import platform
+import sys
+import tomllib
+
+from django.apps import apps
+from django.contrib.auth.models import User
+from django.db import connection
+from django_q.models import OrmQ
+
+from dss.answers.tasks import analyse_answer
+from dss.history import training
+from dss.history.exchange.importing import import_csv
+from dss.history.models import Campaign, ModelVersion
+from dss.pictures.tasks import draw_structure, trace_leaders
+from dss.problems.examples import EXAMPLES
+from dss.problems.models import Tag
+from dss.problems.services import create_from_text
+from dss.reports.tasks import make_pdf
+from dss.runs.models import Machine
+from dss.runs.services import cancel_run, start_run
+from dss.runs.tasks import measure_reference
+from dss.sharing.models import Share
+from tests.dss.history.support import as_csv, lines
+from tests.dss.releases import FOLDER, HEADING
+from tests.dss.routes import belongings
+from tests.dss.support import FOUR, ROOT, work_until_idle
+
+AWKWARD = {
+    "Ωμέγα, infeasible": "Minimize\n x\nSubject To\n low: x >= 2\n high: x <= 1\nEnd",
+    "<b>unbounded</b>": "Maximize\n x + y\nSubject To\n gap: x - y <= 1\nEnd",
+}
+
+
+def fill() -> dict:
+    owner = User.objects.create_user("owner")
+    User.objects.create_superuser("administrator")
+    for name, text in AWKWARD.items():
+        start_run(owner, create_from_text(owner, text, name), FOUR)
+    things = belongings(owner) | {"link": "example"}
+    Share.objects.update(token=things["link"])
+    Tag.objects.create(problem_id=things["problem"], name="example")
+    for run in owner.runs.all():
+        for task in (analyse_answer, measure_reference, trace_leaders):
+            task.enqueue(run.pk, owner.pk)
+    draw_structure.enqueue(things["problem"], owner.pk)
+    add_history()
+    Machine.objects.filter(name=platform.node()).update(name="example", processor="Example")
+    make_pdf.enqueue(things["run"], owner.pk)
+    work_until_idle()
+    diet = create_from_text(owner, EXAMPLES["diet"].text, "Diet")
+    cancel_run(start_run(owner, diet, FOUR))
+    measure_reference.enqueue(start_run(owner, diet, FOUR).pk, owner.pk)  # both still waiting
+    return things
+
+
+def add_history() -> None:
+    import_csv(as_csv(lines()[:4]).encode())
+    problem = create_from_text(None, EXAMPLES["blending"].text, "Blending")
+    campaign = Campaign.objects.create(name="Example")
+    campaign.problems.add(problem)
+    campaign.runs.add(start_run(None, problem, FOUR))
+    work_until_idle()
+    training.evaluate_version(training.retrain())
+
+
+def main() -> None:
+    if connection.vendor != "sqlite":
+        sys.exit("Unset PIVOTLAB_TEST_POSTGRES first.")
+    things = fill()
+    # Fitted models are large, and a later version may have to fit them again in any case.
+    ModelVersion.objects.update(content=b"")
+    OrmQ.objects.all().delete()
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    lines = [HEADING + json.dumps(things), *connection.connection.iterdump()]
+    path = FOLDER / f"{version}.sql.gz"
+    path.write_bytes(gzip.compress("\n".join(lines).encode(), mtime=0))
+    empty = [one._meta.label for one in apps.get_models() if not one.objects.exists()]
+    print("Without rows:", *empty)
+    print(f"{path}: {path.stat().st_size:,} bytes")
+
+
+if __name__ == "__main__":
+    main()
