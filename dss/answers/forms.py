@@ -7,7 +7,6 @@ class WhatIfForm(forms.Form):
     change = forms.ChoiceField(label="What to change", choices=Change.choices)
     name = forms.CharField(
         label="Its name",
-        strip=False,
         widget=forms.TextInput({"list": "names", "autocomplete": "off"}),
     )
     value = forms.FloatField(label="New value", required=False)

@@ -59,11 +59,13 @@ def _price(row: Row, maximize: bool) -> Sentence | None:
     gains = ((row["shadow_price"] > 0) == maximize) == more
     effect = f" {'is worth' if gains else 'costs'} {_amount(abs(row['shadow_price']))}"
     end = row["rhs_upper" if more else "rhs_lower"]
+    opening = "One more unit of " if more else "One unit less of "
+    if abs(end - row["rhs"]) < 1:  # the price does not hold for a whole unit
+        opening, effect = "Raising " if more else "Lowering ", f"{effect} per unit"
     if math.isinf(end):
         effect += ", without limit"
     elif not math.isnan(end):
         effect += f", {'up' if more else 'down'} to {_rounded(end)}"
-    opening = "One more unit of " if more else "One unit less of "
     return opening, row["name"], f"{effect} (now {_rounded(row['rhs'])})."
 
 

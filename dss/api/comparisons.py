@@ -22,10 +22,10 @@ def _runs(request: Request, chosen: schemas.Selection) -> QuerySet[Run]:
 def compare(
     request: Request,
     chosen: Query[schemas.Selection],
-    by: schemas.Grouping = schemas.Grouping("combination"),  # noqa: B008
+    by: schemas.Grouping = "combination",
 ) -> Any:
     """The given runs and all runs of the given or tagged problems; with no choice, every run."""
-    return standings.compare(_runs(request, chosen), by.value)
+    return standings.compare(_runs(request, chosen), str(by))
 
 
 @router.get("/trials.csv", url_name="comparison_csv")

@@ -14,8 +14,13 @@ from dss.problems.models import Problem
 from dss.runs.models import Run, Trial
 from solver.catalogue import STEPS
 
+# Made from the catalogue when the site starts, which a type checker cannot follow.
 if TYPE_CHECKING:
-    Algorithm = Scaling = Update = Pivoting = Grouping = StrEnum
+    Algorithm = str
+    Scaling = str
+    Update = str
+    Pivoting = str
+    Grouping = str
 else:
     Algorithm, Scaling, Update, Pivoting = (
         StrEnum(name.capitalize(), {method: method for method in step.methods})

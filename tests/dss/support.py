@@ -1,5 +1,6 @@
 """Real parts for the site's tests: the command, the running service and the worker."""
 
+import html
 import io
 import os
 import re
@@ -18,6 +19,7 @@ from pypdf import PdfReader
 import solver
 from dss import racing
 from dss.runs import worker
+from dss.runs.services import start_run
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
@@ -34,6 +36,41 @@ FOUR = racing.select(
 )
 SLOW = solver.Combination("revised", "none", "gauss", "bland")
 
+WORKSHOP = """\
+Maximize
+  profit: 30 chairs + 50 tables + 5 stools
+Subject To
+  labour: 2 chairs + 4 tables + stools <= 80
+  timber: 3 chairs + 2 tables + stools <= 60
+  paint: chairs + tables <= 100
+End
+"""
+INFEASIBLE = """\
+Minimize
+  cost: north + south + spare
+Subject To
+  demand: north + south >= 10
+  south_plant: south <= 4
+  harmless: spare + north <= 50
+Bounds
+  north <= 3
+End
+"""
+UNBOUNDED = """\
+Maximize
+  profit: 3 sold - made + capped
+Subject To
+  stock: sold - made <= 5
+  cap: capped <= 2
+End
+"""
+AWKWARD_NAMES = ["=1+1", "<b>", "Ωμέγα", "<r>&amp;</r>"]
+
+
+def awkward_problem():
+    names = {"row_names": AWKWARD_NAMES, "column_names": AWKWARD_NAMES}
+    return solver.Problem.from_arrays([4, 3, 2, 1], np.eye(4), row_upper=5, maximize=True, **names)
+
 
 def slow_problem(size=500):
     """Takes SLOW far longer than a test waits for it, and good methods a moment."""
@@ -46,6 +83,19 @@ def slow_problem(size=500):
 def work_until_idle():
     while worker.take_turn():
         pass
+
+
+def solved(problem, combinations=(solver.catalogue.GENERAL,)):
+    run = start_run(problem.owner, problem, combinations)
+    work_until_idle()
+    run.refresh_from_db()
+    return run
+
+
+def text_of(response):
+    """A page as it reads: markup is dropped, so a name that became markup goes missing."""
+    spaced = re.sub(r"</t[dh]>", " ", response.text)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", spaced)).split())
 
 
 def wait_for(condition, seconds=60):
