@@ -69,6 +69,8 @@ class ScaledProblem:
             before, self.watch.safeguarding = self.watch.safeguarding, True
             outcome = self._finisher.run()
             self.watch.safeguarding = before
+        if outcome is Outcome.OPTIMAL:
+            self.tableau.refine()
         return outcome
 
     def basis(self) -> Basis:

@@ -94,6 +94,17 @@ cdef class Tableau:
         values[self.basic[:self.rows]] = self.basic_value[:self.rows]
         return values
 
+    def refine(self):
+        """One step of iterative refinement, for the digits that an ill-conditioned basis lost."""
+        cdef int row
+        cdef double[::1] values = np.append(self.values(), 0)  # never empty
+        self.scratch.values[:self.rows] = values[self.columns:self.variables]
+        self.matrix.accumulate(&values[0], &self.scratch.values[0])
+        self.scratch.reindex()
+        self.update.solve(self.scratch)
+        for row in range(self.rows):
+            self.basic_value[row] -= self.scratch.values[row]
+
     cdef void seat(self, int variable, double near) noexcept nogil:
         """Put a nonbasic variable on its bound that is closest to `near`."""
         cdef double lower = self.lower[variable], upper = self.upper[variable]

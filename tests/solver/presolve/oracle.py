@@ -5,25 +5,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from benchmarks.peers import loaded_highs
 from solver.result import Place
 
 PLACES = np.array([Place.AT_LOWER, Place.BASIC, Place.AT_UPPER, Place.AT_ZERO], np.int8)
 
 
 def run_highs(problem):
-    model, matrix = highspy.HighsLp(), sparse.csc_array(problem.A)
-    model.num_row_, model.num_col_ = matrix.shape
-    model.col_cost_, model.offset_ = problem.c, problem.constant
-    model.col_lower_, model.col_upper_ = problem.lower, problem.upper
-    model.row_lower_, model.row_upper_ = problem.row_lower, problem.row_upper
-    model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
-    model.a_matrix_.value_ = matrix.data
-    if problem.maximize:
-        model.sense_ = highspy.ObjSense.kMaximize
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("presolve", "off")
-    highs.passModel(model)
+    highs = loaded_highs(problem, presolve="off")
     highs.run()
     return highs
 
