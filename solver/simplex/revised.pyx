@@ -61,7 +61,7 @@ cdef class Revised(Algorithm):
                 self.flip(entering, direction)
             else:
                 self.bar(entering)
-            if self.tableau.is_worn() or (self.phase1 and self.infeasible == 0):
+            if self.tableau.is_worn() or self.is_lost() or (self.phase1 and self.infeasible == 0):
                 return REFRESH
 
     cdef int optimize(self, bint until_feasible) except -1 nogil:

@@ -46,6 +46,15 @@ def test_larger_and_badly_scaled_problems(size, spread):
             assert (result.status, result.objective) == answer, (seed, combination)
 
 
+@pytest.mark.parametrize("seed", [493, 501, 556, 590, 629, 708, 839, 861, 883])
+def test_units_that_differ_by_fourteen_orders_fool_neither_the_loop_nor_the_check(seed):
+    answer, problem = expected(mixed(seed)), mixed(seed, spread=7)
+    for combination in EVERY:
+        if combination.update == "pfi" and combination.scaling in ("none", "arithmetic-mean"):
+            result = solver.solve(problem, combination, iteration_limit=100_000)
+            assert (result.status, result.objective) == answer, combination
+
+
 def test_dantzig_visits_every_vertex_of_the_klee_minty_cube():
     problem = solver.read(CASES / "klee-minty-6.mps")
     for update in ("gauss", "lapack-inverse", "lu", "mpfi", "pfi", "forrest-tomlin"):
