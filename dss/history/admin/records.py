@@ -8,9 +8,8 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
-from django.utils.http import content_disposition_header
 
-from dss.core.http import posted
+from dss.core.http import posted, streamed_csv
 from dss.formatting import counted, duration
 from dss.history import tasks
 from dss.history.admin.base import ExcludableAdmin, RecordAdmin, list_link
@@ -46,8 +45,7 @@ def choice_filter(field: str, label: str, labels: dict[str, str]) -> type[admin.
 
 
 def csv_download(trials: QuerySet[Trial]) -> StreamingHttpResponse:
-    headers = {"Content-Disposition": content_disposition_header(True, "pivotlab-history.csv")}
-    return StreamingHttpResponse(export_csv(trials), "text/csv; charset=utf-8", headers=headers)
+    return streamed_csv(export_csv(trials), "pivotlab-history")
 
 
 class ParentAdmin(RecordAdmin):

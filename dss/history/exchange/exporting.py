@@ -1,7 +1,5 @@
 """Writing trials as they are read, so that the size of the history does not matter."""
 
-import csv
-import io
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -12,23 +10,12 @@ from django.utils.crypto import salted_hmac
 from dss.history import trials
 from dss.history.exchange.rows import COLUMNS, run_key
 from dss.history.profiles import family_of, profile_of
-from dss.reports.csv import text_cell
+from dss.reports.csv import chunks
 from dss.runs.models import COMBINATION_FIELDS, Machine, Run, Trial
 
-CHUNK_CHARACTERS = 1 << 16
 
-
-def export_csv(chosen: QuerySet[Trial]) -> Iterator[str]:
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow(COLUMNS)
-    for row in _rows(chosen):
-        writer.writerow(row)
-        if buffer.tell() >= CHUNK_CHARACTERS:
-            yield buffer.getvalue()
-            buffer.seek(0)
-            buffer.truncate()
-    yield buffer.getvalue()
+def export_csv(chosen: QuerySet[Trial]) -> Iterator[bytes]:
+    return chunks(COLUMNS, _rows(chosen))
 
 
 def _rows(chosen: QuerySet[Trial]) -> Iterator[list[Any]]:
@@ -43,7 +30,7 @@ def _rows(chosen: QuerySet[Trial]) -> Iterator[list[Any]]:
         machine, features = machines[machine_key], ""
         if run not in runs:
             runs[run], features = _describe(run)
-        where = map(text_cell, (machine.name, machine.processor, version))
+        where = (machine.name, machine.processor, version)
         moment = measured_at.isoformat() if measured_at else ""
         excluded = excluded or run_excluded or machine.excluded
         yield [*runs[run], *where, *result, moment, excluded, features]
@@ -59,5 +46,5 @@ def _describe(run_id: int) -> tuple[list[str], str]:
     elif run.owner_id:
         # A pseudonym, by which another site can still limit the weight of one account.
         account = f"user-{salted_hmac('history export', str(run.owner_id)).hexdigest()[:10]}"
-    cells = (key, account, run.problem.name, profile.key, family_of(profile))
-    return [text_cell(cell) for cell in cells], json.dumps(profile.features)
+    cells = [key, account, run.problem.name, profile.key, family_of(profile)]
+    return cells, json.dumps(profile.features)

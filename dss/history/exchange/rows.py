@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cache, lru_cache
@@ -86,7 +87,7 @@ def parse(line: int, cells: Mapping[str, str], decimal_comma: bool) -> Row:
 
 
 def _text(cells: Mapping[str, str], column: str, longest: int = 255) -> str:
-    text = cells.get(column, "")
+    text = unicodedata.normalize("NFC", cells.get(column, ""))
     if text.startswith("'") and text_cell(text[1:]) == text:
         text = text[1:]
     if not text and column in REQUIRED:

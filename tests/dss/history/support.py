@@ -31,7 +31,7 @@ def as_csv(rows, **dialect):
 
 
 def exported():
-    return list(csv.DictReader(io.StringIO("".join(export_csv(Trial.objects.all())))))
+    return list(csv.DictReader(io.StringIO(b"".join(export_csv(Trial.objects.all())).decode())))
 
 
 def upload(client, text):

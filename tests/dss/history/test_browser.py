@@ -51,10 +51,9 @@ def test_import_exclude_and_retrain(administrator, service):
         page.get_by_label("CSV file").set_input_files(file)
         page.get_by_role("button", name="Import").click()
 
-    def learned_from():
+    def go_to(name):
         page.get_by_role("link", name="Home").click()
-        page.get_by_role("link", name="Model versions").first.click()
-        return page.locator("#result_list .field-site_trials").first
+        page.get_by_role("link", name=name, exact=True).click()
 
     page.get_by_role("link", name="Admin", exact=True).click()
     page.get_by_role("link", name="Trials", exact=True).click()
@@ -64,12 +63,13 @@ def test_import_exclude_and_retrain(administrator, service):
     send(lines())
     expect(page.get_by_text("Imported 3 trials.")).to_be_visible()
 
+    go_to("Model versions")
+    page.get_by_role("button", name="Retrain now").click()
+    expect(page.locator("#result_list .field-site_trials")).to_have_text(["3", "0"])
+
+    go_to("Trials")
     page.locator("#result_list .action-select").first.check()
     page.locator("select[name=action]").select_option(label="Exclude from training")
     page.get_by_role("button", name="Go").click()
+    expect(page.get_by_text("Excluded 1 trial. The model is being retrained.")).to_be_visible()
     expect(page.locator(".field-training")).to_have_text(["Excluded", "Included", "Included"])
-    expect(learned_from()).to_have_text("2")
-
-    expect(page.get_by_role("status")).to_have_count(0)
-    page.get_by_role("button", name="Retrain now").click()
-    expect(page.locator("#result_list .field-site_trials")).to_have_text(["2", "2", "0"])

@@ -1,6 +1,7 @@
 import re
 
 import pytest
+from django.core.management import CommandError, call_command
 
 from dss.history.exchange.importing import import_csv
 from dss.history.exchange.reading import Refused
@@ -41,6 +42,18 @@ def test_an_export_comes_back_whole_and_only_once(staff, user, problem):
     assert "Imported 0 trials; skipped 4 duplicates" in upload(staff, text).text
     assert exported() == before
     assert Problem.objects.get().name == '=cmd(), "x"'
+
+
+def test_the_command(tmp_path, capsysbinary):
+    file = tmp_path / "trials.csv"
+    file.write_bytes(PLAIN.encode())
+    call_command("history", "import", file)
+    assert capsysbinary.readouterr().out == b"Imported 3 trials.\n"
+    call_command("history", "export")
+    assert import_csv(capsysbinary.readouterr().out).duplicates == 3
+    file.write_bytes(b"no table")
+    with pytest.raises(CommandError, match="Line 1: the header lacks"):
+        call_command("history", "import", file)
 
 
 def test_a_file_that_has_grown_adds_only_its_new_lines():
@@ -102,8 +115,9 @@ def test_a_file_that_cannot_be_understood(data, message):
         ("sep=;\n" + as_csv(lines("Café"), delimiter=";").replace(";0.05;", ";0,05;")).encode(),
         ("Our trials\n\n" + PLAIN.replace("\r\n", "\r,,,\r").replace("True", "TRUE")).encode(),
         PLAIN.replace("solver_version", " Solver Version").encode(),
+        PLAIN.replace("é", "e\N{COMBINING ACUTE ACCENT}", 1).encode(),
     ],
-    ids=["mark", "utf-16", "semicolons", "title and gaps", "header"],
+    ids=["mark", "utf-16", "semicolons", "title and gaps", "header", "accent"],
 )
 def test_files_as_spreadsheets_save_them(data):
     import_csv(data)

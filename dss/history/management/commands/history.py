@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,8 @@ class Command(BaseCommand):
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         call_command("migrate", interactive=False, verbosity=0)
         if action == "export":
-            for chunk in export_csv(Trial.objects.all()):
-                self.stdout.write(chunk, ending="")
+            # As bytes, so that the file is UTF-8 whatever the locale.
+            sys.stdout.buffer.writelines(export_csv(Trial.objects.all()))
             return
         try:
             self.stdout.write(str(import_csv(options["file"].read_bytes())))
