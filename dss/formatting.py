@@ -22,5 +22,8 @@ def percent(share: float) -> str:
     return f"{100 * share:.3g}%"
 
 
-def megabytes(size: int) -> str:
-    return f"{size / 10**6:,.0f} MB" if size >= 10**8 else f"{size / 10**6:.3g} MB"
+def in_bytes(size: int) -> str:
+    scale, unit = (
+        (1e9, "GB") if size >= 999.5e6 else (1e6, "MB") if size >= 999.5e3 else (1e3, "kB")
+    )
+    return f"{size / scale:.3g} {unit}"

@@ -12,17 +12,16 @@ from pathlib import Path
 OWNER = "postgres" if os.geteuid() == 0 else None
 
 
-def _programs():
-    found = shutil.which("initdb") or max(
-        Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=""
-    )
+def _programs() -> Path:
+    packaged = map(str, Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    found = shutil.which("initdb") or max(packaged, default="")
     if not found:
         raise RuntimeError("PostgreSQL is not installed")
     return Path(found).parent
 
 
 class Postgres:
-    def __enter__(self):
+    def __enter__(self) -> "Postgres":
         self.folder = Path(tempfile.mkdtemp(prefix="pivotlab-postgres-"))
         password = secrets.token_hex()
         (self.folder / "password").write_text(password)
@@ -36,18 +35,18 @@ class Postgres:
         self.start()
         return self
 
-    def __exit__(self, *exception):
+    def __exit__(self, *exception: object) -> None:
         self.crash()
         shutil.rmtree(self.folder)
 
-    def start(self):
+    def start(self) -> None:
         options = f"-h 127.0.0.1 -p {self.port} -k ''"
         self._run("pg_ctl", "start", "--wait", "--log=log", f"--options={options}")
 
-    def crash(self):
+    def crash(self) -> None:
         """Stop without a checkpoint, so that the next start has to recover."""
         self._run("pg_ctl", "stop", "--wait", "--mode=immediate")
 
-    def _run(self, program, *arguments):
-        command = [_programs() / program, "--pgdata=data", *arguments]
+    def _run(self, program: str, *arguments: str) -> None:
+        command = [str(_programs() / program), "--pgdata=data", *arguments]
         subprocess.run(command, cwd=self.folder, user=OWNER, stdout=subprocess.DEVNULL, check=True)

@@ -16,7 +16,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from dss.accounts.models import Tally
-from dss.formatting import counted, megabytes
+from dss.formatting import counted, in_bytes
 
 # About what a trial's row and its index entries take.
 TRIAL_BYTES = 250
@@ -51,8 +51,8 @@ def check_storage(owner: User | None, more_bytes: int) -> None:
     used, most = stored_bytes(owner), settings.PIVOTLAB_USER_STORAGE_BYTES
     if more_bytes > 0 and used + more_bytes > most:
         raise LimitError(
-            f"This needs {megabytes(more_bytes)}, and you are using {megabytes(used)} of your "
-            f"{megabytes(most)}. Delete some problems to make room.",
+            f"This needs {in_bytes(more_bytes)}, and you are using {in_bytes(used)} of your "
+            f"{in_bytes(most)}. Delete some problems to make room.",
             status=403,
         )
 

@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from dss.accounts import limits
 from dss.accounts.models import SetupLink
-from dss.formatting import megabytes
+from dss.formatting import in_bytes
 from dss.history.models import ModelVersion
 from dss.history.tasks import WHOLE, retrain
 
@@ -39,7 +39,7 @@ def usage(user: User) -> dict[str, str]:
     stored, room = limits.stored_bytes(user), settings.PIVOTLAB_USER_STORAGE_BYTES
     waiting, most = limits.queued_trials(user), settings.PIVOTLAB_USER_QUEUED_TRIALS
     return {
-        "Storage": f"{megabytes(stored)} of {megabytes(room)}",
+        "Storage": f"{in_bytes(stored)} of {in_bytes(room)}",
         "Trials waiting": f"{waiting:,} of {most:,}",
         "Longest trial": f"{settings.PIVOTLAB_MAX_TRIAL_SECONDS:,} s",
     }

@@ -30,4 +30,4 @@ def read_upload(problem_id: int, cancelled: Callable[[], bool]) -> None:
     except solver.ReadError as error:
         _refuse(problem_id, str(error))
     except LimitError as error:
-        _refuse(problem_id, error.message)
+        _refuse(problem_id, error.messages[0])
