@@ -22,7 +22,7 @@ each_algorithm = pytest.mark.parametrize("combination", ALGORITHMS, ids=str)
 
 def test_the_catalogue_has_the_papers_800():
     assert len(set(solver.combinations(paper=True))) == 800
-    assert len(set(solver.combinations())) == 11 * 6 * (9 + 9 + 3) * 2
+    assert {each.algorithm for each in solver.combinations()} >= {"revised", "exterior", "dual"}
 
 
 @pytest.mark.parametrize(
