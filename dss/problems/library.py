@@ -19,15 +19,21 @@ def _tidy(text: str) -> str:
     return " ".join(re.sub(r"[\0-\x1f]", " ", text).split())
 
 
+def _in_any_case(word: str) -> str:
+    """A pattern for it. SQLite, and PostgreSQL in some locales, fold only ASCII letters."""
+    spellings = ({letter, letter.lower(), letter.upper()} for letter in word)
+    return "".join(f"(?:{'|'.join(map(re.escape, sorted(forms)))})" for forms in spellings)
+
+
 def find(owner: User, search: str = "", tag: str = "") -> QuerySet[Problem]:
     """Those with the tag, and with each word of `search` in their name, file name or tags."""
     problems = Problem.objects.filter(owner=owner).prefetch_related("tags")
     if tag:
         problems = problems.filter(tags__name=_tidy(tag).casefold())
     for word in _tidy(search).split()[:SEARCHED_WORDS]:
-        pattern = re.escape(word[:255])  # SQLite's LIKE ignores the case of ASCII letters only
-        tagged = Exists(Tag.objects.filter(problem=OuterRef("pk"), name__iregex=pattern))
-        problems = problems.filter(Q(name__iregex=pattern) | Q(file_name__iregex=pattern) | tagged)
+        pattern = _in_any_case(word[:255])
+        tagged = Exists(Tag.objects.filter(problem=OuterRef("pk"), name__regex=pattern))
+        problems = problems.filter(Q(name__regex=pattern) | Q(file_name__regex=pattern) | tagged)
     return problems
 
 
