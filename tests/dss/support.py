@@ -4,6 +4,7 @@ import html
 import io
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from django.conf import settings
 from django.db import connection
 from pypdf import PdfReader
 
+import recommender
 import solver
 from dss import racing
 from dss.runs import worker
@@ -151,6 +153,8 @@ def processes():
 class Service:
     """`pivotlab serve`, or `pivotlab worker` if `serves` is false, run from `folder`."""
 
+    borrows_model = True  # or else each start would fit the starter model anew
+
     def __init__(self, folder, serves=True, program=PIVOTLAB, **variables):
         self.folder, self.serves, self.program = folder, serves, program
         self.home = folder / "home"
@@ -159,6 +163,10 @@ class Service:
 
     def __enter__(self):
         self.folder.mkdir(exist_ok=True)
+        if self.serves and self.borrows_model and self.program == PIVOTLAB:
+            recommender.starter_model()
+            if (cache := settings.PIVOTLAB_HOME / "cache").is_dir():
+                shutil.copytree(cache, self.home / "cache", dirs_exist_ok=True)
         command = [*self.program, *(["serve", "--port", "0"] if self.serves else ["worker"])]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(

@@ -63,7 +63,7 @@ def test_a_refusal_is_one_line_and_exit_code_2(command, arguments, word):
     assert word in errors
 
 
-def test_study_writes_json_csv_and_pdf_without_a_data_folder(tmp_path):
+def test_study_writes_json_csv_and_pdf_without_a_database(tmp_path):
     files = ["--csv", tmp_path / "out.csv", "--pdf", tmp_path / "out.pdf"]
     methods = ["--update", "pfi", "--update", "lu", "--scaling", "entropy", "--pivoting", "queue"]
     done = pivotlab(tmp_path / "home", "study", MODEL, "--race", "--json", *methods, *files)
@@ -75,7 +75,7 @@ def test_study_writes_json_csv_and_pdf_without_a_data_folder(tmp_path):
     assert trials[0]["objective"] == pytest.approx(54)
     assert len(list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))) == 4
     assert "The maximum is 54" in pdf_text((tmp_path / "out.pdf").read_bytes())
-    assert not (tmp_path / "home").exists()
+    assert [path.name for path in (tmp_path / "home").iterdir()] == ["cache"]  # of the model
 
 
 @pytest.mark.skipif(sys.platform != "linux" or sys.version_info >= (3, 14), reason="needs fork")

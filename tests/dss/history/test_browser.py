@@ -3,7 +3,7 @@ import re
 import pytest
 
 from tests.dss.history.support import as_csv, lines
-from tests.dss.support import PASSWORD
+from tests.dss.support import PASSWORD, Service
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -20,7 +20,13 @@ def administrator(page, service):
     assert "Traceback" not in service.log.read_text()
 
 
-def test_the_button_on_an_empty_database(administrator, service):
+@pytest.fixture
+def first_start(monkeypatch):
+    monkeypatch.setattr(Service, "borrows_model", False)
+
+
+def test_the_button_on_an_empty_database(first_start, administrator, service):
+    assert list(service.home.glob("cache/starter-*")), "the model is fitted before any press"
     page = administrator
     page.goto(f"{service.url}/problems/")
     page.locator("form[action$='/diet/'] button").click()
