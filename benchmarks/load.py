@@ -30,7 +30,6 @@ from dss.problems.services import create, create_from_text
 from dss.runs import worker
 from dss.runs.models import Answer, Run, Trial
 from dss.runs.services import start_run
-from solver import generators
 from tests.dss.person import Page, Person
 from tests.dss.support import PASSWORD, Service, same_database, slow_problem
 
@@ -49,7 +48,7 @@ def finished_study() -> Run:
 @transaction.atomic
 def copy_run(original: Run, owners: list[User], copies: int) -> None:
     """A history of finished runs, spread over everyone's problems."""
-    problems = [create(owner, generators.staircase(50, seed=owner.pk)) for owner in owners]
+    problems = [create_from_text(owner, MODEL) for owner in owners]
     names = [field.column for field in Trial._meta.fields if field.name not in ("id", "run")]
     columns = ", ".join(connection.ops.quote_name(name) for name in names)
     run, answer = Run.objects.get(pk=original.pk), original.answer
@@ -117,7 +116,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=50)
     parser.add_argument("--trials", type=int, default=1_000_000)
-    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seconds", type=float, default=45)
     options = parser.parse_args()
     password = PBKDF2PasswordHasher().encode(PASSWORD, PBKDF2PasswordHasher().salt())
     names = [f"person{number}" for number in range(options.people)]
