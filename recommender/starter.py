@@ -32,7 +32,9 @@ def starter_model() -> Model:
         return Model.from_bytes(path.read_bytes())
     model = Model.fit(starter_history())
     with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
+        # The site keeps its database in the same home, so that must not be made readable.
+        path.parent.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        path.parent.mkdir(exist_ok=True)
         _replace(path, model.to_bytes())
     return model
 
