@@ -67,9 +67,14 @@ def sensitivity(
     fall, rise = np.minimum(rhs_steps, binding_steps)
     cost_fall, cost_rise = cost_steps[::-1] if problem.maximize else cost_steps
     origin = np.where(np.isfinite(rhs), rhs, 0)
-    return Sensitivity(
-        problem.c - cost_fall, problem.c + cost_rise, rhs, origin - fall, origin + rise
-    )
+    cost_ends = _moved(problem.c, -cost_fall), _moved(problem.c, cost_rise)
+    return Sensitivity(*cost_ends, rhs, _moved(origin, -fall), _moved(origin, rise))
+
+
+def _moved(values: Floats, steps: Floats) -> Floats:
+    """The sums, with a plain zero where they cancel but for rounding."""
+    ends = values + steps
+    return np.where(np.abs(ends) < 1e-12 * np.abs(values), 0.0, ends)
 
 
 def _own_steps(problem: Problem, activity: Floats, basis: Basis) -> tuple[Floats, Floats]:

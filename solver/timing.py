@@ -1,8 +1,11 @@
 """How trials are timed so that they compare."""
 
+import os
 from collections.abc import Callable
+from functools import cache
 
 from solver.catalogue import Combination
+from solver.generators import staircase
 from solver.problem import Problem
 from solver.result import Result
 from solver.solving import DEFAULT_MEMORY_LIMIT, solve
@@ -43,6 +46,7 @@ def measure(
         )
 
     with one_blas_thread():
+        _warm_up(os.getpid())
         first = once()
         if not first.status.is_answer:
             return first
@@ -51,3 +55,9 @@ def measure(
     # A repeat that was cut short takes nothing away from an answer that is already proved.
     answers = [result for result in results if result.status is first.status]
     return sorted(answers, key=lambda result: result.seconds.total)[(len(answers) - 1) // 2]
+
+
+@cache
+def _warm_up(process: int) -> None:
+    """A process's first solve also pages in the code, which is no fault of its combination."""
+    solve(staircase(100))

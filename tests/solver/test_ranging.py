@@ -167,3 +167,10 @@ def test_memory_follows_the_nonzeros():
     assert (result.basis[:rows] == Place.BASIC).all()
     assert ranges.cost_upper[:rows] == pytest.approx(3)
     assert ranges.rhs_lower == pytest.approx(0)
+
+
+def test_a_range_that_ends_at_zero_shows_no_rounding():
+    for cost in np.linspace(0.1, 9.9, 30):
+        problem = solver.Problem.from_arrays([cost], [[0.7]], row_lower=cost / 3)
+        ranges = solver.sensitivity(problem, solver.solve(problem))
+        assert ranges.cost_lower[0] == ranges.rhs_lower[0] == 0
