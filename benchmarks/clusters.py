@@ -12,7 +12,6 @@ from benchmarks import throwaway_site  # noqa: F401  # isort: skip
 
 import argparse
 import time
-from contextlib import ExitStack
 from pathlib import Path
 
 from django.conf import settings
@@ -47,6 +46,12 @@ def study_seconds(problem: Problem, combinations: list[solver.Combination]) -> f
     return (run.trials.aggregate(last=Max("measured_at"))["last"] - run.created_at).total_seconds()
 
 
+def warm_study_seconds(problem: Problem) -> float:
+    time.sleep(5)  # for a new cluster to load
+    study_seconds(problem, STUDY[:4])
+    return study_seconds(problem, STUDY)
+
+
 def direct_seconds(problem: solver.Problem, combinations: list[solver.Combination]) -> float:
     started = time.perf_counter()
     for combination in combinations:
@@ -66,10 +71,11 @@ def database_seconds() -> float:
 
 def print_overhead() -> None:
     tiny = create(None, generators.transport(4))
+    direct = direct_seconds(tiny.load(), SHORT)
     database_before = database_seconds()
     served = study_seconds(tiny, SHORT)
     database = 1000 * (database_seconds() - database_before) / len(SHORT)
-    added = 1000 * (served - direct_seconds(tiny.load(), SHORT)) / len(SHORT)
+    added = 1000 * (served - direct) / len(SHORT)
     print(f"the service adds {added:.1f} ms to a trial, over {len(SHORT)} short trials")
     print(
         f"the database spends {database:.1f} ms of processor time on a trial, so one of its cores"
@@ -79,20 +85,16 @@ def print_overhead() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=2000, help="of the study's staircase problem")
+    parser.add_argument("--rows", type=int, default=3500, help="of the study's staircase problem")
     problem = create(None, generators.staircase(parser.parse_args().rows))
-    seconds = []
-    with ExitStack() as running:
-        for core in sorted(os.sched_getaffinity(0))[:2]:
-            running.enter_context(cluster(core))
-            time.sleep(5)  # for it to load
-            study_seconds(problem, STUDY[:4])
-            if not seconds:
-                print_overhead()
-            seconds.append(study_seconds(problem, STUDY))
-    one, two = seconds
-    print(f"{len(STUDY)} trials take one cluster {one:.1f} s and two {two:.1f} s")
-    print(f"two are {one / two:.2f} times as fast")
+    first, second = sorted(os.sched_getaffinity(0))[:2]
+    with cluster(first):
+        one = warm_study_seconds(problem)
+        with cluster(second):
+            two = warm_study_seconds(problem)
+        print(f"{len(STUDY)} trials take one cluster {one:.1f} s and two {two:.1f} s")
+        print(f"two are {one / two:.2f} times as fast")
+        print_overhead()  # last, since so many trials set off a retraining
 
 
 if __name__ == "__main__":
