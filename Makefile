@@ -30,7 +30,7 @@ lint: install
 	  sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' || { \
 	  echo "Python's C headers are missing. On Debian and Ubuntu they are in python3-dev."; exit 1; }
 	$(PYTHON) -m venv --clear .venv
-	$(PIP) install --no-compile --requirement requirements.lock
+	$(PIP) install --requirement requirements.lock
 	@touch $@
 
 .venv/compiled: .venv/locked pyproject.toml setup.py $(CYTHON_SOURCES)

@@ -8,7 +8,7 @@ from setuptools import Extension, setup
 
 CHECKED = os.environ.get("PIVOTLAB_BOUNDS_CHECKS") == "1"
 GENERATED = Path("build", "checked" if CHECKED else "unchecked")
-FLAGS = ["-O1" if CHECKED else "-O3", "-g0", "-fno-wrapv", "-fno-math-errno"]
+FLAGS = ["-O0" if CHECKED else "-O3", "-g0", "-fno-wrapv", "-fno-math-errno"]
 # Typed memoryviews need much support code; one shared copy halves the time to compile.
 SHARED = "solver._cyutility"
 CORES = os.cpu_count() or 1

@@ -40,7 +40,7 @@ def venv(tmp_path_factory):
 
 def install(venv, source, **variables):
     call(venv / "bin/pip", "uninstall", "--yes", "pivotlab", cwd=venv)
-    call(venv / "bin/pip", "install", "--no-compile", source, cwd=venv, **variables)
+    call(venv / "bin/pip", "install", source, cwd=venv, **variables)
 
 
 def check_the_main_job(venv, folder):
