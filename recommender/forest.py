@@ -13,7 +13,7 @@ from recommender.space import Integers
 from solver.problem import Floats
 
 TREES = 200
-LEAF_SIZE = 3
+LEAF_SIZE = 6
 FEATURE_SHARE = 0.5
 
 

@@ -34,8 +34,7 @@ def _panel(*lines: str) -> list[Combination]:
     ]
 
 
-# The likeliest winners and the most unlike come first: the race's limit falls early, and a
-# measurement that is cut short still has the choices that matter.
+# The likeliest winners and the most unlike come first, so that the race's limit falls early.
 _PLAUSIBLE = _panel(
     "revised equilibration forrest-tomlin steepest-edge presolve",
     "revised ibm-mpsx pfi steepest-edge",
@@ -104,13 +103,18 @@ Round: TypeAlias = Callable[[Sheet], Iterator[tuple[Combination, float]]]
 
 def main_rounds() -> list[Round]:
     """The most useful first. The panel is whole before most of the sampling starts."""
-    rounds: list[Round] = [partial(open_race, PANEL[:OPENERS]), partial(draw, 1)]
-    for start in range(OPENERS, len(PANEL), 4):
-        rounds += [partial(race, PANEL[start : start + 4]), partial(vary, start // 2)]
-    rounds.append(retime)
+    rounds: list[Round] = [race_panel]
     for count in range(2, 6):
         rounds += [partial(vary, 8 * count), partial(draw, count)]
     return rounds
+
+
+def race_panel(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
+    """All in one go, since a shared machine's speed can halve from one minute to the next."""
+    yield from open_race(PANEL[:OPENERS], sheet)
+    yield from race(PANEL[OPENERS:], sheet)
+    yield from draw(1, sheet)
+    yield from retime(sheet)
 
 
 def open_race(entrants: list[Combination], sheet: Sheet) -> Iterator[tuple[Combination, float]]:
@@ -147,7 +151,7 @@ def vary(count: int, sheet: Sheet) -> Iterator[tuple[Combination, float]]:
 
 
 def retime(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
-    """A second timing of each pool's leaders, long after the one that made them lead."""
+    """A second timing of each pool's leaders, apart from the one that made them lead."""
     for paper in (False, True):
         for combination in sheet.leaders(paper)[:RETIMED_LEADERS]:
             yield from _second_timing(combination, sheet)
