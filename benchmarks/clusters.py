@@ -85,7 +85,7 @@ def print_overhead() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=3500, help="of the study's staircase problem")
+    parser.add_argument("--rows", type=int, default=9000, help="of the study's staircase problem")
     problem = create(None, generators.staircase(parser.parse_args().rows))
     first, second = sorted(os.sched_getaffinity(0))[:2]
     with cluster(first):

@@ -80,13 +80,11 @@ def gnu(problem: solver.Problem, time_limit: float) -> Timing:
     for index, cost in enumerate([problem.constant, *problem.c]):
         glpk.glp_set_obj_coef(model, index, cost)
     entries = sparse.coo_array(problem.A)
-    glpk.glp_load_matrix(
-        model,
-        entries.nnz,
-        glpk.as_intArray((entries.row + 1).tolist()),
-        glpk.as_intArray((entries.col + 1).tolist()),
-        glpk.as_doubleArray(entries.data.tolist()),
-    )
+    arrays = [kind(entries.nnz + 1) for kind in (glpk.intArray, glpk.intArray, glpk.doubleArray)]
+    for array, values in zip(arrays, (entries.row + 1, entries.col + 1, entries.data), strict=True):
+        for index, value in enumerate(values.tolist(), 1):
+            array[index] = value
+    glpk.glp_load_matrix(model, entries.nnz, *arrays)
     settings = glpk.glp_smcp()
     glpk.glp_init_smcp(settings)
     settings.presolve, settings.tm_lim = glpk.GLP_ON, int(1000 * time_limit)

@@ -83,7 +83,7 @@ def test_a_problem_unlike_the_history_is_called_so(model):
 
 
 def test_a_gain_within_the_noise_falls_back_on_the_single_best():
-    model = Model.fit(synthetic.history(learnable=False, wide_factor=0.15))
+    model = Model.fit(synthetic.history(learnable=False, wide_factor=0.06))
     asked = [model.advise(synthetic.features(rows, 1.5)) for rows in range(300, 3000, 50)]
     unsure = [advice for advice in asked if advice.fell_back]
     assert {advice.recommendations[0].combination for advice in unsure} == {model.single_best()}
