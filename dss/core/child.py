@@ -51,11 +51,17 @@ def run_cluster() -> None:
     cluster = Cluster()
     cluster.start()
     cluster.sentinel.join()
+    # Workers outlive their guard, and would go on unwatched for as long as Python takes to exit.
+    _end_group()
 
 
 def _end_with_launcher() -> None:
     # The launcher holds the other end of standard input, which closes even if it is killed.
     os.read(sys.stdin.fileno(), 1)
+    _end_group()
+
+
+def _end_group() -> None:
     os.killpg(os.getpid(), signal.SIGKILL)
 
 

@@ -126,7 +126,8 @@ def test_the_cluster_is_killed_at_its_top_or_at_its_guard(workers, hard, victim)
     members = workers.members()
     os.kill(getattr(holder(workers, study.busy), victim), signal.SIGKILL)
     study.check_that_it_resumes()
-    assert are_gone(members)
+    wait_for(lambda: are_gone(members))
+    finish(start_run(hard.owner, hard, [GENERAL]))  # the old workers may have finished the study
 
 
 def test_a_cluster_that_hangs_is_replaced(workers, user, hard, problem):
@@ -135,7 +136,7 @@ def test_a_cluster_that_hangs_is_replaced(workers, user, hard, problem):
     with transaction.atomic():  # so that none of them is frozen in the middle of a write
         os.killpg(members[0].group, signal.SIGSTOP)
     finish(start_run(user, problem, FOUR))
-    assert are_gone(members)
+    wait_for(lambda: are_gone(members))
 
 
 def test_everything_is_killed(site, hard):
