@@ -136,21 +136,27 @@ class _Attempt:
             self.watch.safeguarding = True
         return {"status": Status.NUMERICAL_FAILURE}
 
-    def _solve_presolved(self) -> tuple[dict[str, Any] | None, Basis]:
-        """Only an optimum carries over. Any other end gives a basis from which to find a proof."""
+    def _solve_presolved(self) -> tuple[dict[str, Any] | None, Basis | None]:
+        """What does not pass the check on the original gives a basis from which to go on there."""
         with self._presolving():
             presolved = presolve(self.minimization)
+        if presolved and presolved.ray is not None:
+            return self._checked_infeasible(presolved.restore_ray(presolved.ray), None), None
+        with self._presolving():
             reduced = presolved.problem if presolved else self.minimization
             basis = crash(reduced, keep_duals=self.combination.algorithm == "dual")
         if presolved is None:
             return None, basis
         scaled = self._begin(reduced, self.combination, basis)
         for tolerances in TOLERANCES[:2]:
-            optimal = scaled.run(*tolerances) is Outcome.OPTIMAL
-            duals = scaled.duals() if optimal else np.zeros(reduced.rows)
+            outcome = scaled.run(*tolerances)
+            duals = scaled.duals() if outcome is Outcome.OPTIMAL else np.zeros(reduced.rows)
             with self._presolving():
                 x, duals, basis = presolved.restore(scaled.x(), duals, scaled.basis())
-            if not optimal:
+            if outcome is Outcome.INFEASIBLE:
+                ray = presolved.restore_ray(scaled.row_ray())
+                return self._checked_infeasible(ray, basis), basis
+            if outcome is not Outcome.OPTIMAL:
                 break
             if answer := self._checked_optimum(x, duals, basis):
                 return answer, basis
@@ -197,15 +203,19 @@ class _Attempt:
         if outcome is Outcome.OPTIMAL:
             return self._checked_optimum(scaled.x(), scaled.duals(), scaled.basis())
         if outcome is Outcome.INFEASIBLE:
-            ray = check.farkas_ray(self.problem, scaled.row_ray())
-            if ray is not None:
-                return {"status": Status.INFEASIBLE, "ray": ray, "basis": scaled.basis()}
+            return self._checked_infeasible(scaled.row_ray(), scaled.basis())
         if outcome is Outcome.UNBOUNDED and (
             proof := check.unbounded_ray(self.problem, scaled.x(), scaled.column_ray())
         ):
             x, ray = proof
             return {"status": Status.UNBOUNDED, "x": x, "ray": ray, "basis": scaled.basis()}
         return None
+
+    def _checked_infeasible(self, ray: Floats, basis: Basis | None) -> dict[str, Any] | None:
+        proof = check.farkas_ray(self.problem, ray)
+        if proof is None:
+            return None
+        return {"status": Status.INFEASIBLE, "ray": proof, "basis": basis}
 
     def _checked_optimum(self, x: Floats, duals: Floats, basis: Basis) -> dict[str, Any] | None:
         # What the basis says is exact replaces what scaling and rounding made of it.

@@ -10,7 +10,7 @@ from solver.presolve.journal import Journal
 from solver.presolve.rounds import reduce
 from solver.presolve.triangular import crash
 from solver.problem import Floats, Problem
-from solver.result import Basis
+from solver.result import Basis, Place
 
 __all__ = ["Presolved", "crash", "presolve"]
 
@@ -18,6 +18,7 @@ __all__ = ["Presolved", "crash", "presolve"]
 @dataclass(frozen=True, eq=False)
 class Presolved:
     problem: Problem
+    ray: Floats | None  # if the reductions ended in a contradiction, its proof for `problem`
     _original: Problem
     _kept: NDArray[np.intp]  # the original columns, then rows, numbered as in a basis
     _journal: Journal
@@ -33,17 +34,27 @@ class Presolved:
         self._journal.undo(self.problem, self._kept, values, all_duals, places)
         return values[:columns], all_duals[columns:], places
 
+    def restore_ray(self, ray: Floats) -> Floats:
+        """Carry back the multipliers of rows that prove infeasibility."""
+        columns = self._original.columns
+        multipliers = np.zeros(columns + self._original.rows)
+        multipliers[self._kept] = np.concatenate((-(ray @ self.problem.A), ray))
+        signs = [multipliers > 0, multipliers < 0]
+        places = np.select(signs, [Place.AT_LOWER, Place.AT_UPPER], Place.BASIC).astype(np.int8)
+        self._journal.undo_ray(multipliers, places)
+        return multipliers[columns:]
+
 
 def presolve(problem: Problem) -> Presolved | None:
     """Reduce a sparse minimization whose bounds do not cross.
 
-    None says to solve the problem as it is: nothing could safely be removed, or it seems to have
-    no optimum, and the proof of that must come from the original.
+    None says to solve the problem as it is: nothing could safely be removed, or it seems to be
+    unbounded, and the proof of that must come from the original.
     """
     reduction = reduce(problem)
     if reduction is None:
         return None
-    journal, kept, entries, costs, lower, upper, constant = reduction
+    journal, kept, entries, costs, lower, upper, constant, proof = reduction
     columns = len(costs)
     reduced = Problem(
         c=costs,
@@ -55,4 +66,5 @@ def presolve(problem: Problem) -> Presolved | None:
         constant=constant,
         name=problem.name,
     )
-    return Presolved(reduced, problem, kept, journal)
+    ray = np.array([proof.get(row, 0.0) for row in kept[columns:].tolist()]) if proof else None
+    return Presolved(reduced, ray, problem, kept, journal)

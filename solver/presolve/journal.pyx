@@ -55,13 +55,13 @@ cdef class Journal:
 
     def undo(self, reduced, kept, double[::1] x, double[::1] duals, signed char[::1] places):
         """Complete in place a solution of `reduced`, which lies at `kept` among all the lines."""
-        cdef Postsolve postsolve = Postsolve.__new__(Postsolve)
-        cdef int number
-        postsolve.index, postsolve.value = self.index, self.value
-        postsolve.x, postsolve.duals, postsolve.places = x, duals, places
+        cdef Postsolve postsolve = Postsolve(self, x, duals, places, True)
         postsolve.price(reduced, kept)
-        for number in range(self.count - 1, -1, -1):
-            postsolve.undo(&self.steps[number])
+        postsolve.run(self)
+
+    def undo_ray(self, double[::1] multipliers, signed char[::1] places):
+        """The same for a proof of infeasibility, which is a dual solution with no costs."""
+        Postsolve(self, np.zeros(places.shape[0]), multipliers, places, False).run(self)
 
 
 cdef object lengthened(array, int filled, int size):
@@ -76,6 +76,16 @@ cdef class Postsolve:
     cdef double[::1] value, x, duals
     cdef signed char[::1] places
     cdef int holder  # the nonbasic one among a released column and its rows
+    cdef bint has_costs
+
+    def __init__(self, Journal journal, x, duals, places, bint has_costs):
+        self.index, self.value = journal.index, journal.value
+        self.x, self.duals, self.places, self.has_costs = x, duals, places, has_costs
+
+    cdef void run(self, Journal journal) noexcept:
+        cdef int number
+        for number in range(journal.count - 1, -1, -1):
+            self.undo(&journal.steps[number])
 
     cdef int price(self, reduced, const Py_ssize_t[::1] kept) except -1:
         """Find the reduced costs of the reduced problem, and place its fixed lines by them."""
@@ -120,7 +130,7 @@ cdef class Postsolve:
 
     cdef double reduced_cost(self, Step* step) noexcept:
         cdef int position
-        cdef double total = step.cost
+        cdef double total = step.cost if self.has_costs else 0
         for position in range(step.middle, step.last):
             total -= self.value[position] * self.duals[self.index[position]]
         return total

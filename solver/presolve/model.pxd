@@ -25,6 +25,7 @@ cdef class Model(Matrix):
     cdef bint may_scan(self, int line) noexcept
     cdef bint measure(self, int row) noexcept
     cdef void shift(self, int row, double amount) noexcept
+    cdef int require(self, int row, int place, double activity) except -1
     cdef void remove(self, int line) noexcept
     cdef int fix(self, int column, int place) except -1
     cdef int bind(self, int row, int place) except -1
@@ -66,10 +67,3 @@ cdef inline Interval implied_bounds(Model model, int row, int column, double val
 cdef inline double negligible() noexcept:
     """The violation that a reduction may cause: far below the solver's own tolerance."""
     return 1e-9
-
-
-cdef inline int require(double violation, double size) except -1:
-    """Give up at a violation, of primal or dual feasibility, that rounding does not explain."""
-    if violation > negligible() * (1 + abs(size)):
-        raise ArithmeticError("the problem is infeasible or unbounded")
-    return 0

@@ -21,6 +21,14 @@ cdef int SHORT_LINE = 24
 cdef int SCANS_PER_ROUND = 4
 
 
+class Infeasible(Exception):
+    """Its argument maps one or two rows to multipliers that prove it, on the model as it stands."""
+
+
+class Unbounded(Exception):
+    """The costs push a line towards a bound that it lacks: there is no optimum."""
+
+
 cdef class Model(Matrix):
     def __init__(self, problem):
         cdef int line
@@ -89,6 +97,14 @@ cdef class Model(Matrix):
         if self.upper[row] < INFINITY:
             self.upper[row] = cancelled_sum(self.upper[row], -amount)
 
+    cdef int require(self, int row, int place, double activity) except -1:
+        """Give up if the best activity misses a row's bound by more than rounding explains."""
+        cdef double sign = 1 if place == AT_LOWER else -1
+        cdef double bound = value_at(place, self.lower[row], self.upper[row])
+        if exceeds(sign * bound, sign * activity):
+            raise Infeasible({row: sign})
+        return 0
+
     cdef void remove(self, int line) noexcept:
         cdef int position
         for position in range(self.start[line], end(self, line)):
@@ -105,7 +121,8 @@ cdef class Model(Matrix):
         cdef Step* step
         if place != BASIC:
             value = value_at(place, value, self.upper[column])
-        require(INFINITY if abs(value) == INFINITY else 0, 0)
+        if abs(value) == INFINITY:
+            raise Unbounded
         step = self.journal.record(FIXED_COLUMN, column, -1, column, self)
         step.place, step.value, step.cost = place, value, self.cost[column]
         if value != 0:
@@ -118,7 +135,8 @@ cdef class Model(Matrix):
     cdef int bind(self, int row, int place) except -1:
         """Make an equation of a row that is known to be at one of its bounds."""
         cdef double value = value_at(place, self.lower[row], self.upper[row])
-        require(INFINITY if abs(value) == INFINITY else 0, 0)
+        if abs(value) == INFINITY:
+            raise Unbounded
         self.journal.record(BINDING_ROW, row, -1, -1, self).place = place
         self.lower[row] = self.upper[row] = value
         touch(self, row)
@@ -135,8 +153,11 @@ cdef class Model(Matrix):
             moved |= AT_LOWER
         if upper < self.upper[other]:
             moved |= AT_UPPER
+        if exceeds(lower, upper):
+            sign = 1 if moved == AT_LOWER else -1
+            proof = {} if other < self.columns else {other: -sign}
+            raise Infeasible(proof | {row: sign / factor})
         if lower > -INFINITY and cancelled_sum(lower, -upper) >= 0:
-            require(lower - upper, lower)
             lower = upper = upper if moved == AT_LOWER else lower
         self.remove(row)
         if moved:
@@ -146,3 +167,7 @@ cdef class Model(Matrix):
             touch(self, other)
             self.touch_crossing(other)
         return 0
+
+
+cdef inline bint exceeds(double least, double most) noexcept:
+    return least - most > negligible() * (1 + min(abs(least), abs(most)))

@@ -15,6 +15,7 @@ def reduce(
         Floats,
         Floats,
         float,
+        dict[int, float],
     ]
     | None
 ): ...

@@ -8,6 +8,8 @@ from libc.math cimport INFINITY, isfinite
 
 import numpy as np
 
+from solver.presolve.model import Infeasible, Unbounded
+
 from solver.presolve.columns cimport fix_dominated, reduce_column
 from solver.presolve.matrix cimport end
 from solver.presolve.model cimport Model, touch
@@ -27,17 +29,23 @@ cdef double LARGEST_GROWTH = 1e9
 
 
 def reduce(problem):
-    """The journal, the lines kept, and the reduced problem's parts; None if nothing is gained."""
+    """The journal, the lines kept, the reduced problem's parts, and any proof of infeasibility.
+
+    None if nothing is gained.
+    """
     cdef Model model = Model(problem)
     cdef double size = largest_number(model)
     model.work = -WORK_PER_ENTRY * (<long long>model.used // 2 + model.lines)
+    proof = {}
     try:
         run_rounds(model)
-    except ArithmeticError:
+    except Unbounded:
         return None
-    if model.remaining == model.lines or largest_number(model) > LARGEST_GROWTH * size:
+    except Infeasible as infeasible:
+        proof = infeasible.args[0]
+    if model.remaining == model.lines and not proof:
         return None
-    return extract(model)
+    return None if largest_number(model) > LARGEST_GROWTH * size else (*extract(model), proof)
 
 
 cdef double largest_number(Model model) noexcept:

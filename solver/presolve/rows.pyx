@@ -7,14 +7,15 @@ import numpy as np
 
 from solver.presolve.journal cimport AT_LOWER, AT_UPPER, FORCING_ROW, opposite_if
 from solver.presolve.matrix cimport end
-from solver.presolve.model cimport Interval, implied_bounds, is_fixed, is_huge, negligible, require
+from solver.presolve.model cimport Interval, implied_bounds, is_fixed, is_huge, negligible
 from solver.presolve.substitution cimport eliminate_doubleton
 
 
 cdef int reduce_row(Model model, int row) except -1:
     cdef int first = model.start[row]
     if model.length[row] == 0:
-        require(max(model.lower[row], -model.upper[row]), 0)
+        model.require(row, AT_LOWER, 0)
+        model.require(row, AT_UPPER, 0)
         model.remove(row)
     elif model.length[row] == 1:
         model.move_bounds(row, model.index[first], model.value[first])
@@ -35,10 +36,10 @@ cdef int compare_activity(Model model, int row) except -1:
     if not needs_lower and not needs_upper:
         model.remove(row)
     elif upper - least <= tolerance:
-        require(least - upper, upper)
+        model.require(row, AT_UPPER, least)
         force(model, row, AT_UPPER, upper - least)
     elif most - lower <= tolerance:
-        require(lower - most, lower)
+        model.require(row, AT_LOWER, most)
         force(model, row, AT_LOWER, most - lower)
     elif not needs_lower and lower > -INFINITY:
         model.lower[row] = -INFINITY

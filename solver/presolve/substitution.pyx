@@ -62,11 +62,37 @@ cdef int eliminate_slack(Model model, int column) except -1:
         if not is_stable(model, position) or spoils_start(model, position):
             return 0
         substitute(model, position)
-    elif model.cost[column] == 0 and model.length[row] > 1 and model.may_scan(row):
+    elif model.cost[column] != 0:
+        if not is_stable(model, position) or not is_stopped_by_row(model, position):
+            return 0
+        if not spoils_start(model, position):
+            bind_by_cost(model, position)
+            substitute(model, position)
+    elif model.length[row] > 1 and model.may_scan(row):
         merge(model, column, row, -model.value[position])
     if model.lower[row] == -INFINITY and model.upper[row] == INFINITY:
         model.remove(row)
     return 0
+
+
+cdef bint is_stopped_by_row(Model model, int position) noexcept:
+    """Whether a singleton's measured row implies the bound towards which its cost drives it."""
+    cdef int row = model.index[position], column = model.index[model.twin[position]]
+    cdef Interval implied = implied_bounds(model, row, column, model.value[position])
+    if model.cost[column] < 0:
+        return implied.upper < INFINITY and implied.upper <= model.upper[column] + negligible()
+    return implied.lower > -INFINITY and implied.lower >= model.lower[column] - negligible()
+
+
+cdef int bind_by_cost(Model model, int position) except -1:
+    """The implied bound goes, since at it the row's dual value could have the wrong sign."""
+    cdef int row = model.index[position], column = model.index[model.twin[position]]
+    cdef bint rising = model.cost[column] < 0
+    if rising:
+        model.upper[column] = INFINITY
+    else:
+        model.lower[column] = -INFINITY
+    return model.bind(row, side_met(model.value[position], rising))
 
 
 cdef bint spoils_start(Model model, int position) noexcept:

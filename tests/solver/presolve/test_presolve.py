@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 
 from benchmarks import collection
-from solver import Problem
+from solver import Combination, Problem, check, solve
 from solver.presolve import crash, presolve
 from tests.shared_problems import needs_shared
 from tests.solver.presolve.oracle import assert_optimal, assert_valid_basis, optimum
@@ -45,7 +45,7 @@ def test_a_problem_without_an_optimum_never_gains_one_and_still_gets_a_basis():
         if not (presolved := presolve(problem)):
             continue
         reduced = presolved.problem
-        if optimum(reduced):
+        if presolved.ray is None and optimum(reduced):
             restored_objective(problem, presolved)
             continue
         assert optimum(problem) is None
@@ -53,6 +53,25 @@ def test_a_problem_without_an_optimum_never_gains_one_and_still_gets_a_basis():
         assert_valid_basis(problem, presolved.restore(*start)[2])
         without += 1
     assert without > 25
+
+
+def test_a_proof_of_infeasibility_restores_to_one_for_the_original():
+    by_presolve = by_simplex = 0
+    for seed in range(2500):
+        problem = structured_problem(seed, solvable=False)
+        if check.crossed_bounds(problem) or not (presolved := presolve(problem)):
+            continue
+        ray = presolved.ray
+        by_presolve += ray is not None
+        if ray is None:
+            result = solve(presolved.problem, Combination())
+            if result.status != "infeasible":
+                continue
+            ray = result.ray
+            by_simplex += 1
+        assert check.farkas_ray(problem, presolved.restore_ray(ray)) is not None, seed
+    assert by_presolve > 100
+    assert by_simplex > 10
 
 
 @needs_shared
@@ -90,6 +109,7 @@ ADDITIONS = {
     "implied free singleton": (([1, 1, 1, -1], -inf, 0), ([0, 0, 0], 1, 0, inf)),
     "implied free column": (([1, 1, 1, -1], 0, 0), ([1, 1, 1], -1, 0, inf)),
     "column with one obstacle": (([1, 1, 1, -1], -inf, 0), ([1, 1, 1], 1, 0, inf)),
+    "fixed charge": (([1, 0, 0, -5], -inf, 0), ([0, 0, 0], 2, 0, 1)),
     "released row": (([1, 1, 1, -1], -inf, 1), ([0, 0, 0], 0, 0, inf)),
 }
 
@@ -135,13 +155,21 @@ def test_a_row_goes_that_is_redundant_within_the_bounds_that_others_imply():
 
 def test_a_tiny_coefficient_forces_nothing():
     problem = Problem.from_arrays([-1, -1], [[1, 1e-8]], row_upper=5e-10, upper=1)
-    presolved = presolve(problem)
-    assert presolved is None or presolved.problem.columns > 0
+    assert restored_objective(problem, presolve(problem)) == pytest.approx(-0.05)
 
 
-@pytest.mark.parametrize("addition", [(([1, 1, 1], 28, inf), None), (None, ([0] * 3, -1, 0, inf))])
-def test_infeasibility_and_unboundedness_are_left_to_the_solver(addition):
-    assert presolve(core_with(*addition)) is None
+@pytest.mark.parametrize(
+    "row",
+    [([1, 1, 1], 28, inf), ([0, 0, 0], -2, -1), ([-2, 0, 0], 1, 2), ([-2, -4, -6], -inf, -21)],
+)
+def test_a_contradiction_is_proved_without_a_pivot(row):
+    result = solve(core_with(row, None))
+    assert (result.status, result.iterations) == ("infeasible", 0)
+    assert result.ray[-1] != 0
+
+
+def test_unboundedness_is_left_to_the_solver():
+    assert presolve(core_with(None, ([0] * 3, -1, 0, inf))) is None
 
 
 @pytest.mark.parametrize("size", [30, 600])
