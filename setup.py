@@ -1,10 +1,12 @@
 """Compiles the Cython modules. PIVOTLAB_BOUNDS_CHECKS=1 makes every array index checked."""
 
+import multiprocessing
 import os
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("PIVOTLAB_BOUNDS_CHECKS") == "1"
 GENERATED = Path("build", "checked" if CHECKED else "unchecked")
@@ -17,22 +19,38 @@ extensions = [
     Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
     for path in sorted(Path("solver").rglob("*.pyx"))
 ]
-GENERATED.mkdir(parents=True, exist_ok=True)
-extensions.append(Extension(SHARED, [str(GENERATED / "_cyutility.c")], extra_compile_args=FLAGS))
+extensions.append(Extension(SHARED, [], extra_compile_args=FLAGS))
+
+
+class Compile(build_ext):
+    """Translates to C only when compiling, which a source package and the metadata do not."""
+
+    def run(self) -> None:
+        GENERATED.mkdir(parents=True, exist_ok=True)
+        self.extensions[-1].sources = [str(GENERATED / "_cyutility.c")]
+        translated = cythonize(
+            self.extensions,
+            build_dir=str(GENERATED),
+            shared_utility_qualified_name=SHARED,
+            # A process that is not forked would run this file again.
+            nthreads=CORES if multiprocessing.get_start_method() == "fork" else 0,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECKED,
+                "initializedcheck": CHECKED,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+            },
+        )
+        sources = {extension.name: extension.sources for extension in translated}
+        for extension in self.extensions:
+            extension.sources = sources[extension.name]
+        super().run()
+
 
 setup(
-    ext_modules=cythonize(
-        extensions,
-        build_dir=str(GENERATED),
-        shared_utility_qualified_name=SHARED,
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-        },
-    ),
+    ext_modules=extensions,
+    cmdclass={"build_ext": Compile},
     options={"build_ext": {"parallel": CORES}, "build": {"build_base": str(GENERATED)}},
 )

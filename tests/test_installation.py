@@ -38,9 +38,9 @@ def venv(tmp_path_factory):
     return folder
 
 
-def install(venv, source, **variables):
+def install(venv, source):
     call(venv / "bin/pip", "uninstall", "--yes", "pivotlab", cwd=venv)
-    call(venv / "bin/pip", "install", source, cwd=venv, **variables)
+    call(venv / "bin/pip", "install", "--no-compile", source, cwd=venv)
 
 
 def check_the_main_job(venv, folder):
@@ -68,16 +68,12 @@ def check_the_main_job(venv, folder):
     assert "Traceback" not in site.log.read_text()
 
 
-def test_a_wheel_built_from_the_source_package(venv, tmp_path):
+def test_a_wheel_from_the_source_package_with_every_index_checked(venv, tmp_path):
     call("git", "clone", ROOT, "checkout", cwd=tmp_path)
-    call(sys.executable, "-m", "build", "--outdir", "dist", "checkout", cwd=tmp_path)
+    build = [sys.executable, "-m", "build", "--outdir", "dist", "checkout"]
+    call(*build, cwd=tmp_path, PIVOTLAB_BOUNDS_CHECKS="1")
     shutil.rmtree(tmp_path / "checkout")
     install(venv, next(tmp_path.glob("dist/*.whl")))
-    check_the_main_job(venv, tmp_path)
-
-
-def test_pip_install_from_git_with_every_index_checked(venv, tmp_path):
-    install(venv, f"git+{ROOT.as_uri()}", PIVOTLAB_BOUNDS_CHECKS="1")
     check_the_main_job(venv, tmp_path)
 
     # While there is a build that checks its indices, the compiled parts' tests run on it.
@@ -89,3 +85,8 @@ def test_pip_install_from_git_with_every_index_checked(venv, tmp_path):
     assert str(venv) in where
     parts = [f"tests/solver/{part}" for part in ("simplex", "updates", "rules")]
     call(sys.executable, "-m", "pytest", *parts, cwd=tmp_path, **installed)
+
+
+def test_pip_install_from_git(venv, tmp_path):
+    install(venv, f"git+{ROOT.as_uri()}")
+    check_the_main_job(venv, tmp_path)
