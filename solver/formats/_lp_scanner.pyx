@@ -1,58 +1,49 @@
-"""The tokens of an LP file, and its linear expressions."""
+"""The tokens of an LP file."""
 
 cimport cython
-from libc.math cimport isinf, isnan
 
-from solver.formats._store cimport Store, read_number
+from solver.formats._store cimport read_number
 
 import re
 
 from solver.formats.errors import ReadError, quoted, unsupported
 from solver.formats.lp_words import (
-    ARITHMETIC,
     NUMBER_WORDS,
-    PHRASE,
+    PHRASE_PATTERN,
     PHRASE_STARTS,
     RESERVED,
     SECTION_PHRASES,
     SECTION_WORDS,
-    Kind,
 )
 from solver.formats.numerals import parse_number
 
-cdef object NAME = Kind.NAME, LABEL = Kind.LABEL, NUMBER = Kind.NUMBER, SIGN = Kind.SIGN
-cdef object TIMES = Kind.TIMES, OPERATOR = Kind.OPERATOR, FAULT = Kind.FAULT
 cdef object WITH_COMMA = re.compile(r"[\d.]*,\d[\d.,]*")
 
-LIKE_ARITHMETIC = "These are read as names of variables, though they look like arithmetic: {}."
 
-
+@cython.final
 @cython.freelist(8)
 @cython.no_gc
 cdef class Token:
     """`section` is the one that the text may begin. The text of a fault is its cause."""
 
-    cdef readonly object kind
-    cdef readonly str text, section
-    cdef readonly double value
-    cdef readonly long line
-    cdef readonly bint starts_line, indented
+    cpdef str text(self):
+        """Cut out only on demand: most tokens are read where they stand."""
+        return self.source[self.start:self.end]
+
+    cdef bint may_be_reserved(self) except -1:
+        """Most names end in a digit, but of the reserved words only `sos1` and `sos2` do."""
+        return not is_digit(self.source[self.end - 1]) or self.end - self.start == len("sos1")
+
+    cdef refuse(self, str cause):
+        self.kind, self.source, self.start, self.end = FAULT, cause, 0, len(cause)
 
 
+@cython.final
 cdef class Scanner:
     """Shows `token` and the `following` one. A fault is raised only once it is in the way."""
 
-    cdef readonly Token token, following
-    cdef object blocks, on_comment
-    cdef Store draft
-    cdef dict columns
-    cdef str text
-    cdef Py_ssize_t at, line_start
-    cdef long line, last_line
-
-    def __init__(self, blocks, Store draft, on_comment):
-        self.blocks, self.draft, self.on_comment = iter(blocks), draft, on_comment
-        self.columns = draft.columns
+    def __init__(self, blocks, on_comment):
+        self.blocks, self.on_comment = iter(blocks), on_comment
         self.text = ""
         self.line = 1
         self.following = self.scan()
@@ -66,99 +57,34 @@ cdef class Scanner:
 
     cpdef unexpected(self, str expected):
         cdef Token token = self.token
-        if token.kind is FAULT:
-            return ReadError(token.text, token.line)
-        found = "the end of the file" if token.kind is Kind.END_OF_FILE else quoted(token.text)
+        if token.kind == FAULT:
+            return ReadError(token.text(), token.line)
+        found = "the end of the file" if token.kind == END_OF_FILE else quoted(token.text())
         return ReadError(f"expected {expected}, but found {found}", token.line)
 
-    cpdef bint at_section(self) except -1:
-        """Whether a statement that would begin here is rather the title of a section."""
-        cdef Token token = self.token, following = self.following
-        if token.section is None or token.kind is LABEL:
-            return False
-        if token.kind is not NAME or following.starts_line:
-            return True
-        if following.kind is SIGN:
-            return token.section in ("constraints", "bounds") and token.text not in self.columns
-        return following.kind not in (OPERATOR, TIMES) and following.text.lower() != "free"
-
-    def comparison(self, str expected):
+    cdef int comparison(self, str expected) except -2:
         """Pass an operator: -1 stands for at most, 0 for equal and 1 for at least."""
-        if self.token.kind is not OPERATOR:
+        if self.token.kind != OPERATOR:
             raise self.unexpected(expected)
         return <int>self.advance().value
 
-    def signed_number(self, str expected):
+    cdef double signed_number(self, str expected) except? -1:
         cdef double sign = self.signs()
-        if self.token.kind is not NUMBER:
+        if self.token.kind != NUMBER:
             raise self.unexpected(expected)
         return sign * self.advance().value
 
     cdef double signs(self) except 0:
         cdef double sign = 1
-        while self.token.kind is SIGN:
+        while self.token.kind == SIGN:
             sign *= self.advance().value
         return sign
-
-    cpdef column(self, Token name):
-        column = self.columns.get(name.text)
-        if column is None:
-            column = self.draft.add_column(name.text, name.line)
-            if not name.text.isidentifier() and ARITHMETIC.search(name.text):
-                self.draft.note(LIKE_ARITHMETIC, name.text)
-        return column
-
-    def expression(self, dict terms, bint within_line=False):
-        """Add the coefficients of a sum to `terms`, by column, and return its constant."""
-        cdef long line = self.token.line
-        cdef double constant = self.term(terms, within_line)
-        while self.token.kind is SIGN and not (within_line and self.token.starts_line):
-            line = self.token.line
-            constant += self.term(terms, within_line)
-            if isinf(constant) or isnan(constant):
-                break
-        else:
-            if not (terms and isinf(constant)):
-                return constant
-        raise ReadError("infinity must stand alone, as the limit of a constraint", line)
-
-    cdef double term(self, dict terms, bint within_line) except? -1:
-        cdef double value = self.signs()
-        cdef Token name
-        if self.token.kind is NUMBER:
-            value *= self.advance().value
-            if self.token.kind is TIMES:
-                self.advance()
-            elif not self.at_variable(within_line):
-                return value
-        if self.token.kind is not NAME:
-            raise self.unexpected("a number or a variable")
-        name = self.advance()
-        if self.token.kind is TIMES:
-            if self.following.kind is NUMBER:
-                raise ReadError(f"write the coefficient before {quoted(name.text)}", name.line)
-            raise unsupported("a quadratic term", name.line)
-        column = self.column(name)
-        value += terms.get(column, 0.0)
-        if isinf(value):
-            raise ReadError(f"the coefficient of {quoted(name.text)} is infinite", name.line)
-        terms[column] = value
-        return 0
-
-    cdef bint at_variable(self, bint within_line) except -1:
-        """Whether the number just passed is a coefficient."""
-        cdef Token token = self.token
-        if token.kind is not NAME:
-            return False
-        if within_line:
-            return not token.starts_line and (token.section is None or token.text in self.columns)
-        return not (token.starts_line and self.at_section())
 
     cdef Token scan(self):
         cdef Token token = Token.__new__(Token)
         cdef Py_UCS4 letter
         if not self.skip_blanks():
-            token.kind, token.text, token.starts_line = Kind.END_OF_FILE, "", True
+            token.kind, token.source, token.starts_line = END_OF_FILE, "", True
             token.line = self.last_line
             return token
         token.line = self.line
@@ -179,8 +105,9 @@ cdef class Scanner:
 
     cdef bint at_dash(self) except -1:
         """Word processors turn a minus into a dash, but in a misread code page it is a letter."""
-        cdef Py_UCS4 after = self.text[self.at + 1]
-        return self.text[self.at] == "–" and (after.isspace() or is_digit(after))
+        if self.text[self.at] != "–":
+            return False
+        return self.text[self.at + 1].isspace() or is_digit(self.text[self.at + 1])
 
     cdef bint skip_blanks(self) except -1:
         cdef Py_UCS4 letter
@@ -223,7 +150,8 @@ cdef class Scanner:
         if letter != ":" or end == self.at or self.text[end + 1] == ":":
             return False
         self.take(token, LABEL, end)
-        token.section = SECTION_WORDS.get(token.text.lower())
+        if token.may_be_reserved():
+            token.section = SECTION_WORDS.get(token.text().lower())
         self.at += 1
         return True
 
@@ -239,9 +167,9 @@ cdef class Scanner:
             if is_digit(self.text[exponent]):
                 end = self.digits_end(exponent)
         self.take(token, NUMBER, end)
-        token.value = read_number(token.text, token.line)
+        token.value = read_number(self.text, token.start, end, token.line)
 
-    cdef Py_ssize_t digits_end(self, Py_ssize_t end):
+    cdef Py_ssize_t digits_end(self, Py_ssize_t end) except -1:
         while is_digit(self.text[end]):
             end += 1
         return end
@@ -249,24 +177,27 @@ cdef class Scanner:
     cdef take_number(self, Token token, Py_ssize_t end):
         self.take(token, NUMBER, end)
         try:
-            token.value = parse_number(token.text, token.line)
+            token.value = parse_number(token.text(), token.line)
         except ReadError as error:
-            token.kind, token.text = FAULT, error.cause
+            token.refuse(error.cause)
 
     cdef scan_symbol(self, Token token, Py_UCS4 letter):
         cdef Py_UCS4 after = self.text[self.at + 1]
-        if letter in "+-−–" and not (letter == "-" and after == ">"):
+        cdef bint is_arrow = (letter == "-" and after == ">") or (
+            letter == "<" and after == "-" and self.text[self.at + 2] == ">"
+        )
+        if letter in "+-−–" and not is_arrow:
             self.take(token, SIGN, self.at + 1)
             token.value = 1 if letter == "+" else -1
-        elif letter in "<>=≤≥" and not self.text.startswith("<->", self.at):
+        elif letter in "<>=≤≥" and not is_arrow:
             self.scan_operator(token, letter)
         elif letter == "*" and after != "*":
             self.take(token, TIMES, self.at + 1)
         elif letter == "," and is_digit(after):
             self.take_number(token, self.digits_end(self.at + 1))
         else:
-            self.take(token, FAULT, self.at + 1)
-            token.text = misuse(token.text, after)
+            token.refuse(misuse(letter, after))
+            self.at += 1
 
     cdef scan_operator(self, Token token, Py_UCS4 first):
         cdef Py_ssize_t second_at = self.blanks_end(self.at + 1)
@@ -277,42 +208,41 @@ cdef class Scanner:
             first = second
         token.value = (first in ">≥") - (first in "<≤")
 
-    cdef Py_ssize_t blanks_end(self, Py_ssize_t end):
+    cdef Py_ssize_t blanks_end(self, Py_ssize_t end) except -1:
         while self.text[end] != "\n" and self.text[end].isspace():
             end += 1
         return end
 
     cdef scan_word(self, Token token):
-        cdef Py_ssize_t start = self.at, after
-        cdef Py_UCS4 last
         self.take(token, NAME, self.word_end())
-        last = self.text[self.at - 1]
-        after = self.blanks_end(self.at)
-        if not is_digit(last) or len(token.text) == 4:
-            word = token.text.lower()
-            if word in RESERVED and self.take_reserved(token, word, start, self.text[after] == ":"):
-                return
+        cdef Py_UCS4 last = self.text[self.at - 1]
+        cdef Py_ssize_t after = self.blanks_end(self.at)
+        if token.may_be_reserved() and self.take_reserved(token, self.text[after] == ":"):
+            return
         if self.text[after] == ":" and self.text[after + 1] != ":":
             token.kind = LABEL
             self.at = after + 1
         elif last in ",;":
-            token.kind, token.text = FAULT, misuse(last, " ")
+            token.refuse(misuse(last, " "))
 
-    cdef bint take_reserved(self, Token token, str word, Py_ssize_t start, bint label) except -1:
-        """True if the token turns out to be neither a name nor a label."""
-        if word in PHRASE_STARTS and (phrase := PHRASE.match(self.text, start)):
-            self.at = start
-            self.take(token, Kind.PHRASE, phrase.end())
+    cdef bint take_reserved(self, Token token, bint label) except -1:
+        """True if the word turns out to be neither a name nor a label."""
+        word = token.text().lower()
+        if word not in RESERVED:
+            return False
+        if word in PHRASE_STARTS and (phrase := PHRASE_PATTERN.match(self.text, token.start)):
+            self.at = token.start
+            self.take(token, PHRASE, phrase.end())
             token.section = SECTION_PHRASES[" ".join(phrase[1].lower().split())]
             return True
         if word in NUMBER_WORDS and not label:
-            self.at = start
-            self.take_number(token, start + len(token.text))
+            self.at = token.start
+            self.take_number(token, token.end)
             return True
         token.section = SECTION_WORDS.get(word)
         return False
 
-    cdef Py_ssize_t word_end(self):
+    cdef Py_ssize_t word_end(self) except -1:
         """Between brackets anything but a blank belongs to the name, as in flow[a-b,10:30]."""
         cdef Py_ssize_t end = self.at, depth = 0, first_stop = -1
         cdef Py_UCS4 letter = self.text[end]
@@ -331,9 +261,8 @@ cdef class Scanner:
             letter = self.text[end]
         return end if first_stop < 0 else first_stop
 
-    cdef take(self, Token token, kind, Py_ssize_t end):
-        token.kind = kind
-        token.text = self.text[self.at:end]
+    cdef void take(self, Token token, Kind kind, Py_ssize_t end) noexcept:
+        token.kind, token.source, token.start, token.end = kind, self.text, self.at, end
         self.at = end
 
 

@@ -3,7 +3,8 @@
 from cpython cimport array
 from libc.math cimport INFINITY, isinf
 
-from solver.formats._store cimport Store, read_number
+from solver.formats._names cimport ABSENT, NameTable
+from solver.formats._store cimport Store, append_int, read_number
 
 from solver.formats.draft import INTEGER
 from solver.formats.errors import ReadError, quoted, unsupported
@@ -33,13 +34,16 @@ cdef class Tables:
     cdef readonly long line
     # Whether some line would also make sense, and another sense, in fixed format.
     cdef readonly bint ambiguous
-    cdef readonly dict rows, right_sides, ranges, written_ranges, row_lines
+    cdef readonly dict right_sides, ranges, written_ranges, row_lines
     cdef readonly list row_kinds, marked_columns
     # The line of each entry since a column first came back after another.
     cdef readonly object late_lines
     cdef Store draft
     cdef object fields
-    cdef dict columns, first_sets, last_sets
+    cdef NameTable rows, columns
+    # For each name in `rows`: its row in the draft, or OBJECTIVE or DROPPED.
+    cdef array.array row_numbers
+    cdef dict first_sets, last_sets
     cdef set priced
     cdef array.array last_columns
     cdef int column
@@ -50,15 +54,20 @@ cdef class Tables:
         self.draft, self.fields, self.columns = draft, fields, draft.columns
         self.section = self.objective_name = self.column_name = ""
         self.column = NO_COLUMN
-        self.rows, self.right_sides, self.ranges, self.row_lines = {}, {}, {}, {}
+        self.rows, self.row_numbers = NameTable(), array.array("i")
+        self.right_sides, self.ranges, self.row_lines = {}, {}, {}
         self.written_ranges, self.first_sets, self.last_sets = {}, {}, {}
         self.row_kinds, self.marked_columns, self.priced = [], [], set()
         self.last_columns, self.late_lines = array.array("i"), array.array("i")
 
-    def read(self, list lines):
+    def read(self, str block):
         """Take the indented lines of the five sections, and yield the others that are not blank."""
         cdef str line
-        for line in lines:
+        cdef Py_ssize_t start = 0, end
+        # One line at a time: a list of them all would push the names out of the cache.
+        while start < len(block):
+            end = block.find("\n", start)
+            line, start = block[start:end], end + 1
             self.line += 1
             if not line or line.isspace():
                 continue
@@ -66,6 +75,9 @@ cdef class Tables:
                 self.take(line)
             else:
                 yield line
+
+    def has_objective(self):
+        return self.objective_name in self.rows and self.row_named(self.objective_name) == OBJECTIVE
 
     cpdef take(self, str line):
         cdef list words = line.split()
@@ -97,7 +109,7 @@ cdef class Tables:
 
     cdef list without_comment(self, list words):
         cdef Py_ssize_t at
-        cdef dict known = self.columns if self.section == "BOUNDS" else self.rows
+        cdef NameTable known = self.columns if self.section == "BOUNDS" else self.rows
         cdef Py_ssize_t start = 2 if self.section == "ROWS" else 1
         for at in range(start, len(words)):
             if words[at].startswith("$") and words[at] not in known:
@@ -113,17 +125,21 @@ cdef class Tables:
         if name in self.rows:
             raise self.error(f"the row {quoted(name)} is declared twice")
         if kind != "N":
-            self.rows[name] = self.draft.add_row(name, self.line)
+            self.declare_row(name, self.draft.add_row(name, self.line))
             self.row_kinds.append(kind)
             self.last_columns.append(NO_COLUMN)
             return
         self.draft.admit(name, len(self.rows), "rows", self.line)
         if self.objective_name in ("", name):
             self.objective_name = name
-            self.rows[name] = OBJECTIVE
+            self.declare_row(name, OBJECTIVE)
         else:
-            self.rows[name] = DROPPED
+            self.declare_row(name, DROPPED)
             self.draft.note(FREE_ROWS, name)
+
+    cdef declare_row(self, str name, int row):
+        self.rows.add(name)
+        append_int(self.row_numbers, row)
 
     cdef take_entries(self, list words):
         cdef Py_ssize_t count = len(words)
@@ -158,8 +174,9 @@ cdef class Tables:
                 raise self.error("the first line of COLUMNS names no column")
             return
         self.column_name = name
-        if name in self.columns:
-            self.column, self.scattered = self.columns[name], True
+        self.column = self.columns.find(name)
+        if self.column != ABSENT:
+            self.scattered = True
             return
         self.column = self.draft.add_column(name, self.line)
         if self.marked:
@@ -168,7 +185,7 @@ cdef class Tables:
 
     cdef take_entry(self, str row_name, str text):
         cdef int row = self.row_named(row_name)
-        cdef double value = read_number(text, self.line)
+        cdef double value = self.number(text)
         if row == DROPPED:
             return
         if isinf(value):
@@ -195,7 +212,7 @@ cdef class Tables:
             return
         for at in range(count % 2, count, 2):
             row, text = self.row_named(words[at]), words[at + 1]
-            value = read_number(text, self.line)
+            value = self.number(text)
             if row == DROPPED:
                 continue
             if values.setdefault(row, value) != value:
@@ -216,17 +233,17 @@ cdef class Tables:
             raise self.misshapen("a kind of bound, a set name, a column and a value", words)
         named = count == 4 or (count == 3 and not valued and self.names_a_set(words))
         if count == 4 and not valued:
-            read_number(words[3], self.line)
+            self.number(words[3])
         if not self.in_first_set(words[1] if named else ""):
             return
         name = words[1 + named]
-        column = self.columns.get(name)
-        if column is None:
+        column = self.columns.find(name)
+        if column == ABSENT:
             if not self.bounds_may_add_columns:
                 raise self.error(f"the column {quoted(name)} is unknown: it is not in COLUMNS")
             column = self.draft.add_column(name, self.line)
             self.draft.note(ONLY_BOUNDED, name)
-        value = read_number(words[2 + named], self.line) if valued else 0.0
+        value = self.number(words[2 + named]) if valued else 0.0
         self.set_bound(kind, column, name, value)
 
     cdef bint names_a_set(self, list words) except -1:
@@ -237,13 +254,13 @@ cdef class Tables:
 
     cdef set_bound(self, str kind, int column, str name, double value):
         if kind in ("LO", "LI", "FX"):
-            self.draft.set_lower(column, value, name, self.line)
+            self.draft.set_lower(column, value, self.line)
         if kind in ("UP", "UI", "FX"):
-            self.draft.set_upper(column, value, name, self.line)
+            self.draft.set_upper(column, value, self.line)
         if kind in ("MI", "FR", "BV"):
-            self.draft.set_lower(column, 0.0 if kind == "BV" else -INFINITY, name, self.line)
+            self.draft.set_lower(column, 0.0 if kind == "BV" else -INFINITY, self.line)
         if kind in ("PL", "FR", "BV"):
-            self.draft.set_upper(column, 1.0 if kind == "BV" else INFINITY, name, self.line)
+            self.draft.set_upper(column, 1.0 if kind == "BV" else INFINITY, self.line)
         if kind in ("BV", "LI", "UI"):
             self.draft.note(INTEGER, name)
 
@@ -256,11 +273,14 @@ cdef class Tables:
         self.draft.note(f"Only the first {self.section} set is used. Left out: {{}}.", name)
         return False
 
-    cdef row_named(self, str name):
-        row = self.rows.get(name)
-        if row is None:
+    cdef int row_named(self, str name) except? -3:
+        cdef int found = self.rows.find(name)
+        if found == ABSENT:
             raise self.error(f"the row {quoted(name)} is unknown: it is not declared in ROWS")
-        return row
+        return self.row_numbers.data.as_ints[found]
+
+    cdef double number(self, str text) except? -1:
+        return read_number(text, 0, len(text), self.line)
 
     cdef unknown_bound(self, list words):
         if words[0].upper() in ("SC", "SI"):
@@ -287,7 +307,7 @@ cdef bint has_one_fixed_pair(str line, list words) except -1:
     return count == len(words) - 2
 
 
-cdef bint lacks_value(list words, dict names) except -1:
+cdef bint lacks_value(list words, NameTable names) except -1:
     last = words[len(words) - 1]
     return last in names and not is_number(last)
 

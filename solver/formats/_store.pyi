@@ -1,11 +1,12 @@
 from array import array
 
+from solver.formats._names import NameTable
 from solver.formats.limits import Limits
 
 class Store:
     limits: Limits
     row_names: list[str]
-    columns: dict[str, int]
+    columns: NameTable
     costs: array[float]
     lower: array[float]
     upper: array[float]
@@ -14,7 +15,3 @@ class Store:
     entry_values: array[float]
     def __init__(self, limits: Limits) -> None: ...
     def admit(self, name: str, count: int, what: str, line: int) -> None: ...
-    def add_row(self, name: str, line: int) -> int: ...
-    def add_entries(self, row: int, terms: dict[int, float], line: int) -> None: ...
-    def set_lower(self, column: int, value: float, name: str, line: int) -> None: ...
-    def set_upper(self, column: int, value: float, name: str, line: int) -> None: ...

@@ -3,6 +3,8 @@
 from cpython cimport array
 from libc.math cimport NAN, fabs, isnan
 
+from solver.formats._names cimport NameTable
+
 import sys
 
 from solver.formats.errors import unmeetable
@@ -25,7 +27,7 @@ cdef class Store:
         self.longest_name = min(limits.name_length, sys.maxsize)
         self.most_names = min(most_names(limits), sys.maxsize)
         self.most_entries = min(limits.nonzeros, sys.maxsize)
-        self.row_names, self.columns = [], {}
+        self.row_names, self.columns = [], NameTable()
         self.costs, self.lower, self.upper = array.array("d"), array.array("d"), array.array("d")
         self.entry_rows, self.entry_columns = array.array("i"), array.array("i")
         self.entry_values = array.array("d")
@@ -36,73 +38,64 @@ cdef class Store:
             check_name(name, self.limits, line)
             check_count(count, what, self.limits, line)
 
-    cpdef add_row(self, str name, long line):
+    cdef int add_row(self, str name, long line) except -1:
         self.admit(name, len(self.row_names) + 1, "rows", line)
         self.row_names.append(name)
         return len(self.row_names) - 1
 
-    cpdef add_column(self, str name, long line):
-        column = len(self.columns)
-        self.admit(name, column + 1, "columns", line)
-        self.columns[name] = column
+    cdef int add_column(self, str name, long line) except -1:
+        self.admit(name, len(self.columns.names) + 1, "columns", line)
         append_float(self.costs, 0)
         append_float(self.lower, NAN)
         append_float(self.upper, NAN)
-        return column
+        return self.columns.add(name)
 
     cdef add_entry(self, int row, int column, double value, long line):
         cdef Py_ssize_t count = len(self.entry_values) + 1
         if count > self.most_entries:
             check_nonzeros(count, self.limits, line)
-        array.extend_buffer(self.entry_rows, <char *>&row, 1)
-        array.extend_buffer(self.entry_columns, <char *>&column, 1)
+        append_int(self.entry_rows, row)
+        append_int(self.entry_columns, column)
         append_float(self.entry_values, value)
 
-    def add_entries(self, int row, dict terms, long line):
-        for column, value in terms.items():
-            self.add_entry(row, column, value, line)
+    cdef set_lower(self, int column, double value, long line):
+        self.set_bound(self.lower, column, value, 1, line)
 
-    cpdef set_lower(self, Py_ssize_t column, double value, str name, long line):
-        self.set_bound(self.lower.data.as_doubles + column, value, 1, name, line)
+    cdef set_upper(self, int column, double value, long line):
+        self.set_bound(self.upper, column, value, -1, line)
 
-    cpdef set_upper(self, Py_ssize_t column, double value, str name, long line):
-        self.set_bound(self.upper.data.as_doubles + column, value, -1, name, line)
-
-    cdef set_bound(self, double *bound, double value, int inwards, str name, long line):
-        cdef double earlier = bound[0]
+    cdef set_bound(self, array.array bounds, int column, double value, int inwards, long line):
+        cdef double earlier = bounds.data.as_doubles[column]
         if value * inwards >= INFINITE:
-            raise unmeetable("column", name, line)
-        bound[0] = value
+            raise unmeetable("column", self.columns.names[column], line)
+        bounds.data.as_doubles[column] = value
         if not isnan(earlier) and earlier != value and fabs(earlier) < INFINITE:
-            self.note(TWICE_BOUNDED, name)
+            self.note(TWICE_BOUNDED, self.columns.names[column])
 
 
-cdef inline int append_float(array.array values, double value) except -1:
-    return array.extend_buffer(values, <char *>&value, 1)
-
-
-cdef double read_number(str text, long line) except? -1:
-    """`parse_number`, with short cuts for the usual spellings."""
+cdef double read_number(str text, Py_ssize_t start, Py_ssize_t end, long line) except? -1:
+    """`parse_number` of `text[start:end]`, with short cuts for the usual spellings."""
     cdef Py_UCS4 letter
     cdef double whole = 0, scale = 1, step = 1
     cdef Py_ssize_t at, digits = 0
     cdef bint is_short = True
-    for at, letter in enumerate(text):
+    for at in range(start, end):
+        letter = text[at]
         if "0" <= letter <= "9":
             whole = 10 * whole + (<int>letter - ord("0"))
             scale *= step
             digits += 1
         elif letter == "." and step == 1:
             step = 10
-        elif letter == "-" and at == 0:
+        elif letter == "-" and at == start:
             scale = -1
         elif letter in "+-eE":
             is_short = False
         else:
-            return parse_number(text, line)
+            return parse_number(text[start:end], line)
     if is_short and 0 < digits <= EXACT_DIGITS:
         return whole / scale
     try:
-        return float(text)
+        return float(text[start:end])
     except ValueError:
-        return parse_number(text, line)
+        return parse_number(text[start:end], line)

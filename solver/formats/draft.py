@@ -38,7 +38,7 @@ class Draft(Store):
     def unstated_lower(self, among: Flags, warning: str) -> Flags:
         """Those of the columns `among` that have no lower bound, which the warning then names."""
         found = among & np.isnan(self.lower)
-        for name in compress(self.columns, found.tolist()):
+        for name in compress(self.columns.names, found.tolist()):
             self.note(warning, name)
         return found
 
@@ -75,7 +75,7 @@ class Draft(Store):
                 constant=self.constant,
                 name=self.name,
                 row_names=_restored(self.row_names, self._true_names["Row"]),
-                column_names=_restored(list(self.columns), self._true_names["Column"]),
+                column_names=_restored(self.columns.names, self._true_names["Column"]),
                 warnings=self.warnings + noted,
             )
         except ValueError as error:

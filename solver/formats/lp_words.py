@@ -1,21 +1,8 @@
 """The vocabulary of the LP format, shared by its reader and its writer."""
 
 import re
-from enum import IntEnum, auto
 
-
-class Kind(IntEnum):
-    NAME = auto()
-    LABEL = auto()
-    PHRASE = auto()  # a section's title that, unlike a single word, cannot be a name
-    NUMBER = auto()
-    SIGN = auto()
-    TIMES = auto()
-    OPERATOR = auto()
-    FAULT = auto()
-    END_OF_FILE = auto()
-
-
+SENSES = ("maximize", "minimize")
 SECTION_WORDS = {
     word: section
     for section, words in {
@@ -43,7 +30,7 @@ SECTION_PHRASES = {
     "semi-integer": "semi-continuous",
     "semi continuous": "semi-continuous",
 }
-PHRASE = re.compile(
+PHRASE_PATTERN = re.compile(
     "({})(?![^\\s:\\\\])(?:[^\\S\\n]*:)?".format(
         "|".join(r"[^\S\n]+".join(map(re.escape, phrase.split())) for phrase in SECTION_PHRASES)
     ),

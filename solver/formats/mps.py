@@ -90,7 +90,7 @@ class _Reader:
 
     def read(self, text: Iterable[str]) -> Self:
         for block in text:
-            for line in self.tables.read(block.split("\n")[:-1]):
+            for line in self.tables.read(block):
                 self._take(line)
         return self
 
@@ -168,7 +168,7 @@ class _Reader:
 
     def _settle_objective(self) -> None:
         draft, tables = self.draft, self.tables
-        if self.objective_line and tables.rows.get(tables.objective_name) != OBJECTIVE:
+        if self.objective_line and not tables.has_objective():
             raise ReadError(
                 f"OBJNAME must come before ROWS and name an N row, "
                 f"but names {quoted(tables.objective_name)}",
@@ -239,7 +239,7 @@ class _Reader:
         repeated[np.unique(places, return_index=True)[1]] = False
         entry = int(repeated.argmax())
         raise repeated_entry(
-            list(draft.columns)[draft.entry_columns[entry]],
+            draft.columns.names[draft.entry_columns[entry]],
             draft.row_names[draft.entry_rows[entry]],
             self.tables.late_lines[entry - count],
         )
