@@ -36,6 +36,7 @@ cdef class Scanner:
     cdef Token following
     cdef object blocks, on_comment
     cdef str text
+    cdef const unsigned int[::1] letters
     cdef Py_ssize_t at, line_start
     cdef long line, last_line
 
@@ -44,6 +45,8 @@ cdef class Scanner:
     cdef int comparison(self, str expected) except -2
     cdef double signed_number(self, str expected) except? -1
     cdef double signs(self) except 0
+    cdef load(self, str block)
+    cdef inline Py_UCS4 letter(self, Py_ssize_t at) noexcept
     cdef Token scan(self)
     cdef bint at_dash(self) except -1
     cdef bint skip_blanks(self) except -1

@@ -6,6 +6,8 @@ from solver.formats._store cimport read_number
 
 import re
 
+import numpy as np
+
 from solver.formats.errors import ReadError, quoted, unsupported
 from solver.formats.lp_words import (
     NUMBER_WORDS,
@@ -44,7 +46,7 @@ cdef class Scanner:
 
     def __init__(self, blocks, on_comment):
         self.blocks, self.on_comment = iter(blocks), on_comment
-        self.text = ""
+        self.load("")
         self.line = 1
         self.following = self.scan()
         self.advance()
@@ -80,6 +82,14 @@ cdef class Scanner:
             sign *= self.advance().value
         return sign
 
+    cdef load(self, str block):
+        self.text, self.at, self.line_start = block, 0, 0
+        # Indexing a string costs several times as much as indexing an array.
+        self.letters = np.frombuffer(block.encode("utf-32", "surrogatepass"), np.uintc)[1:]
+
+    cdef inline Py_UCS4 letter(self, Py_ssize_t at) noexcept:
+        return self.letters[at]
+
     cdef Token scan(self):
         cdef Token token = Token.__new__(Token)
         cdef Py_UCS4 letter
@@ -92,10 +102,10 @@ cdef class Scanner:
         token.indented = self.at > self.line_start
         self.last_line = self.line
         # Every block ends with a line feed, which stops each of the scans below.
-        letter = self.text[self.at]
+        letter = self.letter(self.at)
         if token.starts_line and self.scan_label(token):
             pass
-        elif is_digit(letter) or (letter == "." and is_digit(self.text[self.at + 1])):
+        elif is_digit(letter) or (letter == "." and is_digit(self.letter(self.at + 1))):
             self.scan_number(token)
         elif ends_name(letter) or letter in "[(,;./" or self.at_dash():
             self.scan_symbol(token, letter)
@@ -105,19 +115,18 @@ cdef class Scanner:
 
     cdef bint at_dash(self) except -1:
         """Word processors turn a minus into a dash, but in a misread code page it is a letter."""
-        if self.text[self.at] != "–":
+        if self.letter(self.at) != "–":
             return False
-        return self.text[self.at + 1].isspace() or is_digit(self.text[self.at + 1])
+        return self.letter(self.at + 1).isspace() or is_digit(self.letter(self.at + 1))
 
     cdef bint skip_blanks(self) except -1:
         cdef Py_UCS4 letter
         while True:
-            if self.at >= len(self.text):
-                self.text = next(self.blocks, "")
-                self.at = self.line_start = 0
+            if self.at >= self.letters.shape[0]:
+                self.load(next(self.blocks, ""))
                 if not self.text:
                     return False
-            letter = self.text[self.at]
+            letter = self.letter(self.at)
             if letter == "\\":
                 self.skip_comment()
                 continue
@@ -130,10 +139,10 @@ cdef class Scanner:
 
     cdef skip_comment(self):
         cdef Py_ssize_t end = self.at + 1
-        cdef bint closable = self.text[end] == "*"
-        while self.text[end] != "\n":
+        cdef bint closable = self.letter(end) == "*"
+        while self.letter(end) != "\n":
             end += 1
-            if closable and self.text[end - 1] == "\\" and self.text[end - 2] == "*":
+            if closable and self.letter(end - 1) == "\\" and self.letter(end - 2) == "*":
                 break
         if self.line != self.last_line:
             self.on_comment(self.text[self.at:end], self.line)
@@ -142,12 +151,12 @@ cdef class Scanner:
     cdef bint scan_label(self, Token token) except -1:
         """At the start of a line, a label may also hold signs, and begin with a digit."""
         cdef Py_ssize_t end = self.at, depth = 0
-        cdef Py_UCS4 letter = self.text[end]
+        cdef Py_UCS4 letter = self.letter(end)
         while not (letter.isspace() or letter in "<>=\\" or (letter == ":" and depth <= 0)):
             depth += (letter in "[(") - (letter in "])")
             end += 1
-            letter = self.text[end]
-        if letter != ":" or end == self.at or self.text[end + 1] == ":":
+            letter = self.letter(end)
+        if letter != ":" or end == self.at or self.letter(end + 1) == ":":
             return False
         self.take(token, LABEL, end)
         if token.may_be_reserved():
@@ -157,20 +166,20 @@ cdef class Scanner:
 
     cdef scan_number(self, Token token):
         cdef Py_ssize_t end = self.digits_end(self.at), exponent
-        if self.text[end] == ".":
+        if self.letter(end) == ".":
             end = self.digits_end(end + 1)
-        if self.text[end] in ",.":
+        if self.letter(end) in ",.":
             if comma := WITH_COMMA.match(self.text, self.at):
                 return self.take_number(token, comma.end())
-        if self.text[end] in "eE":
-            exponent = end + 1 + (self.text[end + 1] in "+-−")
-            if is_digit(self.text[exponent]):
+        if self.letter(end) in "eE":
+            exponent = end + 1 + (self.letter(end + 1) in "+-−")
+            if is_digit(self.letter(exponent)):
                 end = self.digits_end(exponent)
         self.take(token, NUMBER, end)
         token.value = read_number(self.text, token.start, end, token.line)
 
     cdef Py_ssize_t digits_end(self, Py_ssize_t end) except -1:
-        while is_digit(self.text[end]):
+        while is_digit(self.letter(end)):
             end += 1
         return end
 
@@ -182,9 +191,9 @@ cdef class Scanner:
             token.refuse(error.cause)
 
     cdef scan_symbol(self, Token token, Py_UCS4 letter):
-        cdef Py_UCS4 after = self.text[self.at + 1]
+        cdef Py_UCS4 after = self.letter(self.at + 1)
         cdef bint is_arrow = (letter == "-" and after == ">") or (
-            letter == "<" and after == "-" and self.text[self.at + 2] == ">"
+            letter == "<" and after == "-" and self.letter(self.at + 2) == ">"
         )
         if letter in "+-−–" and not is_arrow:
             self.take(token, SIGN, self.at + 1)
@@ -201,7 +210,7 @@ cdef class Scanner:
 
     cdef scan_operator(self, Token token, Py_UCS4 first):
         cdef Py_ssize_t second_at = self.blanks_end(self.at + 1)
-        cdef Py_UCS4 second = self.text[second_at]
+        cdef Py_UCS4 second = self.letter(second_at)
         cdef bint paired = second in "<>=" and (first == "=" or second == "=")
         self.take(token, OPERATOR, second_at + 1 if paired else self.at + 1)
         if paired and first == "=":
@@ -209,17 +218,17 @@ cdef class Scanner:
         token.value = (first in ">≥") - (first in "<≤")
 
     cdef Py_ssize_t blanks_end(self, Py_ssize_t end) except -1:
-        while self.text[end] != "\n" and self.text[end].isspace():
+        while self.letter(end) != "\n" and self.letter(end).isspace():
             end += 1
         return end
 
     cdef scan_word(self, Token token):
         self.take(token, NAME, self.word_end())
-        cdef Py_UCS4 last = self.text[self.at - 1]
+        cdef Py_UCS4 last = self.letter(self.at - 1)
         cdef Py_ssize_t after = self.blanks_end(self.at)
-        if token.may_be_reserved() and self.take_reserved(token, self.text[after] == ":"):
+        if token.may_be_reserved() and self.take_reserved(token, self.letter(after) == ":"):
             return
-        if self.text[after] == ":" and self.text[after + 1] != ":":
+        if self.letter(after) == ":" and self.letter(after + 1) != ":":
             token.kind = LABEL
             self.at = after + 1
         elif last in ",;":
@@ -245,7 +254,7 @@ cdef class Scanner:
     cdef Py_ssize_t word_end(self) except -1:
         """Between brackets anything but a blank belongs to the name, as in flow[a-b,10:30]."""
         cdef Py_ssize_t end = self.at, depth = 0, first_stop = -1
-        cdef Py_UCS4 letter = self.text[end]
+        cdef Py_UCS4 letter = self.letter(end)
         while not (letter.isspace() or letter == "\\"):
             if ends_name(letter):
                 if depth == 0:
@@ -258,7 +267,7 @@ cdef class Scanner:
                 depth -= 1
                 first_stop = first_stop if depth else -1
             end += 1
-            letter = self.text[end]
+            letter = self.letter(end)
         return end if first_stop < 0 else first_stop
 
     cdef void take(self, Token token, Kind kind, Py_ssize_t end) noexcept:
