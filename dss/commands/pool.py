@@ -13,8 +13,7 @@ from multiprocessing.connection import wait as wait_for_handles
 
 from dss import machine, racing
 from dss.measurement import FAILED, Measurement
-from dss.reports.summary import highlights
-from solver import Combination, Problem, Status
+from solver import Combination, Problem, Result, Status
 
 
 class Study:
@@ -24,7 +23,7 @@ class Study:
         self.problem = problem
         self.time_limit = time_limit
         self.race = race
-        self.highlights: dict[str, object] = {}
+        self.answer: Result | None = None  # the first that any trial found
         self._best = multiprocessing.RawValue("d", math.inf)
         self._stopped = multiprocessing.RawValue("b", 0)
 
@@ -34,8 +33,11 @@ class Study:
     def is_stopped(self) -> bool:
         return bool(self._stopped.value)
 
+    def is_answered(self) -> bool:
+        return self._best.value < math.inf
+
     def time_to_beat(self) -> float | None:
-        return self._best.value if self.race and self._best.value < math.inf else None
+        return self._best.value if self.race and self.is_answered() else None
 
     def measure(self, combinations: list[Combination]) -> Iterator[Measurement]:
         """Results as they come. A trial that kills its process fails, and the rest go on."""
@@ -52,7 +54,7 @@ class Study:
     def _until_crash(
         self, waiting: deque[Combination], cores: int, suspects: list[Combination]
     ) -> Iterator[Measurement]:
-        running: dict[Future[tuple[Measurement, dict[str, object]]], Combination] = {}
+        running: dict[Future[tuple[Measurement, Result | None]], Combination] = {}
         cores = min(cores, len(waiting))
         with ProcessPoolExecutor(cores, initializer=_join, initargs=(self,)) as pool:
             try:
@@ -66,10 +68,10 @@ class Study:
             except BrokenProcessPool:
                 suspects.extend(running.values())
 
-    def _take(self, one: Measurement, found: dict[str, object]) -> Iterator[Measurement]:
+    def _take(self, one: Measurement, result: Result | None) -> Iterator[Measurement]:
         if one.is_answer:
             self._best.value = min(self._best.value, one.total_seconds)
-            self.highlights = self.highlights or found
+            self.answer = self.answer or result
         if one.status != Status.CANCELLED:
             yield one
 
@@ -90,7 +92,7 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _measure(combination: Combination) -> tuple[Measurement, dict[str, object]]:
+def _measure(combination: Combination) -> tuple[Measurement, Result | None]:
     try:
         measurement, result = racing.run_trial(
             _study.problem,
@@ -100,5 +102,5 @@ def _measure(combination: Combination) -> tuple[Measurement, dict[str, object]]:
             cancelled=_study.is_stopped,
         )
     except Exception as error:
-        return Measurement(combination, FAILED, note=f"{type(error).__name__}: {error}"), {}
-    return measurement, highlights(_study.problem, result)
+        return Measurement(combination, FAILED, note=f"{type(error).__name__}: {error}"), None
+    return measurement, None if _study.is_answered() else result

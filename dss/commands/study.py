@@ -1,16 +1,19 @@
 import os
 import signal
+import threading
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
 
 import solver
 from dss import machine, racing
+from dss.answers.analysis import analyse
 from dss.commands import base
 from dss.commands.pool import Study
 from dss.reports.csv import render_csv
-from dss.reports.summary import Report
+from dss.reports.summary import Report, highlights
 
 SHOWN = 10
 
@@ -35,12 +38,13 @@ def handle(options: Namespace) -> int:
     for path in filter(None, (options.csv, options.pdf)):
         _require_writable(path, options.file)
     problem = base.read(options.file)
-    report = _study(problem, racing.race_order(problem, combinations), options)
+    study = Study(problem, options.time_limit, options.race)
+    report = _measure(study, racing.race_order(problem, combinations))
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if options.csv:
         _write(options.csv, render_csv(report))
     if options.pdf:
-        _write(options.pdf, _pdf(report))
+        _write(options.pdf, _pdf(_with_answer(report, study)))
     if options.json:
         trials = [
             base.as_json(one, problem) | {"time_limit": one.time_limit} for one in report.ranked
@@ -51,11 +55,8 @@ def handle(options: Namespace) -> int:
     return 0 if report.complete else base.INTERRUPTED
 
 
-def _study(
-    problem: solver.Problem, combinations: list[solver.Combination], options: Namespace
-) -> Report:
+def _measure(study: Study, combinations: list[solver.Combination]) -> Report:
     """Ctrl-C ends the study early, and what was measured is still reported."""
-    study = Study(problem, options.time_limit, options.race)
     signal.signal(signal.SIGINT, lambda *_: study.stop())
     tqdm.monitor_interval = 0  # no thread of its own, since the pool forks
     progress = tqdm(
@@ -67,19 +68,30 @@ def _study(
     )
     measured = {one.combination: one for one in progress}
     retimed = racing.retime_leaders(
-        problem, measured.values(), options.time_limit, cancelled=study.is_stopped
+        study.problem, measured.values(), study.time_limit, cancelled=study.is_stopped
     )
     measured |= {one.combination: one for one in retimed}
     return Report(
-        problem=problem,
+        problem=study.problem,
         measurements=list(measured.values()),
         planned=len(combinations),
-        race=options.race,
-        time_limit=options.time_limit,
+        race=study.race,
+        time_limit=study.time_limit,
         complete=not study.is_stopped(),
-        highlights=study.highlights,
         machines=[machine.processor()],
     )
+
+
+def _with_answer(report: Report, study: Study) -> Report:
+    """Add the plan and its ranges, or the conflict. Ctrl-C settles for what has been found."""
+    if not study.answer:
+        return report
+    interrupted = threading.Event()
+    before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    seconds = max(study.time_limit, racing.DEFAULT_TIME_LIMIT)
+    _, findings = analyse(study.problem, study.answer, seconds, interrupted.is_set)
+    signal.signal(signal.SIGINT, before)
+    return replace(report, highlights=highlights(study.problem, study.answer), findings=findings)
 
 
 def _require_writable(path: Path, source: Path) -> None:

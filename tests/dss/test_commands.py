@@ -8,7 +8,7 @@ import pytest
 import solver
 from dss import cli, racing
 from dss.commands.pool import Study
-from tests.dss.support import CASES, FOUR, pdf_text, pivotlab
+from tests.dss.support import CASES, FOUR, INFEASIBLE, UNBOUNDED, WORKSHOP, pdf_text, pivotlab
 
 MODEL = CASES / "sense-only-in-comment.mps"
 
@@ -76,6 +76,22 @@ def test_study_writes_json_csv_and_pdf_without_a_database(tmp_path):
     assert len(list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))) == 4
     assert "The maximum is 54" in pdf_text((tmp_path / "out.pdf").read_bytes())
     assert [path.name for path in (tmp_path / "home").iterdir()] == ["cache"]  # of the model
+
+
+@pytest.mark.parametrize(
+    ("model", "sentence"),
+    [
+        (WORKSHOP, "One more unit of labour is worth 11.25, up to 120 (now 80)."),
+        (INFEASIBLE, "The constraint demand must be at least 10."),
+        (UNBOUNDED, "sold can grow without limit."),
+    ],
+    ids=["optimal", "infeasible", "unbounded"],
+)
+def test_the_pdf_of_a_study_says_what_matters(command, tmp_path, model, sentence):
+    (tmp_path / "model.lp").write_text(model)
+    methods = ["--algorithm=revised", "--update=pfi", "--scaling=none", "--pivoting=dantzig"]
+    command("study", tmp_path / "model.lp", *methods, "--pdf", tmp_path / "out.pdf")
+    assert sentence in pdf_text((tmp_path / "out.pdf").read_bytes())
 
 
 @pytest.mark.skipif(sys.platform != "linux" or sys.version_info >= (3, 14), reason="needs fork")
