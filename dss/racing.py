@@ -4,9 +4,11 @@ The site's workers and `pivotlab study` both go by these rules.
 """
 
 import time
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
+from dss.formatting import duration
 from dss.measurement import Measurement
 from solver import Combination, Problem, Result, Status, combinations
 from solver.solving import DEFAULT_MEMORY_LIMIT
@@ -17,6 +19,7 @@ DEFAULT_TIME_LIMIT = 60.0
 LEADERS = 5
 LEADER_MARGIN = 2.0  # a trial this many times slower than the best did not lose by noise
 LEADER_BATCHES = 3
+CLOSE_CALL = 1.02  # predicted times within this ratio say nothing of which is faster
 
 
 def select(choices: Mapping[str, Collection[object]], paper: bool = False) -> list[Combination]:
@@ -41,6 +44,19 @@ def race_order(problem: Problem, candidates: Iterable[Combination]) -> list[Comb
     from recommender import recommend  # not above, where it would slow the start of `solve`
 
     return [one.combination for one in recommend(problem, candidates)]
+
+
+def close_call(predicted_seconds: Sequence[float]) -> str:
+    """A sentence if neighbours among the first three have about the same time, or else nothing."""
+    close = [
+        later <= CLOSE_CALL * earlier or duration(later) == duration(earlier)
+        for earlier, later in pairwise(predicted_seconds[:3])
+    ]
+    if not any(close):
+        return ""
+    which = "The first two" if close[0] else "The second and the third"
+    which = "All three" if close == [True, True] else which
+    return f"{which} are too close for the history to tell apart; a race would settle it."
 
 
 def run_trial(

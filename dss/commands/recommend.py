@@ -3,6 +3,7 @@ from dataclasses import asdict
 from typing import Any
 
 import recommender
+from dss import racing
 from dss.commands import base
 from dss.formatting import duration
 
@@ -50,6 +51,8 @@ def _print(advice: recommender.Advice) -> None:
         print(
             f"{duration(seconds):>10}  {f'{duration(low)} to {duration(high)}':<22}  {combination}"
         )
+    if close_call := racing.close_call([one.predicted_seconds for one in advice.recommendations]):
+        print(close_call)
     print("", advice.summary, *advice.reasons, sep="\n")
     if advice.similar:
         print("\nSimilar problems, and what won there:")

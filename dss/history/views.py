@@ -10,6 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 import solver
+from dss import racing
 from dss.core.http import Request
 from dss.history import predictions, services
 from dss.problems.models import Problem
@@ -34,7 +35,8 @@ def recommend(request: Request, pk: int) -> HttpResponse:
         # The buttons carry what was shown, since the model may change before one is pressed.
         leaders = predictions.pack(advice.recommendations)
         token = signing.dumps(leaders, salt=_salt(problem), compress=True)
-        context |= {"advice": advice, "leaders": leaders, "token": token}
+        close_call = racing.close_call([one.predicted_seconds for one in advice.recommendations])
+        context |= {"advice": advice, "leaders": leaders, "token": token, "close_call": close_call}
     return render(request, f"history/{'advice' if request.htmx else 'advice_page'}.html", context)
 
 

@@ -63,6 +63,25 @@ def test_a_problem_unlike_the_history_is_said_to_be(signed_in, narrow):
     assert "unlike anything in the history" in press(signed_in, narrow).text
 
 
+@pytest.mark.parametrize(
+    ("seconds", "start"),
+    [
+        ([1, 1.5, 1.51, 1.51], "The second and the third are too close"),
+        ([0.000_051, 0.000_054, 1], "The first two are too close"),  # both read 0.05 ms
+        ([1, 1, 1], "All three are too close"),
+        ([1, 1], "The first two are too close"),
+        ([1, 1.1, 1.2, 1.2], None),
+        ([1], None),
+    ],
+)
+def test_times_that_look_the_same_are_explained(signed_in, problem, monkeypatch, seconds, start):
+    ranked = [recommender.Recommendation(FOUR[0], time, time, time) for time in seconds]
+    advice = services.Recommended(ranked, "", [], [], "")
+    monkeypatch.setattr(services, "recommend", lambda *_: advice)
+    page = press(signed_in, problem).text
+    assert start in page if start else "too close" not in page
+
+
 def test_features_follow_the_sense_and_are_renewed_when_one_is_missing(problem):
     before = Profile.objects.get().features
     problems.set_sense(problem, not problem.maximize)
