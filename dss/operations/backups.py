@@ -127,9 +127,7 @@ def _replace_rows(source: str, target: str) -> None:
 def _copy(model: type[models.Model], source: str, into: BaseDatabaseWrapper) -> None:
     """Plain inserts, because saving a model would set its dates anew."""
     fields = model._meta.local_concrete_fields
-    columns = ", ".join(into.ops.quote_name(str(field.column)) for field in fields)
-    table = into.ops.quote_name(model._meta.db_table)
-    insert = f"INSERT INTO {table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
+    insert = database.insert_statement(fields, into)
     size = 1 if any(isinstance(field, models.BinaryField) for field in fields) else BATCH_ROWS
     names = [field.attname for field in fields]
     rows = (

@@ -1,9 +1,10 @@
-"""Bringing the database up to date before a command uses it."""
+"""Bringing the database up to date, and other steps that commands take with it."""
 
 import fcntl
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
@@ -45,6 +46,13 @@ def refuse_newer(database: BaseDatabaseWrapper, name: str) -> None:
     if set(loader.applied_migrations) - set(loader.disk_migrations):
         message = f"{name} comes from a newer version of PivotLab; upgrade this one"
         raise CommandError(message, returncode=2)
+
+
+def insert_statement(fields: Sequence[Any], database: BaseDatabaseWrapper) -> str:
+    """The SQL that adds one row with these fields of a model, for `executemany`."""
+    table = database.ops.quote_name(fields[0].model._meta.db_table)
+    columns = ", ".join(database.ops.quote_name(field.column) for field in fields)
+    return f"INSERT INTO {table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Storing a file's trials: all of them or none, and none twice.
+"""Importing a file's trials: all of them or none, and none twice.
 
 A trial is the same as a stored one if it has the same run, problem and combination.
 """
@@ -7,27 +7,26 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
 
 from django.contrib.contenttypes.models import ContentType
 from django.db import transaction
-from django.db.models import Q
-from django.utils import timezone
+from django.db.models import Count, Max, Q
 
 from dss.formatting import counted
 from dss.history import tasks, trials
 from dss.history.exchange.reading import Refused, Table
 from dss.history.exchange.rows import Row, Source, run_key
+from dss.history.exchange.storing import Batch
 from dss.history.models import ImportedRun, Profile
-from dss.jobs.models import State
-from dss.measurement import ANSWERS, FAILED
 from dss.problems.models import Problem
-from dss.runs.models import COMBINATION_FIELDS, Machine, Run, Trial
-from solver import Combination, Status
+from dss.runs.models import COMBINATION_FIELDS, Run, Trial
+from solver import Combination
 
 NO_MODEL = "Only its features and trials were imported, so it cannot be solved."
 # A spreadsheet may round the numbers of a file that passes through it.
 ROUNDING = {"rel_tol": 1e-3, "abs_tol": 1e-6}
+
+Results = dict[Combination, tuple[str, float]]  # the status and the seconds of each
 
 
 @dataclass(frozen=True)
@@ -47,24 +46,48 @@ class Imported:
 def import_csv(data: bytes) -> Imported:
     """Raises Refused, with every error that was found."""
     table = Table(data)
-    by_source = defaultdict(list)
+    # On SQLite nobody else can write during a transaction, so all that can be is done before it.
+    # If another import gets in meanwhile, this one starts over.
+    while True:
+        state = _state_of_imports()
+        batch = _new_trials(table)
+        with transaction.atomic():
+            # One row stands for the lock, or two imports at once would each find the trials new.
+            lock = ContentType.objects.get_for_model(ImportedRun)
+            ContentType.objects.select_for_update().get(pk=lock.pk)
+            if _state_of_imports() == state:
+                batch.store()
+                break
+    if batch.count:
+        tasks.retrain_if_due()
+    return Imported(batch.count, len(table.rows) - batch.count, table.ignored)
+
+
+def _state_of_imports() -> list[dict[str, int]]:
+    """It changes when imported runs, or problems that they could belong to, come or go."""
+    tables = (ImportedRun.objects.all(), Problem.objects.filter(owner=None))
+    return [rows.aggregate(count=Count("pk"), last=Max("pk")) for rows in tables]
+
+
+def _new_trials(table: Table) -> Batch:
+    by_source, imported = defaultdict(list), defaultdict(list)
     for row in table.rows:
         by_source[row.source].append(row)
-    with transaction.atomic():
-        # One row stands for the lock, or two imports at once would each find the trials new.
-        lock = ContentType.objects.get_for_model(ImportedRun)
-        ContentType.objects.select_for_update().get(pk=lock.pk)
-        runs = [new for rows in by_source.values() if (new := _new_rows(rows, table.errors))]
-        problems = _problems(runs, table)
-        if table.errors:
-            raise Refused(table.errors)
-        _store(runs, problems)
-    stored = sum(map(len, runs))
-    return Imported(stored, len(table.rows) - stored, table.ignored)
+    for key, run in ImportedRun.objects.values_list("key", "run"):
+        imported[key].append(run)
+    runs = []
+    for source, rows in by_source.items():
+        known = _stored_results(source, imported[source.run])
+        if new := _new_rows(rows, known, table.errors):
+            runs.append(new)
+    profiles = _problems(runs, table)
+    if table.errors:
+        raise Refused(table.errors)
+    return Batch(runs, profiles)
 
 
-def _new_rows(rows: list[Row], errors: list[tuple[int, str]]) -> list[Row]:
-    known, new = _stored_results(rows[0].source), []
+def _new_rows(rows: list[Row], known: Results, errors: list[tuple[int, str]]) -> list[Row]:
+    new = []
     for row in rows:
         if row.combination not in known:
             known[row.combination] = (row.status, row.seconds)
@@ -76,11 +99,13 @@ def _new_rows(rows: list[Row], errors: list[tuple[int, str]]) -> list[Row]:
     return new
 
 
-def _stored_results(source: Source) -> dict[Combination, tuple[str, float]]:
-    runs = list(ImportedRun.objects.filter(key=source.run).values_list("run", flat=True))
+def _stored_results(source: Source, imported_runs: list[int]) -> Results:
+    runs = list(imported_runs)
     if number := re.fullmatch(r"[0-9T]+-([0-9]{1,18})", source.run):
         made_here = Run.objects.filter(pk=int(number[1])).values_list("pk", "created_at")
         runs += [pk for pk, created_at in made_here if run_key(pk, created_at) == source.run]
+    if not runs:
+        return {}
     same = Q(problem__profile__key=source.problem_key) | Q(problem__name=source.problem_key)
     stored = trials.measured(Trial.objects.filter(run__in=Run.objects.filter(same, pk__in=runs)))
     return {
@@ -122,58 +147,4 @@ def _new_profile(row: Row, features: dict[str, float]) -> Profile:
     problem = Problem(name=row.problem, status=Problem.Status.REFUSED, error=NO_MODEL, **sizes)
     return Profile(
         problem=problem, key=row.source.problem_key, family=row.family, features=features
-    )
-
-
-def _store(runs: list[list[Row]], profiles: dict[str, Profile]) -> None:
-    @cache
-    def machine_id(name: str, processor: str) -> int:
-        return Machine.objects.get_or_create(name=name, processor=processor)[0].pk
-
-    for profile in profiles.values():
-        if profile.problem.pk is None:
-            profile.problem.save()
-            profile.save()
-    for rows in runs:
-        run = _new_run(rows, profiles[rows[0].source.problem_key].problem)
-        Trial.objects.bulk_create(
-            _trial(run, position, row, machine_id(*row.machine))
-            for position, row in enumerate(rows)
-        )
-    if runs:
-        # Last, so that a model that is fitted meanwhile does not count them as known to it.
-        Run.objects.filter(imported__isnull=False, ended_at=None).update(ended_at=timezone.now())
-        tasks.retrain_if_due()
-
-
-def _new_run(rows: list[Row], problem: Problem) -> Run:
-    answers = [row for row in rows if row.status in ANSWERS]
-    best = min(answers, key=lambda row: row.seconds, default=None)
-    run = Run.objects.create(
-        problem=problem,
-        status=Run.Status.FINISHED,
-        time_limit=max(row.seconds for row in rows),
-        trials_total=len(rows),
-        trials_done=len(rows),
-        outcome=best.status if best else "",
-        best_seconds=best.seconds if best else None,
-    )
-    ImportedRun.objects.create(run=run, key=rows[0].source.run, account=rows[0].account)
-    return run
-
-
-def _trial(run: Run, position: int, row: Row, machine_id: int) -> Trial:
-    return Trial(
-        run=run,
-        position=position,
-        state=State.FAILED if row.status == FAILED else State.DONE,
-        status=row.status,
-        iterations=row.iterations,
-        total_seconds=row.seconds,
-        time_limit=row.seconds if row.status == Status.TIME_LIMIT else run.time_limit,
-        machine_id=machine_id,
-        solver_version=row.solver_version,
-        measured_at=row.measured_at or run.created_at,
-        excluded=row.excluded,
-        **vars(row.combination),
     )

@@ -2,9 +2,11 @@ import re
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import DatabaseError, connection
 
 from dss.history.exchange.importing import import_csv
 from dss.history.exchange.reading import Refused
+from dss.history.exchange.storing import Batch
 from dss.problems.models import Problem
 from dss.runs.models import Machine, Run, Trial
 from dss.runs.services import start_run
@@ -56,12 +58,34 @@ def test_the_command(tmp_path, capsysbinary):
         call_command("history", "import", file)
 
 
-def test_a_file_that_has_grown_adds_only_its_new_lines():
+@pytest.mark.parametrize("ids_in_bulk", [True, False])
+def test_a_file_that_has_grown_adds_only_its_new_lines(monkeypatch, ids_in_bulk):
+    monkeypatch.setattr(type(connection.features), "can_return_rows_from_bulk_insert", ids_in_bulk)
     import_csv(as_csv(lines()[:2]).encode())
     again = import_csv(
         as_csv(lines() + lines() + [one | {"run": "2", "features": ""} for one in lines()]).encode()
     )
     assert (again.new, again.duplicates, Problem.objects.count()) == (4, 5, 1)
+
+
+def test_an_import_that_is_overtaken_by_another_stores_nothing_twice(monkeypatch):
+    def overtaken(*arguments):
+        assert not connection.in_atomic_block
+        monkeypatch.undo()
+        import_csv(as_csv(lines()[:2]).encode())
+        return Batch(*arguments)
+
+    monkeypatch.setattr("dss.history.exchange.importing.Batch", overtaken)
+    slower = import_csv(as_csv(lines()).encode())
+    assert (slower.new, slower.duplicates) == (1, 2)
+    assert (Trial.objects.count(), Problem.objects.count()) == (3, 1)
+
+
+def test_an_import_that_fails_halfway_leaves_nothing(monkeypatch):
+    monkeypatch.setattr("dss.history.exchange.storing.insert_statement", lambda *_: "nonsense")
+    with pytest.raises(DatabaseError):
+        import_csv(PLAIN.encode())
+    assert not any(model.objects.exists() for model in (Problem, Run, Trial, Machine))
 
 
 def test_every_error_is_given_by_line_and_nothing_is_stored():
