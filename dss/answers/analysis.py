@@ -1,18 +1,26 @@
 """Working out an answer's ranges or conflict, and what to say about them. No database is needed."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
 import solver
 from dss.answers import sentences
-from dss.answers.tables import Arrays, tables_of
+from dss.answers.tables import Arrays, Table, tables_of
 from dss.formatting import counted
 from solver import Problem, Result, Status
 
 CONFLICT = ("rows", "lower_bounds", "upper_bounds")
+
+
+@dataclass(frozen=True)
+class FullAnswer:
+    result: Result
+    tables: dict[str, Table]
+    summary: dict[str, Any]
+    final: bool
 
 
 def analyse(

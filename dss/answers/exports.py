@@ -1,20 +1,16 @@
-"""An answer as CSV and as an Excel workbook."""
-
-import io
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
-from typing import Any
+"""The downloads of an answer."""
 
 from django.http import HttpResponse, StreamingHttpResponse
 
-from dss.answers.services import FullAnswer
+from dss.answers.analysis import FullAnswer
+from dss.answers.models import Workbook
+from dss.answers.workbook import render_workbook
 from dss.core.http import download, streamed_csv
 from dss.reports.csv import chunks
 from dss.runs.models import Run
 
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-SHEET_ROWS = 1_000_000  # Excel allows a little more
+INLINE_ROWS = 10_000  # a workbook of this many takes about a second
 
 
 def _title(run: Run) -> str:
@@ -33,57 +29,12 @@ def as_csv(run: Run, answer: FullAnswer) -> StreamingHttpResponse:
     return streamed_csv(chunks(["table", *fields], rows), _title(run))
 
 
-def as_workbook(run: Run, answer: FullAnswer) -> HttpResponse:
-    import xlsxwriter
-
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
-        _add_sheet(book, "Summary", ["Problem", run.problem.name], _summary(answer))
-        for key, table in answer.tables.items():
-            rows = (row.values() for row in table)
-            for part in range(max(1, math.ceil(len(table) / SHEET_ROWS))):
-                title = f"{key.capitalize()} {part + 1}" if part else key.capitalize()
-                sheet = _add_sheet(book, title, table.headings, islice(rows, SHEET_ROWS))
-                sheet.autofilter(0, 0, sheet.dim_rowmax, len(table.columns))
-    return download(buffer.getvalue(), WORKBOOK_TYPE, _title(run), "xlsx")
-
-
-def _summary(answer: FullAnswer) -> Iterator[Sequence[Any]]:
-    yield "Status", answer.result.status.value
-    yield "Objective", answer.result.objective
-    for name, residual in (answer.summary["residuals"] or {}).items():
-        yield f"Residual: {name}", residual
-    yield ()
-    yield (answer.summary["title"],)
-    yield (answer.summary["lead"],)
-    for sentence in answer.summary["sentences"]:
-        yield ("".join(sentence),)
-
-
-def _add_sheet(book: Any, title: str, headings: list[str], rows: Iterable[Iterable[Any]]) -> Any:
-    sheet = book.add_worksheet(title)
-    sheet.set_column(0, 0, 28)
-    sheet.set_column(1, len(headings) - 1, 21)
-    sheet.set_row(0, None, book.add_format({"bold": True}))
-    sheet.freeze_panes(1, 0)
-    for column, heading in enumerate(headings):
-        _write(sheet, 0, column, heading)
-    for line, row in enumerate(rows, start=1):
-        for column, cell in enumerate(row):
-            _write(sheet, line, column, cell)
-    return sheet
-
-
-def _write(sheet: Any, line: int, column: int, cell: Any) -> None:
-    """By type, since XlsxWriter's own `write` takes some text for a formula or a link."""
-    if isinstance(cell, bool):
-        sheet.write_boolean(line, column, cell)
-    elif isinstance(cell, str):
-        if cell.startswith("<r>"):  # it would be copied into the file as markup
-            sheet.write_rich_string(line, column, "<", "r", cell[2:])
-        else:
-            sheet.write_string(line, column, cell)
-    elif cell is not None and math.isfinite(cell):
-        sheet.write_number(line, column, cell)
-    elif cell is not None and math.isinf(cell):
-        sheet.write_string(line, column, "∞" if cell > 0 else "−∞")
+def as_workbook(run: Run, answer: FullAnswer) -> HttpResponse | None:
+    """None means that it takes a worker, which the caller has to ask."""
+    if sum(map(len, answer.tables.values())) <= INLINE_ROWS:
+        content = render_workbook(run.problem.name, answer)
+    elif stored := Workbook.objects.filter(run=run).first():
+        content = bytes(stored.content)
+    else:
+        return None
+    return download(content, WORKBOOK_TYPE, _title(run), "xlsx")

@@ -19,6 +19,16 @@ class Analysis(models.Model):
         return f"Analysis of run {self.pk}"
 
 
+class Workbook(models.Model):
+    """The Excel workbook of a large answer. It can always be made again."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="workbook")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Workbook of run {self.pk}"
+
+
 class Change(models.TextChoices):
     RHS = "rhs", "Right-hand side of a constraint"
     COST = "cost", "Cost of a variable"

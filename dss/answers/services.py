@@ -1,32 +1,21 @@
 """What can be asked about a run's answer, for pages and the API alike."""
 
-import io
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from dss.answers import changes, tasks
-from dss.answers.models import Analysis, WhatIf
-from dss.answers.tables import Table, tables_of
+from dss.answers.analysis import FullAnswer
+from dss.answers.models import Analysis, Change, WhatIf
 from dss.runs.models import Run
 from dss.runs.services import stored_result
-from solver import Result, Status
+from solver import Status
 
 INLINE_SECONDS = 0.5
 KEPT_WHAT_IFS = 20
 WAITING_WHAT_IFS = 3
 NO_ANSWER = "This run has no answer."
-
-
-@dataclass(frozen=True)
-class FullAnswer:
-    result: Result
-    tables: dict[str, Table]
-    summary: dict[str, Any]
-    final: bool
 
 
 def _analysis(run: Run) -> Analysis | None:
@@ -36,13 +25,11 @@ def _analysis(run: Run) -> Analysis | None:
 
 def full_answer(run: Run) -> FullAnswer | None:
     """What is known now. If it is not final, a worker has been asked for the rest."""
-    if not (result := stored_result(run)) or not (stored := _analysis(run)):
+    if not (stored := _analysis(run)):
         return None
     if not stored.final:
         tasks.analyse_answer.enqueue(run.pk, run.owner_id)
-    with np.load(io.BytesIO(stored.content), allow_pickle=False) as archive:
-        tables = tables_of(run.problem.load(), result, dict(archive))
-    return FullAnswer(result, tables, stored.summary, stored.final)
+    return tasks.load_answer(run, stored)
 
 
 def quick_summary(run: Run) -> dict[str, Any]:

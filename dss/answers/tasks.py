@@ -10,7 +10,9 @@ from django.db import transaction
 
 import solver
 from dss.answers import analysis, changes
-from dss.answers.models import Analysis, WhatIf
+from dss.answers.models import Analysis, WhatIf, Workbook
+from dss.answers.tables import tables_of
+from dss.answers.workbook import render_workbook
 from dss.jobs.queue import task
 from dss.measurement import FAILED
 from dss.runs.models import Run
@@ -43,6 +45,14 @@ def store_analysis(
     return stored
 
 
+def load_answer(run: Run, stored: Analysis) -> analysis.FullAnswer:
+    result = stored_result(run)
+    assert result is not None
+    with np.load(io.BytesIO(stored.content), allow_pickle=False) as archive:
+        tables = tables_of(run.problem.load(), result, dict(archive))
+    return analysis.FullAnswer(result, tables, stored.summary, stored.final)
+
+
 def _keep_what_was_found(run_id: int, cause: str) -> None:
     Analysis.objects.filter(run=run_id).update(final=True)
 
@@ -51,6 +61,15 @@ def _keep_what_was_found(run_id: int, cause: str) -> None:
 def analyse_answer(run_id: int, cancelled: Callable[[], bool]) -> None:
     if run := Run.objects.filter(pk=run_id).exclude(analysis__final=True).first():
         store_analysis(run, patience(run), last_try=True, cancelled=cancelled)
+
+
+@task("make-workbook")
+def make_workbook(run_id: int, cancelled: Callable[[], bool]) -> None:
+    analyse_answer.work(run_id, cancelled)
+    if stored := Analysis.objects.filter(run=run_id, final=True).first():
+        run = stored.run
+        content = render_workbook(run.problem.name, load_answer(run, stored))
+        Workbook(run=run, content=content).save()
 
 
 def outcome_of(

@@ -1,13 +1,13 @@
 from django.urls import path
 
-from dss.answers import exports, views
+from dss.answers import views
 from dss.reports.access import owned
 
 # These views take a run, so that a share link can open them too.
 READ_ONLY = [
     ("answer/", views.page, "page"),
-    ("answer.csv", views.exporting(exports.as_csv), "csv"),
-    ("answer.xlsx", views.exporting(exports.as_workbook), "workbook"),
+    ("answer.csv", views.csv, "csv"),
+    ("answer.xlsx", views.workbook, "workbook"),
 ]
 
 app_name = "answers"

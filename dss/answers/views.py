@@ -1,6 +1,3 @@
-from collections.abc import Callable
-from typing import Any
-
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -8,9 +5,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from dss.answers import services
+from dss.answers import exports, services, tasks
 from dss.answers.forms import WhatIfForm
-from dss.answers.models import Analysis, Change, WhatIf
+from dss.answers.models import Analysis, Change, WhatIf, Workbook
 from dss.answers.tables import Row
 from dss.core.http import Request, page_of, posted
 from dss.measurement import STATUS_LABELS
@@ -65,13 +62,28 @@ def _no_answer(request: HttpRequest, run: Run) -> HttpResponse:
     return redirect(run_url(request, "reports:page", run))
 
 
-def exporting(export: Callable[[Run, services.FullAnswer], HttpResponseBase]) -> Any:
-    @require_safe
-    def view(request: HttpRequest, run: Run) -> HttpResponseBase:
-        answer = services.full_answer(run)
-        return export(run, answer) if answer else _no_answer(request, run)
+@require_safe
+def csv(request: HttpRequest, run: Run) -> HttpResponseBase:
+    answer = services.full_answer(run)
+    return exports.as_csv(run, answer) if answer else _no_answer(request, run)
 
-    return view
+
+@require_safe
+def workbook(request: Request, run: Run) -> HttpResponse:
+    """The file, or else a page that waits for it."""
+    if request.htmx:
+        # The job first: it is deleted after the workbook is stored, so one of the two is seen.
+        job = tasks.make_workbook.job(run.pk)
+        if job and not job.error:
+            return HttpResponse(status=204)
+        context = {"ready": Workbook.objects.filter(run=run).exists()}
+        return render(request, "answers/workbook_outcome.html", context)
+    if not (answer := services.full_answer(run)):
+        return _no_answer(request, run)
+    if file := exports.as_workbook(run, answer):
+        return file
+    tasks.make_workbook.enqueue(run.pk, run.owner_id)
+    return render(request, "answers/workbook.html", {"run": run}, status=202)
 
 
 def what_if(request: Request, pk: int) -> HttpResponse:

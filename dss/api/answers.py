@@ -6,9 +6,11 @@ from ninja import Query, Router, Status
 from ninja.errors import HttpError
 
 from dss.answers import exports, services
+from dss.answers.analysis import FullAnswer
 from dss.answers.tables import finite
+from dss.answers.tasks import make_workbook
 from dss.api import schemas
-from dss.api.replies import Pages
+from dss.api.replies import Pages, later
 from dss.core.http import Request
 from dss.runs.models import Run
 from dss.runs.views import own_run
@@ -16,7 +18,7 @@ from dss.runs.views import own_run
 router = Router(tags=["Answers"])
 
 
-def _answer(request: Request, pk: int) -> tuple[Run, services.FullAnswer]:
+def _answer(request: Request, pk: int) -> tuple[Run, FullAnswer]:
     if not (answer := services.full_answer(run := own_run(request, pk))):
         raise HttpError(409, services.NO_ANSWER)
     return run, answer
@@ -53,9 +55,12 @@ def download_answer_csv(request: Request, pk: int) -> HttpResponseBase:
     return exports.as_csv(*_answer(request, pk))
 
 
-@router.get("/{int:pk}/answer.xlsx", url_name="workbook")
+@router.get(
+    "/{int:pk}/answer.xlsx", response={200: None, 202: schemas.Message}, url_name="workbook"
+)
 def download_answer_workbook(request: Request, pk: int) -> HttpResponseBase:
-    return exports.as_workbook(*_answer(request, pk))
+    run, answer = _answer(request, pk)
+    return exports.as_workbook(run, answer) or later(make_workbook, run)
 
 
 @router.post("/{int:pk}/what-ifs", response={201: schemas.WhatIfOut}, url_name="what_ifs")

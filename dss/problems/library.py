@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from dss.answers.models import Workbook
 from dss.problems.models import Problem, Tag
 from dss.reports.models import Pdf
 
@@ -54,4 +55,5 @@ def describe(problem: Problem, name: str | None, tags: Iterable[str] | None) -> 
             raise ValidationError("A name has from 1 to 255 characters.")
         problem.name = name
         problem.save(update_fields=["name"])
-        Pdf.objects.filter(run__problem=problem).delete()  # they show the old name
+        for document in (Pdf, Workbook):  # they show the old name
+            document.objects.filter(run__problem=problem).delete()

@@ -13,6 +13,7 @@ from dss.answers import services
 from dss.answers.analysis import analyse
 from dss.answers.changes import changed
 from dss.answers.models import WhatIf
+from dss.problems.library import describe
 from dss.problems.services import create, create_from_text
 from dss.reports.tasks import make_pdf
 from dss.runs.services import start_run
@@ -174,11 +175,31 @@ def test_names_stay_text_everywhere(signed_in, user):
 
 
 def test_the_workbook_holds_numbers_and_goes_on_to_further_sheets(signed_in, run, monkeypatch):
-    monkeypatch.setattr("dss.answers.exports.SHEET_ROWS", 2)
+    monkeypatch.setattr("dss.answers.workbook.SHEET_ROWS", 2)
     book = workbook(signed_in, run)
     first, second = (list(book[title].values) for title in ("Variables", "Variables 2"))
     assert first[1] == pytest.approx(("chairs", 10, 0, 30, 25, 75, 0, "∞"))
     assert [row[0] for row in (*first, *second)] == ["Name", "chairs", "tables", "Name", "stools"]
+
+
+def test_a_large_workbook_is_made_by_a_worker_with_every_range(signed_in, run, monkeypatch):
+    monkeypatch.setattr("dss.answers.exports.INLINE_ROWS", 5)
+    monkeypatch.setattr(services, "INLINE_SECONDS", 0)
+    address, polling = f"/runs/{run.pk}/answer.xlsx", {"HX-Request": "true"}
+    with monkeypatch.context() as broken:
+        broken.setattr("dss.answers.tasks.render_workbook", lambda *_: 1 / 0)
+        assert signed_in.get(address).status_code == 202
+        work_until_idle()
+    assert "could not be made" in signed_in.get(address, headers=polling).text
+    for name in ("Workshop", "Renamed"):
+        describe(run.problem, name, None)
+        assert signed_in.get(address).status_code == 202
+        assert signed_in.get(address, headers=polling).status_code == 204
+        work_until_idle()
+        assert "is ready" in signed_in.get(address, headers=polling).text
+        book = workbook(signed_in, run)
+        assert book["Summary"]["B1"].value == name
+        assert [cell.value for cell in book["Variables"][2]][4:6] == pytest.approx([25, 75])
 
 
 def test_what_if_starts_from_the_stored_basis_and_shows_what_moved(signed_in, run):

@@ -1,0 +1,67 @@
+"""An answer as an Excel workbook."""
+
+import io
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from dss.answers.analysis import FullAnswer
+
+SHEET_ROWS = 1_000_000  # Excel allows a little more
+
+
+def render_workbook(problem_name: str, answer: FullAnswer) -> bytes:
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
+        _add_sheet(book, "Summary", ["Problem", problem_name], _summary(answer))
+        for key, table in answer.tables.items():
+            rows = (row.values() for row in table)
+            for part in range(max(1, math.ceil(len(table) / SHEET_ROWS))):
+                title = f"{key.capitalize()} {part + 1}" if part else key.capitalize()
+                sheet = _add_sheet(book, title, table.headings, islice(rows, SHEET_ROWS))
+                sheet.autofilter(0, 0, sheet.dim_rowmax, len(table.columns))
+    return buffer.getvalue()
+
+
+def _summary(answer: FullAnswer) -> Iterator[Sequence[Any]]:
+    yield "Status", answer.result.status.value
+    yield "Objective", answer.result.objective
+    for name, residual in (answer.summary["residuals"] or {}).items():
+        yield f"Residual: {name}", residual
+    yield ()
+    yield (answer.summary["title"],)
+    yield (answer.summary["lead"],)
+    for sentence in answer.summary["sentences"]:
+        yield ("".join(sentence),)
+
+
+def _add_sheet(book: Any, title: str, headings: list[str], rows: Iterable[Iterable[Any]]) -> Any:
+    sheet = book.add_worksheet(title)
+    sheet.set_column(0, 0, 28)
+    sheet.set_column(1, len(headings) - 1, 21)
+    sheet.set_row(0, None, book.add_format({"bold": True}))
+    sheet.freeze_panes(1, 0)
+    for column, heading in enumerate(headings):
+        _write(sheet, 0, column, heading)
+    for line, row in enumerate(rows, start=1):
+        for column, cell in enumerate(row):
+            _write(sheet, line, column, cell)
+    return sheet
+
+
+def _write(sheet: Any, line: int, column: int, cell: Any) -> None:
+    """By type, since XlsxWriter's own `write` takes some text for a formula or a link."""
+    if isinstance(cell, bool):
+        sheet.write_boolean(line, column, cell)
+    elif isinstance(cell, str):
+        if cell.startswith("<r>"):  # it would be copied into the file as markup
+            sheet.write_rich_string(line, column, "<", "r", cell[2:])
+        else:
+            sheet.write_string(line, column, cell)
+    elif cell is not None and math.isfinite(cell):
+        sheet.write_number(line, column, cell)
+    elif cell is not None and math.isinf(cell):
+        sheet.write_string(line, column, "∞" if cell > 0 else "−∞")
