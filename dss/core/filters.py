@@ -1,5 +1,7 @@
 """Template filters, available everywhere without a load tag."""
 
+from unicodedata import bidirectional
+
 from django import template
 
 from dss import formatting
@@ -22,6 +24,13 @@ def methods(combination: Combination) -> list[Method]:
 def in_words(combination: Combination) -> str:
     labels = [method.label for method in methods(combination)]
     return " · ".join([*labels, "Presolve"] if combination.presolve else labels)
+
+
+@register.filter
+def isolated(name: str) -> str:
+    """Keeps a Hebrew or Arabic name from pulling the numbers after it into its own direction."""
+    reverses = any(bidirectional(letter) in ("R", "AL") for letter in name)
+    return name + "\N{LEFT-TO-RIGHT MARK}" * reverses
 
 
 @register.filter

@@ -1,22 +1,18 @@
 """A report as a PDF."""
 
 import io
-import re
 from pathlib import Path
 
-import matplotlib
 from django.template import Context, Engine
 from xhtml2pdf import pisa
 from xhtml2pdf.config.resources import ResourceAccessPolicy
 
 from dss.reports import charts
+from dss.reports.lettering import FONTS, lettered
 from dss.reports.summary import Report
 
 TEMPLATES = Path(__file__).resolve().parents[2] / "templates"
-# DejaVu Sans, since Helvetica draws boxes for Cyrillic, Polish and accented Greek.
-FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
-# The template's fallback font claims every letter, but has no Korean.
-KOREAN = re.compile("[\uac00-\ud7af]+")
+NOTES = "<!-- notes on lettering -->"
 
 
 def render_pdf(report: Report) -> bytes:
@@ -31,7 +27,9 @@ def render_pdf(report: Report) -> bytes:
     }
     page = engine.get_template("reports/pdf.html").render(Context(context, use_l10n=False))
     head, mark, body = page.partition("<body>")
-    html = head + mark + KOREAN.sub(r'<font face="HYSMyeongJo-Medium">\g<0></font>', body)
+    body, notes = lettered(body)
+    told = "".join(f'<p class="muted">{note}</p>' for note in notes)
+    html = head + mark + body.replace(NOTES, told)
     buffer = io.BytesIO()
     policy = ResourceAccessPolicy(allow_remote=False, base_dir=FONTS)
     if pisa.CreatePDF(html, dest=buffer, resource_policy=policy).err:

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from dataclasses import replace
 
 import pytest
@@ -11,6 +12,7 @@ from dss.formatting import duration
 from dss.measurement import Measurement
 from dss.problems.services import create
 from dss.reports.csv import render_csv
+from dss.reports.lettering import SPELT_NOTE, SUPPLIED_NOTE
 from dss.reports.pdf import render_pdf
 from dss.reports.summary import Report
 from dss.runs.services import cancel_run, start_run
@@ -104,6 +106,30 @@ def test_a_stopped_trial_is_never_given_a_time():
     assert "77.7" not in text
     assert b"0.0777" not in render_csv(report)
     assert "A safeguard made 7" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "shown", "font", "note"),
+    [
+        ("Łódź", "Łódź", "DejaVu", None),
+        ("生产", "生产", "STSong", SUPPLIED_NOTE),
+        ("ｶﾅ", "ｶﾅ", "Heisei", SUPPLIED_NOTE),
+        ("한글", "한글", "HYSMyeongJo", SUPPLIED_NOTE),
+        ("xกข", "x[U+0E01 U+0E02]", "DejaVu", SPELT_NOTE),
+        ("𠮷", "[U+20BB7]", "DejaVu", SPELT_NOTE),
+    ],
+)
+def test_no_letter_goes_missing_from_the_pdf_unannounced(name, shown, font, note):
+    pdf = render_pdf(replace(report_of(), highlights={"largest": [[name, 7]], "nonzero": 1}))
+    text = pdf_text(pdf)
+    assert f"{shown} = 7" in text and font.encode() in pdf
+    assert {one for one in (SUPPLIED_NOTE, SPELT_NOTE) if one in text} == {note} - {None}
+
+
+def test_values_stay_beside_names_that_are_written_from_right_to_left():
+    largest = [["א", 71], ["ב", 82], ["ע", 93]]
+    pdf = render_pdf(replace(report_of(), highlights={"largest": largest, "nonzero": 3}))
+    assert re.findall("71|82|93", pdf_text(pdf)) == ["71", "82", "93"]
 
 
 def test_trials_that_disagree_are_not_passed_over():
