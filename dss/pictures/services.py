@@ -12,13 +12,10 @@ INLINE_SECONDS = 0.1
 
 
 def structure_of(problem: Problem) -> Structure | None:
-    """None means that a worker has been asked for it."""
+    """None means that it takes a worker, which the caller has to ask."""
     stored = Structure.objects.filter(problem=problem)
-    if not stored.exists():
-        if problem.is_small:
-            tasks.draw_structure.work(problem.pk, lambda: False)
-        else:
-            tasks.draw_structure.enqueue(problem.pk, problem.owner_id)
+    if problem.is_small and not stored.exists():
+        tasks.draw_structure.work(problem.pk, lambda: False)
     return stored.first()
 
 

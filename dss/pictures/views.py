@@ -31,6 +31,8 @@ def structure(request: Request, pk: int) -> HttpResponse:
         shape = min(1.25, max(0.25, problem.rows / max(1, problem.columns)))
         context |= {"width": PICTURE_WIDTH, "height": round(PICTURE_WIDTH * shape)}
         context |= _with_bars(found.ranges)
+    else:
+        tasks.draw_structure.enqueue(problem.pk, problem.owner_id)
     return render(request, "pictures/structure.html", context)
 
 

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
@@ -183,3 +184,27 @@ def test_the_example_in_the_readme(service):
     )
     assert done.returncode == 0, done.stderr
     assert re.search(r"^# (One more unit.*)$", script, re.MULTILINE)[1] in done.stdout
+
+
+@pytest.mark.parametrize("route", ["ranges", "matrix.png"])
+def test_a_drawing_that_failed_is_told_once_and_then_tried_again(api, problem, monkeypatch, route):
+    monkeypatch.setattr("dss.problems.models.SMALL_ENTRIES", 0)
+    address = f"/api/problems/{problem.pk}/{route}"
+    with monkeypatch.context() as broken:
+        broken.setattr("dss.pictures.matrix.picture", lambda _: 1 / 0)
+        assert api.get(address).status_code == 202
+        work_until_idle()
+    failure = api.get(address)
+    assert failure.status_code == 500 and "ZeroDivisionError" in failure.json()["detail"]
+    assert api.get(address).status_code == 202
+    work_until_idle()
+    assert api.get(address).status_code == 200
+
+
+def test_a_large_workbook_is_asked_for_again(api, problem, monkeypatch):
+    monkeypatch.setattr("dss.answers.exports.INLINE_ROWS", 0)
+    address = f"/api/runs/{solved(problem).pk}/answer.xlsx"
+    assert api.get(address).status_code == 202
+    work_until_idle()
+    book = openpyxl.load_workbook(io.BytesIO(api.get(address).content))
+    assert book.sheetnames == ["Summary", "Variables", "Constraints"]
