@@ -3,6 +3,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.contrib.auth.views import redirect_to_login
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
@@ -18,6 +19,10 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
         # A redirect would put the sign-in page inside the part that was being refreshed.
         if request.htmx:
             return HttpResponseClientRefresh()
+        # Many forms go to an address that has no page, so come back to the form itself.
+        if request.method == "POST":
+            form_page = request.headers.get("Referer", "/")
+            return redirect_to_login(form_page, self.get_login_url(view_func))
         return super().handle_no_permission(request, view_func)
 
 

@@ -71,3 +71,14 @@ def test_repeated_wrong_passwords_pause_signing_in(client, user, settings):
 
 def test_a_polling_page_reloads_when_its_session_has_ended(client):
     assert client.get("/runs/1/", headers={"HX-Request": "true"})["HX-Refresh"] == "true"
+
+
+@pytest.mark.parametrize(
+    ("came_from", "back_to"),
+    [("http://testserver/runs/", "http://testserver/runs/"), ("http://example.org/", "/problems/")],
+)
+def test_a_button_pressed_after_the_session_ended_leads_back_to_its_page(
+    client, problem, came_from, back_to
+):
+    form = client.post(f"/problems/{problem.pk}/solve/", headers={"Referer": came_from}).url
+    assert client.post(form, {"username": "ada", "password": PASSWORD}).url == back_to

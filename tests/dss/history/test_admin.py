@@ -79,7 +79,8 @@ def test_looking_does_not_allow_changing(client, stranger, run):
     stranger.save()
     client.force_login(stranger)
     for page in (f"{TRIALS}export/", "/admin/history/queue/", "/admin/history/evaluation/"):
-        assert client.get(page).status_code == 403
+        refusal = client.get(page)
+        assert refusal.status_code == 403 and "lacks the permission" in refusal.text
     stranger.user_permissions.set(Permission.objects.filter(codename__startswith="view_"))
     assert client.get(f"{TRIALS}export/").status_code == 200
     assert upload(client, as_csv(lines("other"))).status_code == 403
