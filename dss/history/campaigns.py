@@ -9,6 +9,7 @@ from dss.history import services
 from dss.history.models import Campaign
 from dss.problems.models import Problem
 from dss.runs.services import cancel_run, start_run
+from recommender import Recommendation
 
 LIKELY = 100
 
@@ -16,14 +17,18 @@ LIKELY = 100
 def start_runs(campaign_id: int, cancelled: Callable[[], bool]) -> None:
     """Give each problem its run, unless it has one already."""
     going = Campaign.objects.filter(pk=campaign_id, cancelled=False)
-    problems = Problem.objects.filter(campaigns=campaign_id, status=Problem.Status.READY)
-    for problem in problems.order_by("nonzeros"):
+    if not (campaign := going.first()):
+        return
+    for problem in campaign.problems.filter(status=Problem.Status.READY).order_by("nonzeros"):
+        ranked = _ranked(campaign, problem)  # before the lock, since it may have to fit a model
+        chosen = [one.combination for one in ranked]
         with transaction.atomic():
-            if cancelled() or not (campaign := going.select_for_update().first()):
+            if cancelled() or not going.select_for_update().exists():
                 return
             if not campaign.runs.filter(problem=problem).exists():
-                chosen = _combinations(campaign, problem)
-                run = start_run(None, problem, chosen, campaign.mode, campaign.time_limit)
+                run = start_run(
+                    None, problem, chosen, campaign.mode, campaign.time_limit, predicted=ranked
+                )
                 campaign.runs.add(run)
 
 
@@ -33,7 +38,7 @@ def cancel(campaign: Campaign) -> None:
         cancel_run(run)
 
 
-def _combinations(campaign: Campaign, problem: Problem) -> list[solver.Combination]:
-    if campaign.scope == Campaign.Scope.LIKELY:
-        return [one.combination for one in services.rank(problem)[:LIKELY]]
-    return solver.combinations(paper=campaign.scope == Campaign.Scope.PAPER)
+def _ranked(campaign: Campaign, problem: Problem) -> list[Recommendation]:
+    among = solver.combinations(paper=campaign.scope == Campaign.Scope.PAPER)
+    ranked = services.rank(problem, among)
+    return ranked[:LIKELY] if campaign.scope == Campaign.Scope.LIKELY else ranked

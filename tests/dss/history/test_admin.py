@@ -6,10 +6,12 @@ from django.contrib import admin
 from django.contrib.auth.models import Permission
 from django.core.management import CommandError, call_command
 from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 from django.test.utils import CaptureQueriesContext
 from django_q.models import Schedule
 
 import recommender
+from dss.history import campaigns
 from dss.history.admin import base
 from dss.history.exchange.importing import import_csv
 from dss.history.models import Campaign, ModelVersion
@@ -126,6 +128,32 @@ def test_a_campaign_from_a_folder(staff, tmp_path):
     assert (Run.objects.get().status, Run.objects.get().trials_done) == ("finished", 100)
     with pytest.raises(CommandError, match="no folder"):
         call_command("campaign", tmp_path / "absent")
+
+
+def test_a_campaign_does_not_hold_the_database_while_it_waits_for_the_model(problem, monkeypatch):
+    starter_model, locked = recommender.starter_model, []
+    monkeypatch.setattr(
+        recommender,
+        "starter_model",
+        lambda: locked.append(connection.in_atomic_block) or starter_model(),
+    )
+    campaign = Campaign.objects.create(name="Spring", scope="paper")
+    campaign.problems.add(problem)
+    for _ in range(2):
+        campaigns.start_runs(campaign.pk, lambda: False)
+    assert campaign.runs.get().trials_total == 800
+    assert set(locked) == {False}
+
+
+@pytest.mark.parametrize("arguments", [("campaign", CASES), ("history", "export")])
+def test_commands_refuse_the_database_of_a_newer_version(transactional_db, arguments):
+    recorder = MigrationRecorder(connection)
+    recorder.record_applied("runs", "9999_future")
+    try:
+        with pytest.raises(CommandError, match="newer version"):
+            call_command(*arguments)
+    finally:
+        recorder.record_unapplied("runs", "9999_future")
 
 
 def test_the_evaluation_and_a_comparison(staff, run, small_starter, monkeypatch):

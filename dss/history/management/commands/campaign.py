@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
-from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import transaction
 
 import solver
@@ -14,6 +14,7 @@ from dss.commands.base import printable, seconds
 from dss.formatting import counted
 from dss.history import tasks
 from dss.history.models import Campaign, Profile
+from dss.operations import database
 from dss.problems import services
 from dss.problems.models import Problem
 from dss.runs.models import Run
@@ -38,7 +39,7 @@ class Command(BaseCommand):
             raise CommandError(f"the time limit can be at most {most:,} seconds", returncode=2)
         if not folder.is_dir():
             raise CommandError(f"there is no folder {folder}", returncode=2)
-        call_command("migrate", interactive=False, verbosity=0)
+        database.migrate()
         if not (problems := self._store(folder, options["public"])):
             raise CommandError(f"{folder} has no problem that can be read", returncode=2)
         with transaction.atomic():

@@ -2,12 +2,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.core.management import BaseCommand, CommandError, CommandParser
 
 from dss.cli import SITE_COMMANDS
 from dss.history.exchange.exporting import export_csv
 from dss.history.exchange.importing import import_csv
 from dss.history.exchange.reading import Refused
+from dss.operations import database
 from dss.runs.models import Trial
 
 
@@ -20,7 +21,7 @@ class Command(BaseCommand):
         actions.add_parser("import", help="add a CSV file's trials").add_argument("file", type=Path)
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
-        call_command("migrate", interactive=False, verbosity=0)
+        database.migrate()
         if action == "export":
             # As bytes, so that the file is UTF-8 whatever the locale.
             sys.stdout.buffer.writelines(export_csv(Trial.objects.all()))
