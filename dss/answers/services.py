@@ -40,6 +40,17 @@ def quick_summary(run: Run) -> dict[str, Any]:
     return stored.summary if stored and stored.final else {}
 
 
+def as_it_stands(run: Run, change: str, name: str) -> WhatIf | None:
+    """An unsaved what-if with the number that it would change, if the model has that number."""
+    if change not in Change.values or not (result := stored_result(run)):
+        return None
+    try:
+        _, before = changes.changed(run.problem.load(), result, change, name, 0)
+    except ValueError:
+        return None
+    return WhatIf(change=change, name=name, before=before)
+
+
 def ask_what_if(run: Run, change: str, name: str, value: float | None) -> WhatIf:
     """Solve with one number changed, or raise ValidationError. A worker may have to finish it."""
     if not (result := stored_result(run)):

@@ -105,7 +105,8 @@ def outcome(request: Request, pk: int, number: int) -> HttpResponse:
     asked = get_object_or_404(run.what_ifs, pk=number)
     if request.htmx:
         return HttpResponseClientRefresh() if asked.outcome else HttpResponse(status=204)
-    form = WhatIfForm(initial={"change": asked.change, "name": asked.name, "value": asked.value})
+    value = "" if asked.value is None else str(asked.value).removesuffix(".0")
+    form = WhatIfForm(initial={"change": asked.change, "name": asked.name, "value": value})
     return _what_if_page(request, run, form, asked)
 
 
@@ -120,6 +121,9 @@ def _what_if_page(
         "form": form,
         "names": [*content.row_names[:SUGGESTED_NAMES], *content.column_names[:SUGGESTED_NAMES]],
         "asked": asked,
+        "now": services.as_it_stands(
+            run, *(request.GET.get(key, "") for key in ("change", "name"))
+        ),
         "outcome": found,
         "status": STATUS_LABELS.get(found.get("status", "")),
         "moves": [(title, found[key]) for key, title in MOVES.items() if key in found],

@@ -67,4 +67,5 @@ def traces_context(run: Run, measurements: list[Measurement]) -> dict[str, Any]:
     job = tasks.trace_leaders.job(run.pk)
     series = services.quick_traces(run, measurements)
     lines = [(in_words(Combination(**one["combination"])), one["points"]) for one in series or []]
-    return {"traced": series is not None, "traces": plot(lines), "traces_job": job}
+    traces = plot(lines) if any(len(points) > 1 for _, points in lines) else None
+    return {"traced": series is not None, "traces": traces, "traces_job": job}

@@ -214,6 +214,15 @@ def test_what_if_starts_from_the_stored_basis_and_shows_what_moved(signed_in, ru
     assert run.problem.load().row_upper[0] == 80
 
 
+def test_what_if_tells_the_number_that_is_about_to_change(signed_in, run):
+    def page(change, name):
+        return text_of(signed_in.get(f"/runs/{run.pk}/what-if/", {"change": change, "name": name}))
+
+    assert "As it stands, the right-hand side of labour is 80." in page("rhs", "labour")
+    assert "As it stands, chairs has no upper bound." in page("upper", "chairs")
+    assert "As it stands" not in page("cost", "labour") + page("nonsense", "chairs")
+
+
 @pytest.mark.parametrize(
     ("change", "name", "value", "objective"),
     [

@@ -5,6 +5,7 @@ import io
 import openpyxl
 import pytest
 
+from dss.problems.examples import EXAMPLES
 from solver import formats
 from tests.dss.support import AWKWARD_NAMES, INFEASIBLE, PASSWORD, UNBOUNDED, awkward_problem
 
@@ -73,13 +74,14 @@ def test_from_an_answer_to_a_decision(page, service):
     keys.sees("sold can grow without limit.")
     keys.solve(service.url, formats.to_text(awkward_problem(), "lp"))
     report = page.url
-    expect(page.get_by_role("img", name="Objective against iteration")).to_be_visible()
 
     read_the_answer(page, keys)
     tidy_and_compare(page, keys)
     page.goto(report)
     share_and_revoke(page, keys)
     use_a_token(page, keys)
+    keys.solve(service.url, EXAMPLES["diet"].text)
+    expect(page.get_by_role("img", name="Objective against iteration")).to_be_visible()
     assert [url for url in requested if not url.startswith((service.url, "data:"))] == []
     assert "Traceback" not in service.log.read_text()
 

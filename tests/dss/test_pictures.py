@@ -76,6 +76,12 @@ def test_slow_leaders_are_traced_on_request_and_keep_their_times(signed_in, prob
     assert run.measurements() == measured
 
 
+def test_an_answer_that_took_no_iteration_has_no_path_to_draw(signed_in, user):
+    run = solved(create(user, solver.Problem.from_arrays([1], [[1]], row_upper=1)))
+    text = text_of(signed_in.get(run.get_absolute_url()))
+    assert "No iteration was needed" in text and "The way to the answer" not in text
+
+
 def test_a_plot_has_round_ticks_even_for_one_point():
     drawn = plot([("line", [(0, -3), (7, 38)])])
     assert [label for _, label in drawn.x_ticks] == ["0", "2", "4", "6", "8"]
