@@ -18,6 +18,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def model_size(rows: int, columns: int, nonzeros: int) -> str:
+    sizes = {"constraint": rows, "variable": columns, "nonzero": nonzeros}
+    return ", ".join(counted(count, noun) for noun, count in sizes.items())
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.3g}%"
 

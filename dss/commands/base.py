@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 import solver
 from dss import racing
-from dss.formatting import counted
+from dss.formatting import model_size
 from dss.measurement import Measurement
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS
 
@@ -92,9 +92,8 @@ def read(path: Path) -> solver.Problem:
 
 
 def describe(problem: solver.Problem) -> str:
-    sizes = {"constraint": problem.rows, "variable": problem.columns, "nonzero": problem.nonzeros}
-    counts = ", ".join(counted(count, noun) for noun, count in sizes.items())
-    return f"{printable(problem.name)}: {counts}"
+    size = model_size(problem.rows, problem.columns, problem.nonzeros)
+    return f"{printable(problem.name)}: {size}"
 
 
 def printable(text: str) -> str:

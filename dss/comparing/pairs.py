@@ -7,7 +7,7 @@ import numpy as np
 
 from dss.answers.changes import moved
 from dss.core.filters import in_words
-from dss.formatting import counted, duration, number
+from dss.formatting import duration, model_size, number
 from dss.measurement import Measurement
 from dss.reports.services import report_of
 from dss.reports.summary import Report
@@ -47,14 +47,13 @@ def _ratio(first: Measurement, second: Measurement) -> float | None:
 
 def _facts(run: Run, report: Report) -> dict[str, str]:
     problem, winner = run.problem, report.winner
-    sizes = {"constraint": problem.rows, "variable": problem.columns, "nonzero": problem.nonzeros}
     tried = {
         step.label: sorted({one.combination.method(name).label for one in report.ranked})
         for name, step in STEPS.items()
     }
     return {
         "Problem": problem.name,
-        "Size": ", ".join(counted(count, noun) for noun, count in sizes.items()),
+        "Size": model_size(problem.rows, problem.columns, problem.nonzeros),
         "Answer": report.headline,
         "Fastest combination": in_words(winner.combination) if winner else "–",
         "Its time": duration(winner.total_seconds if winner else None),

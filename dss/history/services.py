@@ -94,8 +94,7 @@ def _load(pk: int, created_at: datetime) -> Model | None:
 
 
 def _profile(problem: Problem) -> Profile:
-    if not problem.is_ready:
-        raise ValidationError("This problem has not been read, so it cannot be solved.")
+    problem.require_ready()
     return profile_of(problem)
 
 

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from django.conf import settings
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 
@@ -78,6 +79,10 @@ class Problem(models.Model):
             f"{self.smallest_coefficient:.3g} to {self.largest_coefficient:.3g} in size. Solving "
             "may be slow or fail. Units that bring them nearer to 1 would help."
         )
+
+    def require_ready(self) -> None:
+        if not self.is_ready:
+            raise ValidationError("This problem has not been read, so it cannot be solved.")
 
     def load(self) -> solver.Problem:
         """The problem for the solver. It is shared within the process: do not change it."""

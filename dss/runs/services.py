@@ -41,8 +41,7 @@ def start_run(
     candidates = list(dict.fromkeys(combinations))
     most = settings.PIVOTLAB_MAX_TRIAL_SECONDS
     time_limit = default_time_limit() if time_limit is None else time_limit
-    if not problem.is_ready:
-        raise ValidationError("This problem has not been read, so it cannot be solved.")
+    problem.require_ready()
     if not candidates:
         raise ValidationError("Choose at least one combination.")
     if mode not in Run.Mode.values:
