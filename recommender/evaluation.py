@@ -1,8 +1,9 @@
-"""Cross-validation on families that the model has not seen."""
+"""Cross-validation: on families that the model has not seen, and on new members of known ones."""
 
 import hashlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -34,6 +35,8 @@ SELECTORS = {
 }
 NOTES = [
     "Times are geometric means with a shift of 10 ms, on families left out of the training.",
+    "'With relatives' leaves out single problems instead, once each, and scores those that have "
+    "others of their family in the history.",
     "The gap runs from the single best of the training folds to the per-problem best.",
     "The per-problem best is picked on each combination's first timing. Every choice is charged "
     "its later timings, or its only one where it was timed once.",
@@ -49,9 +52,10 @@ NOTES = [
 
 
 class Decision(NamedTuple):
-    """What each selector chose for one problem while its family was left out."""
+    """What each selector chose for one problem while it was left out."""
 
     case: Case
+    with_relatives: bool  # otherwise its whole family was left out
     repeat: int
     orders: dict[str, Integers]
     fell_back: bool
@@ -62,18 +66,16 @@ def evaluate(history: History, repeats: int = REPEATS, folds: int = FOLDS) -> di
     """Repeated cross-validation grouped by family, as data that JSON can hold.
 
     There is one of `groups` for each pool and origin with problems to score, and in it one of
-    `selectors` for each way of choosing. `notes` say in words how the figures are made.
+    `selectors` for each way of choosing. The groups `with_relatives` follow, whose folds split
+    families. `notes` say in words how the figures are made.
     """
     sample = history.sample()
     grouped = defaultdict(list)
     for decision in decisions(sample, repeats, folds):
-        grouped[decision.case.pool, decision.case.series.problem.origin].append(decision)
-    groups = [
-        _group(pool, origin, grouped[pool, origin], sample)
-        for origin in ("public", "generated", "user")
-        for pool in POOLS
-        if grouped[pool, origin]
-    ]
+        case = decision.case
+        grouped[decision.with_relatives, case.series.problem.origin, case.pool].append(decision)
+    kinds = product((False, True), ("public", "generated", "user"), POOLS)
+    groups = [_group(grouped[kind], sample) for kind in kinds if grouped[kind]]
     return {
         "trials": len(history),
         "repeats": repeats,
@@ -84,13 +86,20 @@ def evaluate(history: History, repeats: int = REPEATS, folds: int = FOLDS) -> di
 
 
 def decisions(sample: Sample, repeats: int = REPEATS, folds: int = FOLDS) -> list[Decision]:
-    families = sorted({series.problem.family for series, _ in sample})
+    family_of = {series.problem.key: series.problem.family for series, _ in sample}
+    sizes = Counter(family_of.values())
+    # Dealt out in this order, the members of a family go to different folds.
+    related = sorted((family, key) for key, family in family_of.items() if sizes[family] > 1)
     made: list[Decision] = []
     with threadpool_limits(1):
         for repeat in range(repeats):
-            shuffled = np.random.default_rng(repeat).permutation(families).tolist()
-            for fold in range(min(folds, len(families))):
-                made.extend(_decide(sample, set(shuffled[fold::folds]), repeat))
+            shuffled = np.random.default_rng(repeat).permutation(sorted(sizes)).tolist()
+            for fold in range(min(folds, len(sizes))):
+                unseen = set(shuffled[fold::folds])
+                left_out = {key for key, family in family_of.items() if family in unseen}
+                made.extend(_decide(sample, left_out, False, repeat))
+        for fold in range(min(folds, len(related))):
+            made.extend(_decide(sample, {key for _, key in related[fold::folds]}, True, 0))
     return made
 
 
@@ -138,18 +147,21 @@ def _quick_charges(selector: Selector, series: Series, timings: Timings) -> Iter
         yield case.charge(selector.rank(features, POOLS[case.pool], False).numbers).at_least
 
 
-def _decide(sample: Sample, left_out: set[str], repeat: int) -> Iterator[Decision]:
-    training = [each for each in sample if each[0].problem.family not in left_out]
+def _decide(
+    sample: Sample, left_out: set[str], with_relatives: bool, repeat: int
+) -> Iterator[Decision]:
+    training = [each for each in sample if each[0].problem.key not in left_out]
     if not any((timings.outcomes == ANSWERED).any() for _, timings in training):
         return
     profiles = estimate(training)
     model, by_size = Model.from_profiles(profiles), Selector.fit(profiles, SIZE_FEATURES)
     for series, timings in sample:
-        if series.problem.family in left_out:
-            yield from (_decision(model, by_size, case, repeat) for case in _cases(series, timings))
+        if series.problem.key in left_out:
+            for case in _cases(series, timings):
+                yield Decision(case, with_relatives, repeat, *_choose(model, by_size, case))
 
 
-def _decision(model: Model, by_size: Selector, case: Case, repeat: int) -> Decision:
+def _choose(model: Model, by_size: Selector, case: Case) -> tuple[dict[str, Integers], bool, bool]:
     problem, pool = case.series.problem, POOLS[case.pool]
     features = encode([problem.features])[0]
     ranking = model.selector.rank(features, pool, remember=False)
@@ -165,17 +177,20 @@ def _decision(model: Model, by_size: Selector, case: Case, repeat: int) -> Decis
     _, low, high = model.seconds(features, ranking)[:, tried["model"]]
     orders = {name: order[[0, tried[name]]] for name, order in orders.items()}
     in_range = bool(low <= case.charge(orders["model"]).seconds <= high)
-    return Decision(case, repeat, orders, ranking.fell_back, in_range)
+    return orders, ranking.fell_back, in_range
 
 
-def _group(pool: str, origin: str, made: list[Decision], sample: Sample) -> dict[str, Any]:
+def _group(made: list[Decision], sample: Sample) -> dict[str, Any]:
+    pool, origin = made[0].case.pool, made[0].case.series.problem.origin
+    kind = " with relatives" if made[0].with_relatives else ""
     charges = {name: [each.case.charge(each.orders[name]) for each in made] for name in SELECTORS}
     cases = [each.case for each in made if each.repeat == made[0].repeat]
     usual = np.bincount([each.orders["single_best"][0] for each in made]).argmax()
     return {
         "pool": pool,
         "origin": origin,
-        "label": f"{POOL_LABELS[pool]}, {origin} problems",
+        "with_relatives": made[0].with_relatives,
+        "label": f"{POOL_LABELS[pool]}, {origin} problems{kind}",
         "candidates": len(POOLS[pool]),
         "problems": len(cases),
         "families": len({case.series.problem.family for case in cases}),

@@ -27,6 +27,8 @@ WELL_TRIED = 0.4  # of the coverage of the most widely tried combination
 MEASURED_SHARE = 0.5  # how much of what the effects leave unexplained carries over to neighbours
 CONFIDENCE = 1.0  # standard errors by which a choice must beat the single best
 CONFIDENCE_WHEN_UNLIKE = 2.0
+RELATIVE_DISTANCE = 0.2  # in standard deviations of the average feature
+TREES_WEIGHT = 0.3  # against one for a relative with all but the same features
 RANGE_MARGIN = 0.1  # of a feature's range in the history
 DISTANCE_MARGIN = 1.1
 
@@ -46,6 +48,7 @@ class Ranking(NamedTuple):
 class Selector:
     profiles: Profiles
     forest: Forest
+    visible: NDArray[np.bool_]  # the features that it may use
 
     @classmethod
     def fit(cls, profiles: Profiles, visible: Collection[str] = tuple(FEATURES)) -> "Selector":
@@ -55,8 +58,9 @@ class Selector:
             shifted = _shifted(_blended(profiles)[:, _contenders(profiles, pool)])
             regrets = np.minimum(shifted - shifted.min(axis=1, keepdims=True), LARGEST_REGRET)
             targets.append(regrets - regrets.mean(axis=1, keepdims=True))
-        features = _filled(profiles.features, profiles) * np.isin(list(FEATURES), list(visible))
-        return cls(profiles, Forest.grow(features, np.hstack(targets), _balanced(profiles)))
+        shown = np.isin(list(FEATURES), list(visible))
+        features = _filled(profiles.features, profiles) * shown
+        return cls(profiles, Forest.grow(features, np.hstack(targets), _balanced(profiles)), shown)
 
     def single_best(self, candidates: Integers) -> int:
         return int(self.overall_order(candidates)[0])
@@ -72,7 +76,7 @@ class Selector:
         # Full matrices take another path through the solver, so neither kind speaks for the other.
         alike = is_dense(self.known_features) == is_dense(features)
         peers = next(each for each in (alike & ~same, ~same, same) if each.any())
-        neighbours = self.forest.neighbours(features, self.weights * peers)
+        neighbours = self._neighbours(features, self.weights * peers)
         logs, spreads = self._predict(neighbours, candidates)
         default, unlike = self.single_best(candidates), self._is_unlike(features)
         leader = int(candidates[logs[candidates].argmin()])
@@ -122,6 +126,17 @@ class Selector:
     def _relative(self) -> NDArray[np.float32]:
         return (_blended(self.profiles) - self.references[:, None]).astype(np.float32)
 
+    def _neighbours(self, features: Floats, weights: Floats) -> Floats:
+        """How much each series counts for a problem. Sums to 1.
+
+        A leaf holds several problems, which would drown a lone *relative*: the same model with
+        other data, or at another size. So a series also counts by its closeness in every feature.
+        """
+        distances = np.abs(self._offsets(features)[:, self.visible]).mean(axis=1)
+        found = weights * np.exp(-((distances / RELATIVE_DISTANCE) ** 2))
+        found += TREES_WEIGHT * self.forest.neighbours(features, weights)
+        return found / found.sum()
+
     def _predict(self, neighbours: Floats, candidates: Integers) -> tuple[Floats, Floats]:
         near = np.flatnonzero(neighbours)
         weights, rows = neighbours[near].astype(np.float32), self._relative[near]
@@ -162,7 +177,10 @@ class Selector:
         return bool(self.out_of_range(features).any() or nearest > self._largest_distance)
 
     def _distances(self, features: Floats) -> Floats:
-        return np.linalg.norm((self.known_features - features) / self._scales, axis=1)
+        return np.linalg.norm(self._offsets(features), axis=1)
+
+    def _offsets(self, features: Floats) -> Floats:
+        return (self.known_features - features) / self._scales
 
     @cached_property
     def _scales(self) -> Floats:
