@@ -10,7 +10,7 @@ made dual feasible there by flips, and the optimum is dual feasible for the real
 
 from libc.math cimport INFINITY, fabs
 
-from solver.core.tolerances cimport COST_PERTURBATION
+from solver.core.tolerances cimport COST_PERTURBATION, RELATIVE_PIVOT, SMALLEST_PIVOT
 from solver.core.vector cimport Vector, larger, only_if
 from solver.simplex.algorithm cimport INFEASIBLE, LOST, OPTIMAL, REFRESH, UNFINISHED, Algorithm
 from solver.simplex.dual_ratio cimport DualRatioTest
@@ -71,12 +71,12 @@ cdef class Dual(Algorithm):
 
             # Step 2: the pivot row, and the entering variable by the ratio test.
             self.tableau.compute_pivot_row()
-            self.ratio_test.run(sign, self.tableau.gain[leaving_row])
-            entering = self.ratio_test.entering
-            if entering < 0:
+            self.ratio_test.run(sign, self.tableau.gain[leaving_row], SMALLEST_PIVOT)
+            if self.ratio_test.entering < 0:
                 self.keep_ray(sign)
                 return INFEASIBLE
-            if self.is_too_small(self.ratio_test.size, self.ratio_test.largest):
+            entering = self.safe_entering(leaving_row, sign)
+            if entering < 0:
                 self.bar(leaving_row)
                 continue
 
@@ -89,6 +89,17 @@ cdef class Dual(Algorithm):
             else:
                 self.bar(leaving_row)
         return REFRESH
+
+    cdef int safe_entering(self, int row, double sign) noexcept nogil:
+        """The ratio test's choice, or if that pivot is too small its choice among the larger ones.
+
+        A reduced cost that is passed over goes only slightly wrong, and the next refresh shifts
+        it. Giving the row up instead would, in a badly conditioned basis, waste one after another.
+        """
+        cdef double largest = self.ratio_test.largest
+        if self.is_too_small(self.ratio_test.size, largest):
+            self.ratio_test.run(sign, self.tableau.gain[row], RELATIVE_PIVOT * larger(1, largest))
+        return self.ratio_test.entering
 
     cdef int optimize(self) except -1 nogil:
         cdef int outcome

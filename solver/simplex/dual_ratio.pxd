@@ -13,6 +13,6 @@ cdef class DualRatioTest:
     cdef int[::1] variable, order
     cdef double[::1] rate, ratio
 
-    cdef void run(self, double sign, double infeasibility) noexcept nogil
-    cdef int collect(self, double sign, double infeasibility) noexcept nogil
+    cdef void run(self, double sign, double infeasibility, double smallest) noexcept nogil
+    cdef int collect(self, double sign, double infeasibility, double smallest) noexcept nogil
     cdef void take_step(self, int leaving) noexcept nogil

@@ -12,7 +12,6 @@ cimport cython
 from libc.math cimport INFINITY
 
 from solver.core.heap cimport heapify, pop_least
-from solver.core.tolerances cimport SMALLEST_PIVOT
 from solver.core.vector cimport larger, smaller
 from solver.simplex.tableau cimport PER_FALL, PER_RISE, Tableau, gain_of
 
@@ -26,13 +25,14 @@ cdef class DualRatioTest:
         self.variable, self.order, self.flipped = np.empty((3, tableau.variables + 1), np.int32)
         self.rate, self.ratio = np.empty((2, tableau.variables + 1))
 
-    cdef void run(self, double sign, double infeasibility) noexcept nogil:
+    cdef void run(self, double sign, double infeasibility, double smallest) noexcept nogil:
         """Choose on the pivot row; `sign` is +1 if its variable leaves at its lower bound, or -1.
 
         Sets `entering`, the pivot's `size`, and `flipped[:flips]`. `entering` is -1 if all the
         flips together cannot remove the infeasibility. With no infeasibility nothing flips.
+        Entries up to `smallest` in size count as zero.
         """
-        cdef int k, place, best, count = self.collect(sign, infeasibility), left = count
+        cdef int k, place, best, count = self.collect(sign, infeasibility, smallest), left = count
         cdef double limit = INFINITY, passed = 0, tolerance = self.tableau.dual_tolerance
         cdef bint blocked = False
         self.entering, self.flips = -1, 0
@@ -68,7 +68,7 @@ cdef class DualRatioTest:
                 self.flipped[self.flips] = self.variable[k]
                 self.flips += k != best
 
-    cdef int collect(self, double sign, double infeasibility) noexcept nogil:
+    cdef int collect(self, double sign, double infeasibility, double smallest) noexcept nogil:
         """List in `order` the candidates that come before the first one that surely blocks."""
         cdef int k, variable, count = 0, near = 0, kept = 0
         cdef unsigned char freedom
@@ -80,7 +80,7 @@ cdef class DualRatioTest:
                 self.tableau.freedom[variable], sign * self.tableau.pivot_row.values[variable]
             )
             self.variable[count], self.rate[count] = variable, rate
-            count += rate > SMALLEST_PIVOT
+            count += rate > smallest
         for k in range(count):
             variable, rate = self.variable[k], self.rate[k]
             freedom = self.tableau.freedom[variable]
