@@ -85,9 +85,10 @@ def _reasons(selector: Selector, features: Features) -> list[str]:
         if importances[place] > 0:
             known = selector.known_features[:, place]
             below, above = np.mean(known < given[place]), np.mean(known > given[place])
-            standing = f"more than {below:.0%}" if below > above else f"less than {above:.0%}"
+            standing = f"lower in {below:.0%}" if below > above else f"higher in {above:.0%}"
             sentences.append(
-                f"It has {_describe(features, place)}, {standing} of the problems in the history."
+                f"It has {_describe(features, place)}. "
+                f"That figure is {standing} of the problems in the history."
             )
     return sentences
 

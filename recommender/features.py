@@ -29,23 +29,23 @@ class Feature:
 
 
 FEATURES = {
-    "rows": Feature("{} rows", 1),
-    "columns": Feature("{} columns", 1),
+    "rows": Feature("{} constraints", 1),
+    "columns": Feature("{} variables", 1),
     "nonzeros": Feature("{} nonzeros", 1),
     "density": Feature("a density of {}%", 1e-6),
-    "shape": Feature("{} columns per row", 1e-3),
-    "row_count_mean": Feature("{} nonzeros in the average row", 1),
-    "row_count_spread": Feature("row lengths that vary by {}% of their mean", 0.1),
-    "column_count_mean": Feature("{} nonzeros in the average column", 1),
-    "column_count_spread": Feature("column lengths that vary by {}% of their mean", 0.1),
-    "singleton_rows": Feature("{}% of its rows with at most one nonzero", 0.02),
-    "singleton_columns": Feature("{}% of its columns with at most one nonzero", 0.02),
-    "doubleton_equations": Feature("{}% of its rows equating just two variables", 0.02),
+    "shape": Feature("{} variables per constraint", 1e-3),
+    "row_count_mean": Feature("{} nonzeros in the average constraint", 1),
+    "row_count_spread": Feature("constraints whose nonzeros vary by {}% in number", 0.1),
+    "column_count_mean": Feature("{} nonzeros for the average variable", 1),
+    "column_count_spread": Feature("variables whose nonzeros vary by {}% in number", 0.1),
+    "singleton_rows": Feature("{}% of its constraints with at most one nonzero", 0.02),
+    "singleton_columns": Feature("{}% of its variables with at most one nonzero", 0.02),
+    "doubleton_equations": Feature("{}% of its constraints equating just two variables", 0.02),
     "coefficient_range": Feature("coefficients that span {} orders of magnitude"),
     "coefficient_spread": Feature("coefficients typically {} orders of magnitude from their mean"),
     "unit_coefficients": Feature("{}% of its coefficients equal to 1 or −1"),
     "negative_coefficients": Feature("{}% of its coefficients negative"),
-    "equalities": Feature("{}% of its rows as equalities"),
+    "equalities": Feature("{}% of its constraints as equalities"),
     "zero_right_hand_sides": Feature("{}% of its right-hand sides zero"),
     "bounded_variables": Feature("{}% of its variables bounded on both sides"),
     "free_variables": Feature("{}% of its variables free", 0.02),
@@ -54,11 +54,13 @@ FEATURES = {
     "cost_range": Feature("costs that span {} orders of magnitude"),
     "distinct_costs": Feature("{} different costs for each variable", 0.002),
     "equality_nonzeros": Feature("{}% of its nonzeros in equalities"),
-    "satisfied_equalities": Feature("{}% of its rows as equalities that hold at the start"),
-    "primal_infeasible": Feature("{}% of its rows violated at the start", 0.02),
+    "satisfied_equalities": Feature("{}% of its constraints as equalities that hold at the start"),
+    "primal_infeasible": Feature("{}% of its constraints violated at the start", 0.02),
     "dual_infeasible": Feature("{}% of its variables gainful and unlimited at the start", 0.02),
     "improving_variables": Feature("{}% of its variables gainful at the start", 0.02),
-    "start_balance": Feature("{} violated rows for each gainful variable at the start", 1e-4),
+    "start_balance": Feature(
+        "{} violated constraints for each gainful variable at the start", 1e-4
+    ),
 }
 SIZE_FEATURES = tuple(FEATURES)[:4]
 

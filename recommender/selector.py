@@ -132,7 +132,8 @@ class Selector:
         A leaf holds several problems, which would drown a lone *relative*: the same model with
         other data, or at another size. So a series also counts by its closeness in every feature.
         """
-        distances = np.abs(self._offsets(features)[:, self.visible]).mean(axis=1)
+        telling = self.visible & self._varies
+        distances = np.abs(self._offsets(features)) @ telling / max(1, telling.sum())
         found = weights * np.exp(-((distances / RELATIVE_DISTANCE) ** 2))
         found += TREES_WEIGHT * self.forest.neighbours(features, weights)
         return found / found.sum()
@@ -181,6 +182,10 @@ class Selector:
 
     def _offsets(self, features: Floats) -> Floats:
         return (self.known_features - features) / self._scales
+
+    @cached_property
+    def _varies(self) -> NDArray[np.bool_]:
+        return np.ptp(self.known_features, axis=0) > 0
 
     @cached_property
     def _scales(self) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from recommender import History, Model, evaluate, is_no_worse, quick_score
+from recommender.features import FEATURES
 from recommender.scoring import Case, shifted_mean
 from recommender.space import NUMBERS
 from tests.recommender import synthetic
@@ -13,9 +14,13 @@ pytestmark = pytest.mark.usefixtures("few_trees")
 
 
 def gaps(history):
+    """Among all combinations: on unseen families, and then with relatives if there are any."""
     result = json.loads(json.dumps(evaluate(history, repeats=1, folds=3), allow_nan=False))
-    assert [group["pool"] for group in result["groups"]] == ["paper", "all"]
-    return {row["name"]: row["gap_closed"] for row in result["groups"][1]["selectors"]}
+    assert [group["pool"] for group in result["groups"][:2]] == ["paper", "all"]
+    return [
+        {row["name"]: row["gap_closed"] for row in group["selectors"]}
+        for group in result["groups"][1::2]
+    ]
 
 
 def case(*trials):
@@ -27,21 +32,24 @@ def order(*combinations):
 
 
 def test_a_rule_that_can_be_learned_closes_the_gap():
-    closed = gaps(synthetic.history())
+    [closed] = gaps(synthetic.history())
     assert (closed["per_problem_best"], closed["single_best"]) == (1, 0)
     assert closed["model"] > 0.9
     assert closed["random"] < 0
 
 
-def test_copies_within_a_family_do_not_pass_for_learning():
+def test_copies_within_a_family_count_only_where_relatives_are_allowed():
     problems, trials = synthetic.records(learnable=False)
-    copies = [
-        each._replace(key=each.key + mark, features=each.features | {"cost_range": len(mark)})
-        for mark in ("a", "bb", "ccc")
-        for each in problems
-    ]
-    trials = [(key + mark, *rest) for mark in ("a", "bb", "ccc") for key, *rest in trials]
-    assert gaps(History.from_rows(copies, trials))["model"] < 0.3
+    rng, names = np.random.default_rng(2), list(FEATURES)[-8:]
+    copies = []
+    for each in problems:
+        family = rng.uniform(0.1, 0.9, len(names))
+        for mark in "abc":
+            own = dict(zip(names, family + rng.uniform(0, 0.01, len(names)), strict=True))
+            copies.append(each._replace(key=each.key + mark, features=each.features | own))
+    trials = [(key + mark, *rest) for mark in "abc" for key, *rest in trials]
+    unseen, with_relatives = gaps(History.from_rows(copies, trials))
+    assert unseen["model"] < 0.3 < with_relatives["model"]
 
 
 def test_the_best_is_picked_on_one_timing_and_charged_another():

@@ -55,7 +55,7 @@ def test_a_quick_failure_is_worse_than_any_time():
 
 def test_the_reasons_name_the_deciding_feature_and_similar_problems(model):
     advice = model.advise(WIDE)
-    assert any("It has 30 columns per row, more than" in reason for reason in advice.reasons)
+    assert "It has 30 variables per constraint. That figure is lower in" in " ".join(advice.reasons)
     assert [each.winner for each in advice.similar] == [PRIMAL] * 3
     assert all(int(each.key[1:]) % 3 == 0 for each in advice.similar)
     assert "less time" in advice.summary
@@ -79,7 +79,7 @@ def test_a_history_without_dense_problems_leaves_one_to_the_single_best(model):
 
 
 def test_a_problem_unlike_the_history_is_called_so(model):
-    assert "it has 1,000,000 rows" in model.advise(synthetic.features(1e6, 2)).warning
+    assert "it has 1,000,000 constraints" in model.advise(synthetic.features(1e6, 2)).warning
 
 
 def test_a_gain_within_the_noise_falls_back_on_the_single_best():
@@ -99,6 +99,19 @@ def test_new_history_changes_the_recommendation_and_leaving_it_out_changes_it_ba
     assert advice.recommendations[0][:2] == (SLOW, pytest.approx(0.1))
     assert advice.similar[0] == ("mine", SLOW, pytest.approx(0.1), True)
     assert first(Model.fit(old), NARROW) == DUAL
+
+
+def test_one_raced_model_decides_for_the_same_model_with_other_data():
+    this_week = synthetic.features(1000, 1.5) | {"cost_range": 3, "equalities": 0.9}
+    next_week = synthetic.features(1100, 1.5) | {"cost_range": 3.1, "equalities": 0.9}
+    times = dict.fromkeys(solver.combinations(paper=True)[::100], 5)
+    times |= {DUAL: 1, STEADY: 0.3, PRIMAL: 4, SLOW: 9}
+    race = one_problem(this_week, [trial("mine", *each) for each in 3 * list(times.items())])
+    assert first(Model.fit(synthetic.history()), next_week) == DUAL
+    model = Model.fit(synthetic.history() + race)
+    assert first(model, next_week) == STEADY
+    assert model.advise(next_week).similar[0].key == "mine"
+    assert first(model, NARROW) == DUAL
 
 
 def test_having_tried_only_a_slow_method_does_not_make_it_the_advice():
