@@ -34,7 +34,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m recommender")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    judging = commands.add_parser("evaluate", help="cross-validate the model by family")
+    judging = commands.add_parser("evaluate", help="cross-validate the model")
     judging.set_defaults(command=_evaluate)
     judging.add_argument("--repeats", type=_count, default=REPEATS)
     judging.add_argument("--json", action="store_true", help="print the result as JSON")
