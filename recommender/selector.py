@@ -25,10 +25,10 @@ CONTENDERS = 32
 REFERENCES = 4
 WELL_TRIED = 0.4  # of the coverage of the most widely tried combination
 MEASURED_SHARE = 0.5  # how much of what the effects leave unexplained carries over to neighbours
-CONFIDENCE = 1.0  # standard errors by which a choice must beat the single best
+CONFIDENCE = 0.75  # standard errors by which a choice must beat the single best
 CONFIDENCE_WHEN_UNLIKE = 2.0
 RELATIVE_DISTANCE = 0.2  # in standard deviations of the average feature
-TREES_WEIGHT = 0.3  # against one for a relative with all but the same features
+TREES_WEIGHT = 0.15  # against one for a relative with all but the same features
 RANGE_MARGIN = 0.1  # of a feature's range in the history
 DISTANCE_MARGIN = 1.1
 
