@@ -15,6 +15,12 @@ from scipy import sparse
 import solver
 
 PRIMAL_WITHOUT_PRESOLVE: dict[str, Any] = {"simplex_strategy": 4, "presolve": "off"}
+GLPK_STATUSES = {
+    glpk.GLP_OPT: "optimal",
+    glpk.GLP_NOFEAS: "infeasible",
+    glpk.GLP_UNBND: "unbounded",
+}
+CLP_STATUSES = {0: "optimal", 1: "infeasible", 2: "unbounded"}
 
 
 @dataclass(frozen=True)
@@ -91,11 +97,12 @@ def gnu(problem: solver.Problem, time_limit: float) -> Timing:
     started = perf_counter()
     code = glpk.glp_simplex(model, settings)
     seconds = perf_counter() - started
-    optimal = code == 0 and glpk.glp_get_status(model) == glpk.GLP_OPT
-    objective = glpk.glp_get_obj_val(model) if optimal else None
+    outcome = glpk.GLP_NOFEAS if code == glpk.GLP_ENOPFS else glpk.glp_get_status(model)
+    status = GLPK_STATUSES.get(outcome, "unsolved")
+    objective = glpk.glp_get_obj_val(model) if status == "optimal" else None
     iterations = glpk.glp_get_it_cnt(model)
     glpk.glp_delete_prob(model)
-    return Timing("optimal" if optimal else "unsolved", objective, seconds, iterations)
+    return Timing(status, objective, seconds, iterations)
 
 
 def _glpk_kind(lower: float, upper: float) -> int:
@@ -130,8 +137,8 @@ def clp(problem: solver.Problem, time_limit: float) -> Timing:
     started = perf_counter()
     library.Clp_initialSolve(model)
     seconds = perf_counter() - started
-    optimal = library.Clp_status(model) == 0
-    objective = library.Clp_objectiveValue(model) + problem.constant if optimal else None
+    status = CLP_STATUSES.get(library.Clp_status(model), "unsolved")
+    value = library.Clp_objectiveValue(model) + problem.constant
     iterations = library.Clp_numberIterations(model)
     library.Clp_deleteModel(model)
-    return Timing("optimal" if optimal else "unsolved", objective, seconds, iterations)
+    return Timing(status, value if status == "optimal" else None, seconds, iterations)
