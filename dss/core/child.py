@@ -1,5 +1,6 @@
 """What the launcher's children run: `web DESCRIPTOR` or `cluster`."""
 
+import gc
 import os
 import signal
 import sys
@@ -40,6 +41,7 @@ class WebServer(BaseApplication):
         application = import_module("dss.wsgi").application
         import_module("dss.urls")  # once before the fork, not in each worker's first request
         import_module("dss.history.services").warm_up()
+        gc.freeze()  # or a page now and then waits for a walk through all the libraries' objects
         return application
 
 

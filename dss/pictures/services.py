@@ -26,6 +26,7 @@ def quick_traces(run: Run, measurements: list[Measurement]) -> list[dict[str, An
     stored = Traces.objects.filter(run=run).values_list("series", flat=True)
     if (series := stored.first()) is not None:
         return series
-    if sum(one.total_seconds for one in tasks.leaders(measurements)) <= INLINE_SECONDS:
-        tasks.trace_leaders.work(run.pk, lambda: False)
+    leaders = tasks.leaders(measurements)
+    if sum(one.total_seconds for one in leaders) <= INLINE_SECONDS:
+        tasks.store_traces(run, leaders, lambda: False)
     return stored.first()

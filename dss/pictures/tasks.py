@@ -35,20 +35,23 @@ def leaders(measurements: list[Measurement]) -> list[Measurement]:
 
 @task("trace-leaders")
 def trace_leaders(run_id: int, cancelled: Callable[[], bool]) -> None:
+    if run := Run.objects.filter(pk=run_id).first():
+        store_traces(run, leaders(run.measurements()), cancelled)
+
+
+def store_traces(run: Run, trials: list[Measurement], cancelled: Callable[[], bool]) -> None:
     """Solve again, since recording a path would have spoilt the trials' timings."""
-    if not (run := Run.objects.filter(pk=run_id).first()):
-        return
     series = []
-    for leader in leaders(run.measurements()):
+    for trial in trials:
         result = solver.solve(
             run.problem.load(),
-            leader.combination,
+            trial.combination,
             2 * run.time_limit,
             memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
             cancelled=cancelled,
             trace=True,
         )
         points = [point for point in result.trace if math.isfinite(point[1])]
-        series.append({"combination": asdict(leader.combination), "points": points})
+        series.append({"combination": asdict(trial.combination), "points": points})
     if not cancelled():
         Traces.objects.get_or_create(run=run, defaults={"series": series})

@@ -146,17 +146,27 @@ class Report:
     @cached_property
     def steps(self) -> list[tuple[str, list[MethodResult]]]:
         """For each step at which there was a choice, how each method fared."""
-        groups: dict[str, dict[str, list[Measurement]]] = defaultdict(lambda: defaultdict(list))
-        for one in self.ranked:
-            for step in STEPS.values():
-                groups[step.label][one.combination.method(step.name).label].append(one)
-            presolve = "With presolve" if one.combination.presolve else "Without presolve"
-            groups["Presolve"][presolve].append(one)
+        groups = {
+            step.label: {
+                step.methods[name].label: trials for name, trials in self._by(step.name).items()
+            }
+            for step in STEPS.values()
+        }
+        groups["Presolve"] = {
+            "With presolve" if used else "Without presolve": trials
+            for used, trials in self._by("presolve").items()
+        }
         return [
             (label, _method_results(methods))
             for label, methods in groups.items()
             if len(methods) > 1 and self.winner
         ]
+
+    def _by(self, choice: str) -> dict[Any, list[Measurement]]:
+        groups = defaultdict(list)
+        for one in self.ranked:
+            groups[getattr(one.combination, choice)].append(one)
+        return groups
 
 
 def _parts(one: Measurement, longest: float) -> list[Part]:
