@@ -14,7 +14,7 @@ STATUS_LABELS = {status.value: status.replace("_", " ").capitalize() for status 
 }
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # not frozen, which would double the time to read a run's trials
 class Measurement:
     combination: Combination
     status: str
