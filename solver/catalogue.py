@@ -1,6 +1,7 @@
 """Every method that can be chosen. Forms, commands, the API and the recommender read this file."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from itertools import product
@@ -15,7 +16,9 @@ class Method:
     source: str
     code: str  # the class, as "module:Class" under `solver`
     in_paper: bool = True
-    dual_code: str = ""  # for a pivoting rule that can also pick the dual algorithm's leaving row
+    row_code: str = ""  # for a pivoting rule that can also choose a leaving row
+    # For an algorithm: the methods that it takes, for each step where that is not all of them.
+    takes: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -32,19 +35,6 @@ def _step(name: str, label: str, *methods: Method) -> Step:
 _PAPER = "Ploskas, Samaras and Papathanasiou"
 
 # fmt: off
-_ALGORITHMS = _step(
-    "algorithm", "Algorithm",
-    Method("revised", "Revised simplex",
-           "Walks from corner to corner of the feasible region, improving as it goes.",
-           "Dantzig, 1953", "simplex.revised:Revised"),
-    Method("exterior", "Exterior point simplex",
-           "Takes short cuts outside the feasible region once it has found a way in.",
-           "Paparrizos, Samaras and Stephanides, 2003", "simplex.exterior:Exterior"),
-    Method("dual", "Dual simplex",
-           "Starts from a plan that is too good to be true and repairs what it violates.",
-           "Lemke, 1954", "simplex.dual:Dual", in_paper=False),
-)
-
 _SCALINGS = _step(
     "scaling", "Scaling",
     Method("arithmetic-mean", "Arithmetic mean",
@@ -111,7 +101,7 @@ _RULES = _step(
            "Bland, 1977", "rules.ordered:Bland"),
     Method("dantzig", "Dantzig's rule",
            "Takes the variable that gains the most per unit.",
-           "Dantzig, 1963", "rules.weighted:Dantzig", dual_code="rules.weighted:Dantzig"),
+           "Dantzig, 1963", "rules.weighted:Dantzig", row_code="rules.weighted:Dantzig"),
     Method("greatest-increment", "Greatest increment",
            "Tries every variable and takes the greatest total gain; few steps, each costly.",
            "Klee and Minty, 1972", "rules.greatest_increment:GreatestIncrement"),
@@ -130,11 +120,25 @@ _RULES = _step(
     Method("steepest-edge", "Steepest edge",
            "Takes the most gain per distance travelled; usually the fewest steps.",
            "Goldfarb and Reid, 1977", "rules.steepest_edge:SteepestEdge",
-           dual_code="rules.steepest_edge:DualSteepestEdge"),
+           row_code="rules.steepest_edge:DualSteepestEdge"),
     Method("devex", "Devex",
            "Estimates the steepest edge at a lower cost per step.",
            "Harris, 1973", "rules.devex:Devex", in_paper=False,
-           dual_code="rules.devex:DualDevex"),
+           row_code="rules.devex:DualDevex"),
+)
+_ROW_RULES = tuple(rule.name for rule in _RULES.methods.values() if rule.row_code)
+
+_ALGORITHMS = _step(
+    "algorithm", "Algorithm",
+    Method("revised", "Revised simplex",
+           "Walks from corner to corner of the feasible region, improving as it goes.",
+           "Dantzig, 1953", "simplex.revised:Revised"),
+    Method("exterior", "Exterior point simplex",
+           "Takes short cuts outside the feasible region once it has found a way in.",
+           "Paparrizos, Samaras and Stephanides, 2003", "simplex.exterior:Exterior"),
+    Method("dual", "Dual simplex",
+           "Starts from a plan that is too good to be true and repairs what it violates.",
+           "Lemke, 1954", "simplex.dual:Dual", in_paper=False, takes={"pivoting": _ROW_RULES}),
 )
 # fmt: on
 
@@ -149,8 +153,31 @@ def load(code: str) -> Any:
     return getattr(import_module(f"solver.{module}"), name)
 
 
+def takes(algorithm: str, step: str) -> tuple[str, ...]:
+    """The methods of a step that combine with an algorithm."""
+    return _ALGORITHMS.methods[algorithm].takes.get(step) or tuple(STEPS[step].methods)
+
+
 def compatible(algorithm: str, pivoting: str) -> bool:
-    return algorithm != "dual" or bool(_RULES.methods[pivoting].dual_code)
+    return pivoting in takes(algorithm, "pivoting")
+
+
+def restrictions() -> list[str]:
+    """A sentence for each algorithm that does not take every method."""
+    return [
+        f"The {algorithm.name} algorithm takes only "
+        + ", and ".join(
+            f"the {STEPS[step].label.lower()} {_either(names)}"
+            for step, names in algorithm.takes.items()
+        )
+        + "."
+        for algorithm in _ALGORITHMS.methods.values()
+        if algorithm.takes
+    ]
+
+
+def _either(names: tuple[str, ...]) -> str:
+    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 @dataclass(frozen=True, order=True)
@@ -168,12 +195,12 @@ class Combination:
             if (name := getattr(self, step.name)) not in step.methods:
                 known = ", ".join(step.methods)
                 raise ValueError(f"unknown {step.name} {name!r}; choose from {known}")
-        if not compatible(self.algorithm, self.pivoting):
-            known = ", ".join(rule for rule in _RULES.methods if compatible(self.algorithm, rule))
-            raise ValueError(
-                f"the {self.algorithm} algorithm cannot use the pivoting rule {self.pivoting!r}; "
-                f"choose from {known}"
-            )
+        for restricted, names in self.method("algorithm").takes.items():
+            if (name := getattr(self, restricted)) not in names:
+                raise ValueError(
+                    f"the {self.algorithm} algorithm cannot use the "
+                    f"{STEPS[restricted].label.lower()} {name!r}; choose from {', '.join(names)}"
+                )
 
     def method(self, step: str) -> Method:
         return STEPS[step].methods[getattr(self, step)]
@@ -204,7 +231,11 @@ def combinations(paper: bool = False) -> list[Combination]:
 
 @cache
 def _everything() -> tuple[Combination, ...]:
-    choices = product(
-        _ALGORITHMS.methods, _SCALINGS.methods, _UPDATES.methods, _RULES.methods, (False, True)
+    return tuple(
+        Combination(algorithm, scaling, update, pivoting, presolve)
+        for algorithm in _ALGORITHMS.methods
+        for scaling, update, pivoting in product(
+            takes(algorithm, "scaling"), takes(algorithm, "update"), takes(algorithm, "pivoting")
+        )
+        for presolve in (False, True)
     )
-    return tuple(Combination(*choice) for choice in choices if compatible(choice[0], choice[3]))

@@ -43,21 +43,6 @@ class Optimum:
         )
 
 
-def crossed_bounds(problem: Problem) -> str | None:
-    """A sentence about the first pair of bounds that no value can meet."""
-    for kind, lower, upper in (
-        ("variable", problem.lower, problem.upper),
-        ("constraint", problem.row_lower, problem.row_upper),
-    ):
-        for index in np.flatnonzero(lower > upper)[:1].tolist():
-            name = (problem.column_names if kind == "variable" else problem.row_names)[index]
-            return (
-                f"The {kind} '{name}' has a lower bound ({lower[index]:.15g}) "
-                f"above its upper bound ({upper[index]:.15g})."
-            )
-    return None
-
-
 def optimum(problem: Problem, x: Floats, duals: Floats) -> Optimum:
     """Judge a solution by primal feasibility, dual feasibility and the duality gap.
 

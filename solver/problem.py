@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -61,6 +62,9 @@ class Problem:
         A bound is one number for all, or one each; from 1e20 on it is infinite. A large, full
         `A` that is already a C-ordered float array is shared, not copied.
         """
+        # Text would count as true, even the text "False".
+        if not isinstance(maximize, bool | np.bool_ | Integral) or maximize not in (0, 1):
+            raise ValueError(f"maximize must be True or False, not {maximize!r}")
         costs = _numbers("c", c).copy()
         if costs.ndim != 1:
             raise ValueError(f"c must have one dimension, not {costs.ndim}")
@@ -113,6 +117,21 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {self.rows} rows, {self.columns} columns>"
+
+
+def crossed_bounds(problem: Problem) -> str | None:
+    """A sentence about the first pair of bounds that no value can meet."""
+    for kind, lower, upper in (
+        ("variable", problem.lower, problem.upper),
+        ("constraint", problem.row_lower, problem.row_upper),
+    ):
+        for index in np.flatnonzero(lower > upper)[:1].tolist():
+            name = (problem.column_names if kind == "variable" else problem.row_names)[index]
+            return (
+                f"The {kind} '{name}' has a lower bound ({lower[index]:.15g}) "
+                f"above its upper bound ({upper[index]:.15g})."
+            )
+    return None
 
 
 def _numbers(label: str, values: ArrayLike) -> Floats:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
+from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
@@ -25,6 +26,19 @@ class Status(StrEnum):
     def is_answer(self) -> bool:
         """Whether the problem was settled, with a proof that passed the check."""
         return self in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+
+
+class Proof(StrEnum):
+    """How an answer was proved."""
+
+    FLOATING = "floating-point"
+    EXACT = "exact"
+
+    @property
+    def description(self) -> str:
+        if self is Proof.EXACT:
+            return "Proved on the original model in exact fractions, with no rounding at all."
+        return "Proved on the original model in floating-point arithmetic of about 32 digits."
 
 
 class Place(IntEnum):
@@ -76,6 +90,9 @@ class Result:
     ray: Floats | None = field(default=None, repr=False)
     basis: Basis | None = field(default=None, repr=False)
     residuals: Residuals | None = None
+    proof: Proof | None = None  # every answer has one
+    exact_objective: Fraction | None = field(default=None, repr=False)  # with `exact=True`
+    rescued: bool = False  # the chosen method did not reach the answer, and another one did
     iterations: int = 0  # all of them, the next two counts included
     phase1_iterations: int = 0
     safeguard_iterations: int = 0  # made by another method than the chosen one

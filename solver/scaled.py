@@ -49,7 +49,7 @@ class ScaledProblem:
             watch,
         )
         algorithm, rule = load(combination.method("algorithm").code), combination.method("pivoting")
-        rule_class = load(rule.dual_code if algorithm.chooses_rows else rule.code)
+        rule_class = load(rule.row_code if algorithm.chooses_rows else rule.code)
         self.algorithm: Algorithm = algorithm(self.tableau, rule_class)
         self._finisher = self.algorithm
 

@@ -13,7 +13,7 @@ from solver import check
 from solver.catalogue import STEPS, Combination, general, load
 from solver.core.watch import Stopped, Watch
 from solver.presolve import crash, presolve
-from solver.problem import Floats, Problem
+from solver.problem import Floats, Problem, crossed_bounds
 from solver.result import Basis, Place, Result, Seconds, Status
 from solver.scaled import ScaledProblem
 from solver.sifting import WorkingSet
@@ -117,7 +117,7 @@ class _Attempt:
         self.stages: list[tuple[int, float, float]] = []  # first iteration, cost factor, constant
 
     def settle(self, basis: Basis | None) -> dict[str, Any]:
-        if crossing := check.crossed_bounds(self.problem):
+        if crossing := crossed_bounds(self.problem):
             self.warnings.append(crossing)
             return {"status": Status.INFEASIBLE}
         if self.combination.presolve and basis is None:
