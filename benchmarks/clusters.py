@@ -18,12 +18,11 @@ from django.conf import settings
 from django.db.models import Max
 
 import solver
-from dss import racing
 from dss.problems.models import Problem
 from dss.problems.services import create
 from dss.runs.models import Run
 from dss.runs.services import cancel_run, start_run
-from solver import generators
+from solver import generators, racing
 from tests.dss.support import PIVOTLAB, Service, processes, same_database
 
 STUDY = racing.select({"update": ["pfi"], "pivoting": ["dantzig", "steepest-edge"]}, paper=True)
@@ -55,7 +54,7 @@ def warm_study_seconds(problem: Problem) -> float:
 def direct_seconds(problem: solver.Problem, combinations: list[solver.Combination]) -> float:
     started = time.perf_counter()
     for combination in combinations:
-        racing.run_trial(problem, combination, 60, best_seconds=lambda: None, cancelled=bool)
+        racing.run_trial(problem, combination, 60)
     return time.perf_counter() - started
 
 

@@ -23,13 +23,13 @@ from django.contrib.auth.models import User
 from django.db import connection, transaction
 
 import solver
-from dss import machine
 from dss.jobs.models import Job
 from dss.problems.examples import EXAMPLES
 from dss.problems.services import create, create_from_text
 from dss.runs import worker
 from dss.runs.models import Answer, Run, Trial
 from dss.runs.services import start_run
+from solver.racing import machine
 from tests.dss.person import Page, Person
 from tests.dss.support import PASSWORD, Service, same_database, slow_problem
 

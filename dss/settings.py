@@ -3,8 +3,9 @@
 from datetime import timedelta
 from pathlib import Path
 
-from dss import environment, machine
+from dss import environment
 from dss.environment import env, positive, switch
+from solver.racing import machine
 
 MEGABYTE = 10**6
 
@@ -42,7 +43,7 @@ if PIVOTLAB_BEHIND_PROXY:
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
-    "dss.core",
+    "dss.pages",
     "dss.accounts",
     "dss.jobs",
     "dss.problems",
@@ -85,14 +86,14 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "dss.urls"
-FORM_RENDERER = "dss.core.forms.Renderer"
+FORM_RENDERER = "dss.pages.forms.Renderer"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [Path(__file__).resolve().parent.parent / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["dss.core.filters"],
+            "builtins": ["dss.pages.filters"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

@@ -1,8 +1,8 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from dss.core import views
 from dss.operations.views import healthz, server_error
+from dss.pages import views
 
 handler500 = server_error
 urlpatterns = [

@@ -3,7 +3,6 @@
 import argparse
 import json
 import math
-import os
 import signal
 import sys
 from collections import Counter
@@ -15,6 +14,7 @@ from recommender.history import History
 from recommender.measuring import Campaign
 from recommender.starter import STARTER_FILE, read_records
 from recommender.subjects import generated_subjects, public_subjects
+from solver.racing import machine
 
 COUNTED = ("unmeasured", "stopped", "failed", "timed_once")
 
@@ -44,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     add = measuring.add_argument
     add("folder", type=Path, help="problem files, listed in its expected.csv")
     add("--minutes", type=_positive, default=60, help="of this sitting (default: 60)")
-    add("--jobs", type=_count, default=min(2, os.cpu_count() or 1), help="trials at a time")
+    add("--jobs", type=_count, default=min(2, machine.cores()), help="trials at a time")
     add("--cap", type=_positive, default=3, help="seconds for a raced trial at most (default: 3)")
     add("--fresh", action="store_true", help="replace the file's trials instead of resuming")
     add("--no-generated", action="store_true", help="leave out the generated families")

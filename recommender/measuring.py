@@ -1,9 +1,7 @@
 """Carries out the plan within a time budget, and saves as it goes."""
 
-import platform
 import time
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from collections import deque
 from dataclasses import astuple
 from pathlib import Path
 
@@ -16,12 +14,15 @@ from recommender.history import History, TrialRecord
 from recommender.space import COMBINATIONS
 from recommender.starter import read_records, write_records
 from recommender.subjects import Subject
-from recommender.workers import Workers
-from solver import Combination
-from solver.timing import SOLVER_VERSION
+from solver import Combination, Status
+from solver.racing import machine
+from solver.racing.pool import Failure, Pool
+from solver.racing.timing import SOLVER_VERSION
 
 CLOSING_SHARE = 0.3  # of the budget, kept for second timings and the evaluation's choices
 SAVE_SECONDS = 20
+
+Workers = Pool[tuple[Subject, Combination, float], tuple[str, float, str]]
 
 
 class Campaign:
@@ -30,7 +31,7 @@ class Campaign:
         order = np.random.default_rng(0).permutation(len(subjects))
         self.subjects = [subjects[place] for place in order]
         self.path = path
-        self.setting = (_processor(), SOLVER_VERSION)
+        self.setting = (machine.processor(), SOLVER_VERSION)
         self.sheets = {subject.key: plan.Sheet(subject.key, cap) for subject in subjects}
         self.complaints: list[str] = []
         if path.exists() and not fresh:
@@ -41,7 +42,7 @@ class Campaign:
     def run(self, seconds: float, jobs: int) -> None:
         """Measure until the plan is done or the time is up; a trial under way is finished."""
         end = time.monotonic() + seconds
-        with Workers(jobs) as workers:
+        with Pool(jobs, _run) as workers:
             rounds = plan.main_rounds()
             for number, each in enumerate(rounds, start=1):
                 label = f"round {number} of {len(rounds)}"
@@ -57,7 +58,7 @@ class Campaign:
         return [
             TrialRecord._make((sheet.key, None, *self.setting, *astuple(combination), *trial))
             for sheet in self.sheets.values()
-            for combination, trials in sheet.trials.copy().items()  # other threads add to it
+            for combination, trials in sheet.trials.items()
             for trial in trials
         ]
 
@@ -72,27 +73,37 @@ class Campaign:
         due = [each for each in self.subjects if next(round_(self.sheets[each.key]), None)]
         if not due or time.monotonic() >= end:
             return
-        threads = ThreadPoolExecutor(workers.count)
-        tasks = [threads.submit(self._work, workers, subject, round_, end) for subject in due]
+        # A problem has one trial under way at most, since each depends on those before it.
+        steps = {subject: round_(self.sheets[subject.key]) for subject in due}
+        waiting = deque(due)
+        tqdm.monitor_interval = 0  # no thread of its own, since the pool forks
         try:
-            for task in tqdm(as_completed(tasks), label, len(tasks), mininterval=5, unit="problem"):
-                task.result()
-                if time.monotonic() - self._saved_at > SAVE_SECONDS:
-                    self._save()
+            with tqdm(desc=label, total=len(due), mininterval=5, unit="problem") as progress:
+                while waiting or workers.is_busy:
+                    if not waiting or not workers.has_room:
+                        waiting.appendleft(self._collect(workers))
+                    elif time.monotonic() < end and (step := next(steps[waiting[0]], None)):
+                        workers.start((waiting.popleft(), *step))
+                    else:
+                        waiting.popleft()
+                        progress.update()
         finally:
-            threads.shutdown(wait=False, cancel_futures=True)
             self._save()
 
-    def _work(self, workers: Workers, subject: Subject, round_: plan.Round, end: float) -> None:
-        sheet = self.sheets[subject.key]
-        for combination, limit in round_(sheet):
-            if time.monotonic() >= end:
-                return
-            status, seconds, complaint = workers.run(subject, combination, limit)
-            sheet.add(combination, status.value, float(f"{seconds:.4g}"))
-            if complaint:
-                self.complaints.append(complaint)
-                tqdm.write(f"FAULT: {complaint}")
+    def _collect(self, workers: Workers) -> Subject:
+        """Put the next trial that ends on its sheet, and say whose it was."""
+        (subject, combination, _), outcome = workers.collect()
+        if isinstance(outcome, Failure):
+            complaint = f"{subject.key} with {combination}: {outcome.cause}"
+            outcome = Status.NUMERICAL_FAILURE.value, 0.0, complaint
+        status, seconds, complaint = outcome
+        self.sheets[subject.key].add(combination, status, float(f"{seconds:.4g}"))
+        if complaint:
+            self.complaints.append(complaint)
+            tqdm.write(f"FAULT: {complaint}")
+        if time.monotonic() - self._saved_at > SAVE_SECONDS:
+            self._save()
+        return subject
 
     def _resume(self) -> None:
         for trial in read_records(self.path)[1]:
@@ -111,9 +122,6 @@ class Campaign:
         self._saved_at = time.monotonic()
 
 
-def _processor() -> str:
-    with suppress(OSError):
-        for line in Path("/proc/cpuinfo").read_text().splitlines():
-            if line.startswith("model name"):
-                return line.partition(":")[2].strip()
-    return platform.processor() or platform.machine()
+def _run(task: tuple[Subject, Combination, float]) -> tuple[str, float, str]:
+    subject, combination, limit = task
+    return subject.run(combination, limit)

@@ -20,7 +20,7 @@ from recommender.selector import Ranking, Selector
 from recommender.space import COMBINATIONS, TERMS, numbers_of
 from solver import Combination
 from solver.problem import Floats
-from solver.timing import SOLVER_VERSION
+from solver.racing.timing import SOLVER_VERSION
 
 # Raise it when the stored arrays change their meaning.
 FORMAT = 1

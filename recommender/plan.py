@@ -16,11 +16,9 @@ import numpy as np
 
 from recommender.scoring import TIME_LIMIT, random_order
 from recommender.space import COMBINATIONS, POOLS
-from solver import Combination, Status
-from solver.catalogue import GENERAL, GENERAL_DENSE, STEPS, compatible
+from solver import Combination, Status, racing
+from solver.catalogue import GENERAL, GENERAL_DENSE, STEPS, takes
 
-RACE_FACTOR = 3
-RACE_FLOOR_SECONDS = 0.03
 RETIMED_LEADERS = 2
 # One-step variations are tried where they are cheap: on problems with a best time below this.
 CHEAP_SECONDS = 0.1
@@ -93,8 +91,7 @@ class Sheet:
 
     def race_limit(self, combination: Combination) -> float:
         """The paper's combinations race only each other, so that their own order is known."""
-        best = self.best_seconds(combination.in_paper)
-        return min(self.cap, max(RACE_FLOOR_SECONDS, RACE_FACTOR * best))
+        return racing.race_limit(self.best_seconds(combination.in_paper), self.cap)
 
 
 # Yields a combination and its limit; the trial is on the sheet before the next is asked for.
@@ -144,7 +141,7 @@ def vary(count: int, sheet: Sheet) -> Iterator[tuple[Combination, float]]:
         base, (step, method) = PANEL[rng.integers(len(PANEL))], changes[rng.integers(len(changes))]
         names = asdict(base)
         names[step] = method
-        if compatible(names["algorithm"], names["pivoting"]):
+        if all(names[each] in takes(names["algorithm"], each) for each in STEPS):
             varied = Combination(**names)
             if sheet.best_seconds(varied.in_paper) < CHEAP_SECONDS:
                 yield from race([varied], sheet)

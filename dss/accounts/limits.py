@@ -16,7 +16,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from dss.accounts.models import Tally
-from dss.formatting import counted, in_bytes
+from dss.pages.formatting import counted, in_bytes
 
 # About what a trial's row and its index entries take.
 TRIAL_BYTES = 250

@@ -11,9 +11,9 @@ from django.urls import reverse
 
 from dss.accounts import limits
 from dss.accounts.models import SetupLink
-from dss.formatting import in_bytes
 from dss.history.models import ModelVersion
 from dss.history.tasks import WHOLE, retrain
+from dss.pages.formatting import in_bytes
 
 logger = logging.getLogger(__name__)
 

@@ -15,7 +15,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from dss.accounts import services
 from dss.accounts.forms import DeleteForm, EmailForm, ResetForm, SignUpForm
-from dss.core.http import Request, posted
+from dss.pages.http import Request, posted
 
 
 @login_not_required

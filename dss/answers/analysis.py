@@ -9,7 +9,7 @@ import numpy as np
 import solver
 from dss.answers import sentences
 from dss.answers.tables import Arrays, Table, tables_of
-from dss.formatting import counted
+from dss.pages.formatting import counted
 from solver import Problem, Result, Status
 
 CONFLICT = ("rows", "lower_bounds", "upper_bounds")

@@ -5,7 +5,7 @@ from django.http import HttpResponse, StreamingHttpResponse
 from dss.answers.analysis import FullAnswer
 from dss.answers.models import Workbook
 from dss.answers.workbook import render_workbook
-from dss.core.http import download, streamed_csv
+from dss.pages.http import download, streamed_csv
 from dss.reports.csv import chunks
 from dss.runs.models import Run
 

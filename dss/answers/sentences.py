@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from dss.answers.tables import ZERO, Row, Table
-from dss.formatting import number
+from dss.pages.formatting import number
 from solver.problem import Floats
 
 Sentence = tuple[str, str, str]

@@ -14,9 +14,9 @@ from dss.answers.models import Analysis, WhatIf, Workbook
 from dss.answers.tables import tables_of
 from dss.answers.workbook import render_workbook
 from dss.jobs.queue import task
-from dss.measurement import FAILED
 from dss.runs.models import Run
 from dss.runs.services import default_time_limit, stored_result
+from solver.racing.measurement import FAILED
 
 
 def patience(run: Run) -> float:

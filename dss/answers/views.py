@@ -9,8 +9,8 @@ from dss.answers import exports, services, tasks
 from dss.answers.forms import WhatIfForm
 from dss.answers.models import Analysis, Change, WhatIf, Workbook
 from dss.answers.tables import Row
-from dss.core.http import Request, page_of, posted
-from dss.measurement import STATUS_LABELS
+from dss.pages.formatting import STATUS_LABELS
+from dss.pages.http import Request, page_of, posted
 from dss.reports.access import run_url
 from dss.runs.models import Run
 from dss.runs.views import own_run

@@ -11,7 +11,7 @@ from dss.answers.tables import finite
 from dss.answers.tasks import make_workbook
 from dss.api import schemas
 from dss.api.replies import Pages, later
-from dss.core.http import Request
+from dss.pages.http import Request
 from dss.runs.models import Run
 from dss.runs.views import own_run
 

@@ -7,7 +7,7 @@ from ninja import Query, Router
 
 from dss.api import schemas
 from dss.comparing import pairs, selection, standings
-from dss.core.http import Request
+from dss.pages.http import Request
 from dss.runs.models import Run
 from dss.runs.views import own_run
 

@@ -8,18 +8,17 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 from pydantic import PositiveInt
 
-from dss import racing
 from dss.api import schemas
 from dss.api.replies import Pages, later
 from dss.api.schemas import Message, ProblemOut, Text
-from dss.core.http import Request, download
 from dss.history.services import recommend
+from dss.pages.http import Request, download
 from dss.pictures.services import structure_of
 from dss.pictures.tasks import draw_structure
 from dss.problems import library, services
 from dss.problems.models import Problem
 from dss.problems.views import own_problem
-from solver import formats
+from solver import formats, racing
 
 router = Router(tags=["Problems"])
 

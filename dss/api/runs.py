@@ -7,13 +7,11 @@ from ninja import Router, Status
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
-from dss import racing
 from dss.api import schemas
 from dss.api.replies import Pages, later, require_ended
 from dss.api.schemas import Message, RunOut
-from dss.core.http import Request
 from dss.history.services import rank
-from dss.measurement import ANSWERS
+from dss.pages.http import Request
 from dss.pictures.services import quick_traces
 from dss.pictures.tasks import trace_leaders
 from dss.problems.views import own_problem
@@ -24,6 +22,8 @@ from dss.runs.models import Reference, Run
 from dss.runs.tasks import measure_reference
 from dss.runs.views import own_run
 from dss.sharing.models import Share
+from solver import racing
+from solver.racing.measurement import ANSWERS
 
 router = Router(tags=["Runs"])
 

@@ -9,10 +9,10 @@ from pydantic import BaseModel, ConfigDict
 
 from dss.answers.models import Change
 from dss.comparing.standings import GROUPINGS
-from dss.measurement import ANSWERS
 from dss.problems.models import Problem
 from dss.runs.models import Run, Trial
 from solver.catalogue import STEPS
+from solver.racing.measurement import ANSWERS
 
 # Made from the catalogue when the site starts, which a type checker cannot follow.
 if TYPE_CHECKING:

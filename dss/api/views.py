@@ -8,7 +8,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from dss.api.models import Token
-from dss.core.http import Request
+from dss.pages.http import Request
 
 MOST_TOKENS = 50
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import solver
-from dss import racing
-from dss.formatting import model_size
-from dss.measurement import Measurement
+from dss.pages.formatting import model_size
+from solver import racing
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS
+from solver.racing.measurement import Measurement
 
 REFUSED = 2
 INTERRUPTED = 130

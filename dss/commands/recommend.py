@@ -3,9 +3,9 @@ from dataclasses import asdict
 from typing import Any
 
 import recommender
-from dss import racing
+from dss.advice import ties
 from dss.commands import base
-from dss.formatting import duration
+from dss.pages.formatting import duration
 
 SHOWN = 3
 LISTED = 10
@@ -51,7 +51,7 @@ def _print(advice: recommender.Advice) -> None:
         print(
             f"{duration(seconds):>10}  {f'{duration(low)} to {duration(high)}':<22}  {combination}"
         )
-    if close_call := racing.close_call([one.predicted_seconds for one in advice.recommendations]):
+    if close_call := ties.close_call([one.predicted_seconds for one in advice.recommendations]):
         print(close_call)
     print("", advice.summary, *advice.reasons, sep="\n")
     if advice.similar:

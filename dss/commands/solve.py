@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import solver
 from dss.commands import base
-from dss.formatting import duration, number
-from dss.measurement import Measurement
+from dss.pages.formatting import duration, number
 from solver.catalogue import STEPS, general
+from solver.racing.measurement import Measurement
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,13 +7,16 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+import recommender
 import solver
-from dss import machine, racing
 from dss.answers.analysis import analyse
 from dss.commands import base
-from dss.commands.pool import Study
+from dss.pages.formatting import time_text
 from dss.reports.csv import render_csv
 from dss.reports.summary import Report, highlights
+from solver import racing
+from solver.racing import machine
+from solver.racing.study import Study
 
 SHOWN = 10
 
@@ -39,7 +42,9 @@ def handle(options: Namespace) -> int:
         _require_writable(path, options.file)
     problem = base.read(options.file)
     study = Study(problem, options.time_limit, options.race)
-    report = _measure(study, racing.race_order(problem, combinations))
+    # Likely winners first, so that a race has a short time to beat early on.
+    likeliest = recommender.recommend(problem, combinations)
+    report = _measure(study, [one.combination for one in likeliest])
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if options.csv:
         _write(options.csv, render_csv(report))
@@ -133,7 +138,7 @@ def _print(problem: solver.Problem, report: Report) -> None:
     for one in report.ranked[:SHOWN]:
         safeguards = f" ({one.safeguard_iterations:,} iterations by a safeguard)"
         print(
-            f"{one.time_text:>20}  {one.iterations:>10,}  {one.status:<10}  {one.combination}"
+            f"{time_text(one):>20}  {one.iterations:>10,}  {one.status:<10}  {one.combination}"
             + safeguards * bool(one.safeguard_iterations)
         )
     if len(report.ranked) > SHOWN:

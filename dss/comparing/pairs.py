@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from dss.answers.changes import moved
-from dss.core.filters import in_words
-from dss.formatting import duration, model_size, number
-from dss.measurement import Measurement
+from dss.pages.filters import in_words
+from dss.pages.formatting import duration, model_size, number
 from dss.reports.services import report_of
 from dss.reports.summary import Report
 from dss.runs.models import Run
 from dss.runs.services import stored_result
 from solver.catalogue import STEPS
+from solver.racing.measurement import Measurement
 
 
 @dataclass(frozen=True)

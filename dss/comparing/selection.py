@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
 from django.http import Http404, StreamingHttpResponse
 
-from dss.core.http import streamed_csv
+from dss.pages.http import streamed_csv
 from dss.problems.models import Problem
 from dss.reports import csv
 from dss.runs.models import Run

@@ -11,14 +11,14 @@ from typing import Any
 
 from django.db.models import F, Max, Min, Q, QuerySet
 
-from dss.core.filters import in_words
 from dss.jobs.models import State
-from dss.measurement import ANSWERS
+from dss.pages.filters import in_words
 from dss.runs.models import COMBINATION_FIELDS, Run, Trial
 from recommender.profiles import FAILURE_FACTOR
 from recommender.scoring import shifted_mean
 from solver import Combination, Status
 from solver.catalogue import STEPS
+from solver.racing.measurement import ANSWERS
 
 GROUPINGS = {"combination": "Combination"} | {name: step.label for name, step in STEPS.items()}
 GROUPINGS["presolve"] = "Presolve"

@@ -5,8 +5,8 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from dss.comparing import pairs, selection, standings
-from dss.core.http import Request, page_of
-from dss.formatting import percent
+from dss.pages.formatting import percent
+from dss.pages.http import Request, page_of
 from dss.problems.models import Problem, Tag
 from dss.reports.plots import plot
 from dss.runs.models import Run

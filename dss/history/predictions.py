@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from typing import Any
 
-from dss import racing
-from dss.formatting import counted, duration
 from dss.history.models import Prediction
-from dss.measurement import Measurement
+from dss.pages.formatting import counted, duration, status_label, time_text
 from dss.runs.models import Run
 from recommender import Recommendation
-from solver import Combination
+from solver import Combination, racing
+from solver.racing.measurement import Measurement
 
 LEADERS = 10
 SHOWN = 3
@@ -66,13 +65,13 @@ def _verdict(first: Comparison, ranked: list[Measurement]) -> str:
     if not (measured := first.measured):
         return f"{start}, but the run was cancelled before it was measured."
     if measured.is_stopped:
-        return f"{start}, but it was {measured.time_text} and was stopped."
+        return f"{start}, but it was {time_text(measured)} and was stopped."
     if not measured.is_answer:
-        return f"{start}, but it ended without an answer ({measured.status_label.lower()})."
-    times = f"{start}, and took {measured.time_text}."
+        return f"{start}, but it ended without an answer ({status_label(measured).lower()})."
+    times = f"{start}, and took {time_text(measured)}."
     if len(ranked) == 1:
         return times
     field = counted(len(ranked), "trial")
     if first.place == 1:
         return f"{times} It was the fastest of {field}."
-    return f"{times} It placed {first.place:,} of {field}; the fastest took {ranked[0].time_text}."
+    return f"{times} It placed {first.place:,} of {field}; the fastest took {time_text(ranked[0])}."

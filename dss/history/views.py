@@ -10,9 +10,9 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 import solver
-from dss import racing
-from dss.core.http import Request
+from dss.advice import ties
 from dss.history import predictions, services
+from dss.pages.http import Request
 from dss.problems.models import Problem
 from dss.problems.views import own_problem, own_ready_problem
 from dss.runs.forms import RunForm
@@ -35,7 +35,7 @@ def recommend(request: Request, pk: int) -> HttpResponse:
         # The buttons carry what was shown, since the model may change before one is pressed.
         leaders = predictions.pack(advice.recommendations)
         token = signing.dumps(leaders, salt=_salt(problem), compress=True)
-        close_call = racing.close_call([one.predicted_seconds for one in advice.recommendations])
+        close_call = ties.close_call([one.predicted_seconds for one in advice.recommendations])
         context |= {"advice": advice, "leaders": leaders, "token": token, "close_call": close_call}
     return render(request, f"history/{'advice' if request.htmx else 'advice_page'}.html", context)
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from dss.measurement import Measurement
 from dss.pictures import tasks
 from dss.pictures.models import Structure, Traces
 from dss.problems.models import Problem
 from dss.runs.models import Run
+from solver.racing.measurement import Measurement
 
 INLINE_SECONDS = 0.1
 

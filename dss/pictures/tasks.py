@@ -5,13 +5,13 @@ from dataclasses import asdict
 from django.conf import settings
 
 import solver
-from dss import racing
 from dss.jobs.queue import task
-from dss.measurement import Measurement
 from dss.pictures import matrix
 from dss.pictures.models import Structure, Traces
 from dss.problems.models import Problem
 from dss.runs.models import Run
+from solver import racing
+from solver.racing.measurement import Measurement
 
 LEADERS = 5
 

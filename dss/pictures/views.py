@@ -6,15 +6,15 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from dss.core.filters import in_words
-from dss.core.http import Request
-from dss.measurement import Measurement
+from dss.pages.filters import in_words
+from dss.pages.http import Request
 from dss.pictures import services, tasks
 from dss.problems.views import own_ready_problem
 from dss.reports.plots import plot
 from dss.runs.models import Run
 from dss.runs.views import own_run
 from solver import Combination
+from solver.racing.measurement import Measurement
 
 PICTURE_WIDTH = 440
 

@@ -9,8 +9,8 @@ from django_htmx.http import HttpResponseClientRefresh
 
 import solver
 from dss.accounts.limits import LimitError
-from dss.core import http
-from dss.core.http import Request, page_of, posted
+from dss.pages import http
+from dss.pages.http import Request, page_of, posted
 from dss.problems import library, services
 from dss.problems.examples import EXAMPLES
 from dss.problems.forms import RenameForm, TextForm, UploadForm

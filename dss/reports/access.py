@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
-from dss.core.http import Request
+from dss.pages.http import Request
 from dss.runs.models import Run
 from dss.runs.views import own_run
 

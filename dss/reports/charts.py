@@ -6,7 +6,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from dss.core.filters import in_words
+from dss.pages.filters import in_words
+from dss.pages.formatting import time_text
 from dss.reports.summary import PARTS, MethodResult, Report
 
 COLOURS = ("#d9962b", "#1f5f8b", "#3a9d87", "#8a6bb0", "#b9c2cc")  # of PARTS, as in site.css
@@ -28,7 +29,7 @@ def time_split(report: Report) -> Figure:
         parts = [row[index] for _, row in rows]
         widths, starts = [part.width for part in parts], [part.start for part in parts]
         bars = axes.barh(range(len(rows)), widths, 0.65, starts, color=colour, label=label)
-    axes.bar_label(bars, [one.time_text for one, _ in rows], padding=4, fontsize=FONT_SIZE)
+    axes.bar_label(bars, [time_text(one) for one, _ in rows], padding=4, fontsize=FONT_SIZE)
     _tidy(axes, [in_words(one.combination) for one, _ in rows], right=115)
     figure.legend(loc="outside upper center", ncols=len(PARTS), frameon=False, fontsize=FONT_SIZE)
     return figure
@@ -47,7 +48,7 @@ def steps(report: Report) -> Figure:
 
 def _step(axes: Any, title: str, methods: list[MethodResult], lines: int) -> None:
     bars = axes.barh(range(len(methods)), [one.width for one in methods], 0.65, color=COLOURS[1])
-    notes = [f"{one.best.time_text}  ({one.answered} of {one.tried})" for one in methods]
+    notes = [f"{time_text(one.best)}  ({one.answered} of {one.tried})" for one in methods]
     axes.bar_label(bars, notes, padding=4, fontsize=FONT_SIZE)
     axes.set_title(title, loc="left", fontsize=FONT_SIZE + 1, fontweight="bold")
     _tidy(axes, [one.label for one in methods], right=170)

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 
-from dss.measurement import FIGURES, Measurement
 from dss.reports.summary import Report
 from solver import Combination
+from solver.racing.measurement import FIGURES, Measurement
 
 COLUMNS = ("problem", *(field.name for field in fields(Combination)), *FIGURES)
 CHUNK_CHARACTERS = 1 << 16

@@ -4,8 +4,9 @@ from typing import Any
 
 from django import forms
 
-from dss.measurement import STATUS_LABELS, Measurement
+from dss.pages.formatting import STATUS_LABELS
 from solver.catalogue import STEPS
+from solver.racing.measurement import Measurement
 
 HEADINGS = {f"combination.{step.name}": step.label for step in STEPS.values()} | {
     "status": "Status",

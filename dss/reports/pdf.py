@@ -17,7 +17,7 @@ NOTES = "<!-- notes on lettering -->"
 
 def render_pdf(report: Report) -> bytes:
     # An engine of its own, so that `pivotlab study` needs none of the site's apps.
-    engine = Engine(dirs=[str(TEMPLATES)], builtins=["dss.core.filters"])
+    engine = Engine(dirs=[str(TEMPLATES)], builtins=["dss.pages.filters"])
     context = {
         "report": report,
         "problem": report.problem,

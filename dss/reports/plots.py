@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from dss.formatting import number
+from dss.pages.formatting import number
 
 Points = Sequence[Sequence[float]]
 

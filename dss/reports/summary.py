@@ -8,11 +8,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from dss import racing
-from dss.formatting import duration, number
-from dss.measurement import STATUS_LABELS, Measurement
-from solver import Problem, Result, Status
+from dss.pages.formatting import STATUS_LABELS, duration, number, status_label
+from solver import Problem, Result, Status, racing
 from solver.catalogue import STEPS
+from solver.racing.measurement import Measurement
 
 HIGHLIGHTS = 12
 FASTEST = 8
@@ -121,7 +120,7 @@ class Report:
         """Such as "12 optimal, 788 stopped"."""
         counts: dict[str, int] = defaultdict(int)
         for one in self.ranked:
-            counts[one.status_label.lower()] += 1
+            counts[status_label(one).lower()] += 1
         return ", ".join(f"{count:,} {label}" for label, count in counts.items())
 
     @property

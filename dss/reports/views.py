@@ -6,8 +6,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from dss.core.http import Request, download, page_of
 from dss.jobs.models import State
+from dss.pages.http import Request, download, page_of
 from dss.pictures.views import traces_context
 from dss.reports import services
 from dss.reports.csv import render_csv

@@ -4,11 +4,11 @@ from typing import Any
 from django import forms
 from django.conf import settings
 
-from dss import racing
 from dss.runs.models import Run
 from dss.runs.services import default_time_limit
+from solver import racing
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS, Method, compatible
-from solver.timing import RACE_FACTOR
+from solver.racing.races import RACE_FACTOR
 
 PRESOLVE = {
     "off": Method("off", "Without presolve", "Solves the problem as it was given.", "", ""),

@@ -5,10 +5,11 @@ from django.db import models
 from django.urls import reverse
 
 from dss.jobs.models import Leased, State
-from dss.measurement import FIGURES, STATUS_LABELS, Measurement
+from dss.pages.formatting import STATUS_LABELS
 from dss.problems.models import Problem
 from solver import Combination
 from solver.catalogue import STEPS
+from solver.racing.measurement import FIGURES, Measurement
 
 COMBINATION_FIELDS = (*STEPS, "presolve")
 _combination = cache(Combination)

@@ -7,10 +7,10 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from dss import machine
 from dss.runs.models import Machine, Run
 from dss.runs.signals import run_finished
-from solver.timing import SOLVER_VERSION
+from solver.racing import machine
+from solver.racing.timing import SOLVER_VERSION
 
 logger = logging.getLogger(__name__)
 

@@ -10,7 +10,6 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from dss import racing
 from dss.accounts.limits import check_trials
 from dss.history import predictions
 from dss.history.services import rank
@@ -20,7 +19,7 @@ from dss.problems.models import Problem
 from dss.runs import answers, tasks
 from dss.runs.models import Answer, Run, Trial
 from recommender import Recommendation
-from solver import Combination, Result
+from solver import Combination, Result, racing
 
 logger = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from django.db import transaction
 from django.utils import timezone
 from threadpoolctl import threadpool_limits
 
-from dss import racing
 from dss.jobs.queue import task
 from dss.runs import recording
 from dss.runs.models import Reference, Run
+from solver import racing
 
 
 @task("name-winner", on_failure=lambda run_id, cause: recording.finish(run_id))

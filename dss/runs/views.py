@@ -4,8 +4,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from dss.core.http import Request, page_of
 from dss.history.services import general_for
+from dss.pages.http import Request, page_of
 from dss.problems.views import own_problem, problem_page
 from dss.runs import services, tasks
 from dss.runs.forms import RunForm

@@ -11,13 +11,13 @@ from django.db import connection, transaction
 from django.db.models import Exists, F, OuterRef
 from django.utils import timezone
 
-from dss import racing
 from dss.jobs import leases, queue, turns
 from dss.jobs.models import Job, State
-from dss.measurement import FAILED, Measurement
 from dss.reports.summary import highlights
 from dss.runs import answers, recording, tasks
 from dss.runs.models import Answer, Run, RunQuerySet, Trial
+from solver import racing
+from solver.racing.measurement import FAILED, Measurement
 
 logger = logging.getLogger(__name__)
 

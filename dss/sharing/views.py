@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from dss.core.http import Request
+from dss.pages.http import Request
 from dss.reports.access import RunView
 from dss.reports.views import report_context
 from dss.runs.models import Run

@@ -19,9 +19,9 @@ from pypdf import PdfReader
 
 import recommender
 import solver
-from dss import racing
 from dss.runs import worker
 from dss.runs.services import start_run
+from solver import racing
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"

@@ -6,8 +6,9 @@ import sys
 import pytest
 
 import solver
-from dss import cli, racing
-from dss.commands.pool import Study
+from dss import cli
+from solver import racing
+from solver.racing.study import Study
 from tests.dss.support import CASES, FOUR, INFEASIBLE, UNBOUNDED, WORKSHOP, pdf_text, pivotlab
 
 MODEL = CASES / "sense-only-in-comment.mps"
@@ -103,7 +104,7 @@ def test_a_study_outlives_a_trial_that_kills_its_process(monkeypatch):
             os._exit(1)
         return run_trial(problem, combination, *args, **kwargs)
 
-    monkeypatch.setattr(racing, "run_trial", crash_on_first)
+    monkeypatch.setattr("solver.racing.study.run_trial", crash_on_first)
     measured = Study(solver.read(MODEL), 60, race=False).measure(FOUR)
     assert sorted((one.combination, one.status) for one in measured) == sorted(
         zip(FOUR, ["failed", "optimal", "optimal", "optimal"], strict=True)

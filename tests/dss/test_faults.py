@@ -13,14 +13,13 @@ from urllib.request import urlopen
 import pytest
 from django.db import connection, transaction
 
-from dss import racing
 from dss.jobs.leases import CRASHED, MAX_ATTEMPTS
 from dss.jobs.models import State
 from dss.operations.models import Heartbeat
 from dss.problems.services import create
 from dss.runs.models import Run, Trial
 from dss.runs.services import cancel_run, start_run
-from solver import combinations
+from solver import combinations, racing
 from solver.catalogue import GENERAL
 from tests.dss.support import (
     FOUR,

@@ -7,15 +7,15 @@ import pytest
 from pypdf import PdfReader
 
 import solver
-from dss import racing
-from dss.formatting import duration
-from dss.measurement import Measurement
+from dss.pages.formatting import duration
 from dss.problems.services import create
 from dss.reports.csv import render_csv
 from dss.reports.lettering import SPELT_NOTE, SUPPLIED_NOTE
 from dss.reports.pdf import render_pdf
 from dss.reports.summary import Report
 from dss.runs.services import cancel_run, start_run
+from solver import racing
+from solver.racing.measurement import Measurement
 from tests.dss.support import CASES, FOUR, pdf_text, work_until_idle
 
 NAME = "=1+1 <b>Ωμέγα 生产 한글"

@@ -7,16 +7,17 @@ from django.utils import timezone
 from django_q.models import OrmQ
 
 import solver
-from dss import racing
 from dss.jobs import leases
 from dss.jobs.models import Job, State
-from dss.measurement import Measurement
+from dss.pages.formatting import time_text
 from dss.problems.services import create
 from dss.runs import tasks, worker
 from dss.runs.models import Run, Trial
 from dss.runs.services import cancel_run, start_run, stored_result
+from solver import racing
 from solver.catalogue import GENERAL, STEPS
-from solver.timing import SOLVER_VERSION
+from solver.racing.measurement import Measurement
+from solver.racing.timing import SOLVER_VERSION
 from tests.dss.support import FOUR, SLOW, slow_problem, wait_for, work_until_idle
 
 TICKS = {step: list(STEPS[step].methods) for step in STEPS} | {"mode": "race", "time_limit": 5}
@@ -63,7 +64,7 @@ def test_a_race_stops_a_trial_that_cannot_win(user):
     fast, slow = run.measurements()
     assert (fast.combination, slow.status) == (GENERAL, "time_limit")
     assert slow.time_limit == pytest.approx(max(0.05, 5 * fast.total_seconds))
-    assert slow.time_text.startswith("slower than")
+    assert time_text(slow).startswith("slower than")
 
 
 def test_a_best_time_from_another_core_stops_a_trial_under_way(busy):

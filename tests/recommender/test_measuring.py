@@ -5,10 +5,10 @@ import pytest
 
 from recommender import plan
 from recommender.__main__ import main
+from recommender.measuring import Campaign
 from recommender.scoring import TIME_LIMIT
 from recommender.starter import read_records, write_records
 from recommender.subjects import Subject
-from recommender.workers import Workers
 from tests.recommender import synthetic
 from tests.recommender.synthetic import DUAL, PRIMAL, SLOW, STEADY
 
@@ -90,14 +90,18 @@ def test_a_slow_trial_is_stopped_at_its_limit():
 
 class Crashing(Subject):
     def run(self, combination, limit):
-        os._exit(1)
+        if combination == plan.PANEL[1]:
+            os._exit(1)
+        return super().run(combination, limit)
 
 
-def test_a_crash_costs_one_trial():
-    with Workers(1) as workers:
-        status, _, complaint = workers.run(Crashing("bad", "bad", ("dense", 5)), DUAL, 1)
-        assert (status, "bad with dual" in complaint) == ("numerical_failure", True)
-        assert workers.run(Subject("good", "good", ("dense", 5)), DUAL, 1)[0] == "optimal"
+def test_a_crash_costs_one_trial(tmp_path):
+    campaign = Campaign([Crashing("bad", "bad", ("dense", 5))], tmp_path / "out.gz", 3, fresh=True)
+    campaign.run(60, jobs=1)
+    assert campaign.complaints == [f"bad with {plan.PANEL[1]}: The solver's process died."]
+    statuses = [trial.status for trial in read_records(tmp_path / "out.gz")[1]]
+    assert statuses.count("numerical_failure") == 1
+    assert statuses.count("optimal") >= len(plan.PANEL)
 
 
 def test_the_papers_combinations_race_only_each_other():
@@ -105,7 +109,7 @@ def test_the_papers_combinations_race_only_each_other():
     assert list(plan.race([DUAL, PRIMAL], sheet)) == []
     sheet.add(DUAL, "optimal", 0.1)
     sheet.add(STEADY, "optimal", 0.5)
-    assert (sheet.race_limit(DUAL), sheet.race_limit(PRIMAL)) == pytest.approx((0.3, 1.5))
+    assert (sheet.race_limit(DUAL), sheet.race_limit(PRIMAL)) == pytest.approx((0.5, 2.5))
 
 
 def test_a_stopped_choice_gets_the_whole_limit_once():

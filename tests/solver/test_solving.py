@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import solver
 from benchmarks import all_combinations, collection
-from solver import generators, timing
+from solver import generators, racing
 from solver.reference import solve_with_highs
 from solver.scaled import ScaledProblem
 from tests.shared_problems import needs_shared
@@ -149,7 +149,7 @@ def test_the_reference_agrees():
 
 
 def test_a_race_allows_five_times_the_best_but_at_least_50_ms():
-    limits = [timing.race_limit(best, 60) for best in (None, 0.001, 1, 30)]
+    limits = [racing.race_limit(best, 60) for best in (None, 0.001, 1, 30)]
     assert limits == [60, 0.05, 5, 60]
 
 

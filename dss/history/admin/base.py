@@ -17,8 +17,8 @@ from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from django.utils.http import urlencode
 
-from dss.formatting import counted
 from dss.history import tasks
+from dss.pages.formatting import counted
 
 MOST_COUNTED = 10_000
 

@@ -6,10 +6,10 @@ from django.contrib import admin
 from django.db.models import Count, Q, QuerySet, Sum
 from django.http import HttpRequest
 
-from dss.formatting import counted
 from dss.history import campaigns, tasks
 from dss.history.admin.base import RecordAdmin, list_link
 from dss.history.models import Campaign
+from dss.pages.formatting import counted
 from dss.problems.models import Problem
 
 # In the session: the problems that were ticked in their list, too many for an address.

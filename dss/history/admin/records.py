@@ -9,8 +9,6 @@ from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
-from dss.core.http import posted, streamed_csv
-from dss.formatting import counted, duration
 from dss.history import tasks
 from dss.history.admin.base import ExcludableAdmin, RecordAdmin, list_link
 from dss.history.admin.campaigns import CHOSEN_PROBLEMS
@@ -19,7 +17,8 @@ from dss.history.exchange.exporting import export_csv
 from dss.history.exchange.importing import import_csv
 from dss.history.exchange.reading import Refused
 from dss.history.models import Profile
-from dss.measurement import ANSWERS, FIGURES, STATUS_LABELS
+from dss.pages.formatting import STATUS_LABELS, counted, duration
+from dss.pages.http import posted, streamed_csv
 from dss.problems import storage
 from dss.problems.models import Problem
 from dss.problems.services import too_large
@@ -27,6 +26,7 @@ from dss.runs.models import COMBINATION_FIELDS, Machine, Run, Trial
 from dss.runs.services import cancel_run
 from solver import Status
 from solver.catalogue import STEPS
+from solver.racing.measurement import ANSWERS, FIGURES
 
 
 def choice_filter(field: str, label: str, labels: dict[str, str]) -> type[admin.SimpleListFilter]:

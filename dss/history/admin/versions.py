@@ -9,10 +9,10 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.views.decorators.http import require_POST
 
-from dss.formatting import duration
 from dss.history import tasks, training
 from dss.history.admin.base import RecordAdmin
 from dss.history.models import Evaluation, ModelVersion
+from dss.pages.formatting import duration
 
 MOST_COMPARED = 4
 

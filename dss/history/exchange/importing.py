@@ -12,12 +12,12 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import transaction
 from django.db.models import Count, Max, Q
 
-from dss.formatting import counted
 from dss.history import tasks, trials
 from dss.history.exchange.reading import Refused, Table
 from dss.history.exchange.rows import Row, Source, run_key
 from dss.history.exchange.storing import Batch
 from dss.history.models import ImportedRun, Profile
+from dss.pages.formatting import counted
 from dss.problems.models import Problem
 from dss.runs.models import COMBINATION_FIELDS, Run, Trial
 from solver import Combination

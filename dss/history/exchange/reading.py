@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from dss.formatting import counted
 from dss.history.exchange.rows import COLUMNS, REQUIRED, Row, parse
+from dss.pages.formatting import counted
 
 SHOWN_ERRORS = 50
 DELIMITERS = ",;\t|"

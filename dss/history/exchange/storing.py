@@ -9,11 +9,11 @@ from django.utils import timezone
 from dss.history.exchange.rows import Row
 from dss.history.models import ImportedRun, Profile
 from dss.jobs.models import State
-from dss.measurement import ANSWERS, FAILED
 from dss.operations.database import insert_statement
 from dss.problems.models import Problem
 from dss.runs.models import COMBINATION_FIELDS, Machine, Run, Trial
 from solver import Status
+from solver.racing.measurement import ANSWERS, FAILED
 
 # The fields of a trial that `_cells` gives, in its order.
 GIVEN = (

@@ -3,7 +3,7 @@ from typing import Any
 
 from django import template
 
-from dss.formatting import number
+from dss.pages.formatting import number
 from dss.reports import access
 
 register = template.Library()

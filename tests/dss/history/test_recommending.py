@@ -8,7 +8,6 @@ from django.test.utils import CaptureQueriesContext
 
 import recommender
 import solver
-from dss import racing
 from dss.history import services
 from dss.history.models import Profile
 from dss.problems import services as problems
@@ -133,7 +132,7 @@ def test_a_recommendation_is_good_for_its_own_problem_only(signed_in, user, prob
 def test_races_go_in_the_recommended_order(user, paper):
     content, everything = generators.staircase(1500), solver.combinations(paper)
     order = tried(start_run(user, problems.create(user, content), everything))
-    assert order == racing.race_order(content, everything)
+    assert order == [one.combination for one in recommender.recommend(content, everything)]
     assert sorted(order) == sorted(everything)
     assert not {"gauss", "lapack-inverse"} & {one.update for one in order[:20]}
 

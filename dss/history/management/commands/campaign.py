@@ -1,4 +1,3 @@
-import csv
 import hashlib
 import re
 from pathlib import Path
@@ -11,14 +10,15 @@ from django.db import transaction
 import solver
 from dss.cli import SITE_COMMANDS
 from dss.commands.base import printable, seconds
-from dss.formatting import counted
 from dss.history import tasks
 from dss.history.models import Campaign, Profile
 from dss.operations import database
+from dss.pages.formatting import counted
 from dss.problems import services
 from dss.problems.models import Problem
 from dss.runs.models import Run
 from solver import formats
+from solver.racing.listing import read_entries
 
 SUFFIX = re.compile(r"\.(mps|lp|npz)(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
 
@@ -57,7 +57,7 @@ class Command(BaseCommand):
         )
 
     def _store(self, folder: Path, public: bool) -> set[Problem]:
-        families, problems = _families(folder), set()
+        families, problems = self._families(folder), set()
         for path in sorted(one for one in folder.rglob("*") if SUFFIX.search(one.name)):
             file = path.relative_to(folder).as_posix()
             try:
@@ -68,10 +68,20 @@ class Command(BaseCommand):
             profile = Profile.objects.filter(problem=problem)
             if public:
                 profile.update(public=True)
-            if family := families.get(file):
+            if family := families.get(path):
                 profile.update(family=printable(family)[:255])
             problems.add(problem)
         return problems
+
+    def _families(self, folder: Path) -> dict[Path, str]:
+        """From the list that `python -m recommender measure` reads, if the folder has one."""
+        try:
+            return {entry.path: entry.family for entry in read_entries(folder)}
+        except FileNotFoundError:
+            return {}
+        except (OSError, ValueError) as error:
+            self.stderr.write(printable(f"No families are set: {error}"))
+            return {}
 
 
 def _problem(content: solver.Problem, name: str) -> Problem:
@@ -79,12 +89,3 @@ def _problem(content: solver.Problem, name: str) -> Problem:
     digest = hashlib.sha256(formats.to_npz(content)).hexdigest()
     known = Problem.objects.filter(owner=None, digest=digest).first()
     return known or services.create(None, content, name)
-
-
-def _families(folder: Path) -> dict[str, str]:
-    """From the list that `python -m recommender measure` reads, if the folder has one."""
-    listing = folder / "expected.csv"
-    if not listing.is_file():
-        return {}
-    lines = listing.read_text("utf-8-sig", "replace").splitlines()
-    return {row.get("file", ""): row.get("family", "") for row in csv.DictReader(lines)}

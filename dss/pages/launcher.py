@@ -42,7 +42,7 @@ def prepare() -> None:
 
 
 class Child:
-    """A process group that runs one role of dss.core.child."""
+    """A process group that runs one role of dss.pages.child."""
 
     def __init__(self, role: str, descriptors: Sequence[int] = ()) -> None:
         self.role = role
@@ -51,7 +51,7 @@ class Child:
 
     def start(self) -> None:
         # -P keeps a folder named `solver` or `dss` in the working folder from being imported.
-        command = [sys.executable, "-P", "-m", "dss.core.child", self.role]
+        command = [sys.executable, "-P", "-m", "dss.pages.child", self.role]
         self.process = subprocess.Popen(
             [*command, *map(str, self.descriptors)],
             stdin=subprocess.PIPE,

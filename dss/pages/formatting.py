@@ -1,4 +1,12 @@
-"""Numbers in words, the same on pages, in PDFs and at the command line."""
+"""Numbers and trials in words, the same on pages, in PDFs and at the command line."""
+
+from solver import Status
+from solver.racing.measurement import FAILED, Measurement
+
+STATUS_LABELS = {status.value: status.replace("_", " ").capitalize() for status in Status} | {
+    Status.TIME_LIMIT.value: "Stopped",
+    FAILED: "Failed",
+}
 
 
 def duration(seconds: float | None) -> str:
@@ -32,3 +40,14 @@ def in_bytes(size: int) -> str:
         (1e9, "GB") if size >= 999.5e6 else (1e6, "MB") if size >= 999.5e3 else (1e3, "kB")
     )
     return f"{size / scale:.3g} {unit}"
+
+
+def status_label(trial: Measurement) -> str:
+    return STATUS_LABELS[trial.status]
+
+
+def time_text(trial: Measurement) -> str:
+    """The total time. Only an answer has one; a stopped trial has a lower bound."""
+    if trial.is_stopped:
+        return f"slower than {duration(trial.time_limit)}"
+    return duration(trial.total_seconds if trial.is_answer else None)

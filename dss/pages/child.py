@@ -12,8 +12,8 @@ from typing import Any
 import django
 from gunicorn.app.base import BaseApplication
 
-from dss import machine
 from dss.cli import use_site_settings
+from solver.racing import machine
 
 
 class WebServer(BaseApplication):

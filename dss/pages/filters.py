@@ -4,7 +4,7 @@ from unicodedata import bidirectional
 
 from django import template
 
-from dss import formatting
+from dss.pages import formatting
 from solver import Combination
 from solver.catalogue import STEPS, Method
 
@@ -13,6 +13,8 @@ register.filter(formatting.counted)
 register.filter(formatting.duration)
 register.filter(formatting.number)
 register.filter(formatting.percent)
+register.filter(formatting.status_label)
+register.filter(formatting.time_text)
 
 
 @register.filter

@@ -4,8 +4,8 @@ from django.conf import settings
 from django.core.management import BaseCommand
 
 from dss.cli import SITE_COMMANDS
-from dss.core.launcher import Cluster, prepare, supervise
-from dss.formatting import counted
+from dss.pages.formatting import counted
+from dss.pages.launcher import Cluster, prepare, supervise
 
 
 class Command(BaseCommand):

@@ -2,16 +2,12 @@
 
 from dataclasses import dataclass, fields
 
-from dss.formatting import duration
-from solver import Combination, Result, Status
+from solver.catalogue import Combination
+from solver.result import Result, Status
 
 # The process died or raised an error, so the solver reported nothing.
 FAILED = "failed"
 ANSWERS = frozenset(status.value for status in Status if status.is_answer)
-STATUS_LABELS = {status.value: status.replace("_", " ").capitalize() for status in Status} | {
-    Status.TIME_LIMIT.value: "Stopped",
-    FAILED: "Failed",
-}
 
 
 @dataclass(slots=True)  # not frozen, which would double the time to read a run's trials
@@ -59,17 +55,6 @@ class Measurement:
     @property
     def is_stopped(self) -> bool:
         return self.status == Status.TIME_LIMIT
-
-    @property
-    def status_label(self) -> str:
-        return STATUS_LABELS[self.status]
-
-    @property
-    def time_text(self) -> str:
-        """The total time. Only an answer has one; a stopped trial has a lower bound."""
-        if self.is_stopped:
-            return f"slower than {duration(self.time_limit)}"
-        return duration(self.total_seconds if self.is_answer else None)
 
     @property
     def phase2_iterations(self) -> int:

@@ -7,7 +7,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from dss.accounts.services import new_setup_path
 from dss.cli import SITE_COMMANDS
-from dss.core.launcher import Child, Cluster, prepare, supervise
+from dss.pages.launcher import Child, Cluster, prepare, supervise
 
 
 class Command(BaseCommand):

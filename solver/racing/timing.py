@@ -14,16 +14,7 @@ from solver.threads import one_blas_thread
 # Stored with each trial. Raise it when a change to the solver moves its times.
 SOLVER_VERSION = "1"
 
-RACE_FACTOR = 5
-RACE_FLOOR_SECONDS = 0.05
 SHORT_SECONDS = 0.02
-
-
-def race_limit(best_seconds: float | None, time_limit: float) -> float:
-    """How long a trial may take in a race whose best time so far is `best_seconds`."""
-    if best_seconds is None:
-        return time_limit
-    return min(time_limit, max(RACE_FLOOR_SECONDS, RACE_FACTOR * best_seconds))
 
 
 def measure(

@@ -1,25 +1,23 @@
-"""Which combinations to try, in what order, for how long, and which one won.
-
-The site's workers and `pivotlab study` both go by these rules.
-"""
+"""Which combinations to try, for how long, and which one won."""
 
 import time
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
-from itertools import pairwise
 
-from dss.formatting import duration
-from dss.measurement import Measurement
-from solver import Combination, Problem, Result, Status, combinations
+from solver.catalogue import Combination, combinations, restrictions
+from solver.problem import Problem
+from solver.racing.measurement import Measurement
+from solver.racing.timing import measure
+from solver.result import Result, Status
 from solver.solving import DEFAULT_MEMORY_LIMIT
-from solver.timing import measure, race_limit
 
 DEFAULT_TIME_LIMIT = 60.0
 
+RACE_FACTOR = 5
+RACE_FLOOR_SECONDS = 0.05
 LEADERS = 5
 LEADER_MARGIN = 2.0  # a trial this many times slower than the best did not lose by noise
 LEADER_BATCHES = 3
-CLOSE_CALL = 1.02  # predicted times within this ratio say nothing of which is faster
 
 
 def select(choices: Mapping[str, Collection[object]], paper: bool = False) -> list[Combination]:
@@ -36,27 +34,14 @@ def select(choices: Mapping[str, Collection[object]], paper: bool = False) -> li
         return chosen
     if paper:
         raise ValueError("None of the paper's 800 combinations uses these methods.")
-    raise ValueError("These methods do not combine: the dual simplex needs another pivoting rule.")
+    raise ValueError(" ".join(["These methods do not combine.", *restrictions()]))
 
 
-def race_order(problem: Problem, candidates: Iterable[Combination]) -> list[Combination]:
-    """Likely winners first, so that the race has a short time to beat early on."""
-    from recommender import recommend  # not above, where it would slow the start of `solve`
-
-    return [one.combination for one in recommend(problem, candidates)]
-
-
-def close_call(predicted_seconds: Sequence[float]) -> str:
-    """A sentence if neighbours among the first three have about the same time, or else nothing."""
-    close = [
-        later <= CLOSE_CALL * earlier or duration(later) == duration(earlier)
-        for earlier, later in pairwise(predicted_seconds[:3])
-    ]
-    if not any(close):
-        return ""
-    which = "The first two" if close[0] else "The second and the third"
-    which = "All three" if close == [True, True] else which
-    return f"{which} are too close for the history to tell apart; a race would settle it."
+def race_limit(best_seconds: float | None, time_limit: float) -> float:
+    """How long a trial may take in a race whose best time so far is `best_seconds`."""
+    if best_seconds is None:
+        return time_limit
+    return min(time_limit, max(RACE_FLOOR_SECONDS, RACE_FACTOR * best_seconds))
 
 
 def run_trial(
@@ -64,8 +49,8 @@ def run_trial(
     combination: Combination,
     time_limit: float,
     *,
-    best_seconds: Callable[[], float | None],
-    cancelled: Callable[[], bool],
+    best_seconds: Callable[[], float | None] = lambda: None,
+    cancelled: Callable[[], bool] = lambda: False,
     memory_limit: int = DEFAULT_MEMORY_LIMIT,
 ) -> tuple[Measurement, Result]:
     """Measure one combination. `best_seconds` gives the time to beat, or None outside a race."""

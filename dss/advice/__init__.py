@@ -1,0 +1,1 @@
+"""The active model, and what it predicts for a stored problem."""

@@ -1,0 +1,21 @@
+"""Saying when predictions are too close to call. No database is needed."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from dss.pages.formatting import duration
+
+CLOSE_CALL = 1.02  # predicted times within this ratio say nothing of which is faster
+
+
+def close_call(predicted_seconds: Sequence[float]) -> str:
+    """A sentence if neighbours among the first three have about the same time, or else nothing."""
+    close = [
+        later <= CLOSE_CALL * earlier or duration(later) == duration(earlier)
+        for earlier, later in pairwise(predicted_seconds[:3])
+    ]
+    if not any(close):
+        return ""
+    which = "The first two" if close[0] else "The second and the third"
+    which = "All three" if close == [True, True] else which
+    return f"{which} are too close for the history to tell apart; a race would settle it."
