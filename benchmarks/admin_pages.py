@@ -15,7 +15,7 @@ from django.test import Client
 
 import solver
 from benchmarks.load import MODEL, copy_run
-from dss.history import tasks
+from dss.learning import tasks
 from dss.problems.services import create_from_text
 from dss.runs import worker
 from dss.runs.models import Run, Trial
@@ -31,7 +31,7 @@ PAGES = (
     "runs/trial/?q=person7",
     "runs/run/?q=person7",
     "problems/problem/",
-    "history/queue/",
+    "advice/queue/",
 )
 
 

@@ -1,25 +1,16 @@
 """The `pivotlab` command."""
 
-import os
 import sys
 from importlib import import_module
 from importlib.metadata import version
+
+from dss.commands.site import SITE_COMMANDS, use_site_settings
 
 # Modules of dss.commands, with `add_arguments(parser)` and `handle(options)`.
 FILE_COMMANDS = {
     "solve": "Solve the problem in FILE once.",
     "study": "Compare many combinations of methods on FILE.",
     "recommend": "Predict the fastest combinations for FILE, without solving it.",
-}
-# The management commands worth a line in the short help.
-SITE_COMMANDS = {
-    "serve": "Run the site and its workers until stopped.",
-    "worker": "Run workers alone, for further machines.",
-    "campaign": "Queue a benchmark run for each problem in FOLDER.",
-    "history": "Export the site's trials as CSV, or import some.",
-    "token": "Print a new API token for USERNAME.",
-    "backup": "Write all the site's data to FILE, even while it runs.",
-    "restore": "Replace the site's data with the backup in FILE.",
 }
 
 
@@ -33,14 +24,11 @@ def main() -> None:
         print(version("pivotlab"))
     elif arguments[0] in FILE_COMMANDS:
         name, *rest = arguments
-        sys.exit(import_module("dss.commands.base").run(name, FILE_COMMANDS[name], rest))
+        from dss.commands.base import run  # not above, where it would slow the short help
+
+        sys.exit(run(name, FILE_COMMANDS[name], rest))
     else:
         _manage(arguments)
-
-
-def use_site_settings() -> None:
-    # Not setdefault: an installed command must not pick up some other project's settings.
-    os.environ["DJANGO_SETTINGS_MODULE"] = "dss.settings"
 
 
 def _usage() -> str:

@@ -11,7 +11,6 @@ urlpatterns = [
     path("accounts/", include("dss.accounts.urls")),
     path("problems/", include("dss.problems.urls")),
     path("", include("dss.runs.urls")),
-    path("", include("dss.history.urls")),
     path("runs/<int:pk>/", include("dss.reports.urls")),
     path("runs/<int:pk>/", include("dss.answers.urls")),
     path("compare/", include("dss.comparing.urls")),

@@ -11,8 +11,7 @@ from django.urls import reverse
 
 from dss.accounts import limits
 from dss.accounts.models import SetupLink
-from dss.history.models import ModelVersion
-from dss.history.tasks import WHOLE, retrain
+from dss.accounts.signals import account_deleted
 from dss.pages.formatting import in_bytes
 
 logger = logging.getLogger(__name__)
@@ -53,8 +52,7 @@ def delete_account(user: User) -> None:
     for record in (AccessAttempt, AccessFailureLog, AccessLog):
         record.objects.filter(username=user.username).delete()
     user.delete()
-    if ModelVersion.objects.exists():  # the active one may have learnt from their trials
-        retrain.enqueue(WHOLE)
+    account_deleted.send(User)
 
 
 def _has_administrator() -> bool:

@@ -5,8 +5,8 @@ from django.http import HttpResponse, StreamingHttpResponse
 from dss.answers.analysis import FullAnswer
 from dss.answers.models import Workbook
 from dss.answers.workbook import render_workbook
+from dss.pages.csv import chunks
 from dss.pages.http import download, streamed_csv
-from dss.reports.csv import chunks
 from dss.runs.models import Run
 
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

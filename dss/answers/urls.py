@@ -1,7 +1,7 @@
 from django.urls import path
 
 from dss.answers import views
-from dss.reports.access import owned
+from dss.runs.access import owned
 
 # These views take a run, so that a share link can open them too.
 READ_ONLY = [

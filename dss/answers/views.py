@@ -11,7 +11,7 @@ from dss.answers.models import Analysis, Change, WhatIf, Workbook
 from dss.answers.tables import Row
 from dss.pages.formatting import STATUS_LABELS
 from dss.pages.http import Request, page_of, posted
-from dss.reports.access import run_url
+from dss.runs.access import run_url
 from dss.runs.models import Run
 from dss.runs.views import own_run
 from solver.check import DUAL_TOLERANCE, GAP_TOLERANCE, PRIMAL_TOLERANCE

@@ -8,10 +8,10 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 from pydantic import PositiveInt
 
+from dss.advice.services import recommend
 from dss.api import schemas
 from dss.api.replies import Pages, later
 from dss.api.schemas import Message, ProblemOut, Text
-from dss.history.services import recommend
 from dss.pages.http import Request, download
 from dss.pictures.services import structure_of
 from dss.pictures.tasks import draw_structure

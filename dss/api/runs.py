@@ -7,10 +7,10 @@ from ninja import Router, Status
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
+from dss.advice.services import rank
 from dss.api import schemas
 from dss.api.replies import Pages, later, require_ended
 from dss.api.schemas import Message, RunOut
-from dss.history.services import rank
 from dss.pages.http import Request
 from dss.pictures.services import quick_traces
 from dss.pictures.tasks import trace_leaders

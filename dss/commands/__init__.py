@@ -1,1 +1,1 @@
-"""The commands that take a FILE. They load neither settings nor a database."""
+"""The parts of the `pivotlab` command. Those that take a FILE load no settings or database."""

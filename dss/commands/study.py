@@ -13,7 +13,8 @@ from dss.answers.analysis import analyse
 from dss.commands import base
 from dss.pages.formatting import time_text
 from dss.reports.csv import render_csv
-from dss.reports.summary import Report, highlights
+from dss.reports.summary import Report
+from dss.runs.highlights import highlights
 from solver import racing
 from solver.racing import machine
 from solver.racing.study import Study

@@ -6,6 +6,7 @@ from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
 from django.http import Http404, StreamingHttpResponse
 
+from dss.pages.csv import chunks
 from dss.pages.http import streamed_csv
 from dss.problems.models import Problem
 from dss.reports import csv
@@ -33,4 +34,4 @@ def as_csv(runs: QuerySet[Run]) -> StreamingHttpResponse:
         for run in runs.select_related("problem").order_by("pk")
         for trial in run.measurements()
     )
-    return streamed_csv(csv.chunks(["run", *csv.COLUMNS], rows), "trials")
+    return streamed_csv(chunks(["run", *csv.COLUMNS], rows), "trials")

@@ -7,8 +7,8 @@ from django.views.decorators.http import require_safe
 from dss.comparing import pairs, selection, standings
 from dss.pages.formatting import percent
 from dss.pages.http import Request, page_of
+from dss.pages.plots import plot
 from dss.problems.models import Problem, Tag
-from dss.reports.plots import plot
 from dss.runs.models import Run
 from dss.runs.views import own_run
 

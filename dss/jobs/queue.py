@@ -67,7 +67,7 @@ def wake() -> None:
     """Leave a wake-up call waiting for each worker. A call that finds work leaves more."""
     waiting = OrmQ.objects.filter(lock__lte=timezone.now()).count()
     for _ in range(settings.PIVOTLAB_WORKERS - waiting):
-        async_task("dss.runs.worker.work")
+        async_task(settings.PIVOTLAB_WAKE_UP_TASK)
 
 
 def do_next_job(owner_id: int | None) -> bool:

@@ -1,1 +1,1 @@
-"""Looking after an installation: its health, its database, and backups."""
+"""Looking after an installation: its health, its queue, backups, and the commands for them."""

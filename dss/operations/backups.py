@@ -21,9 +21,10 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transac
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.utils import ConnectionHandler
 
+from dss.database import migrating
+from dss.database.inserts import insert_statement
 from dss.jobs import leases
 from dss.jobs.models import Leased
-from dss.operations import database
 
 FILE = "backup"  # the alias of the connection to a backup
 BATCH_ROWS = 2000
@@ -53,7 +54,7 @@ def restore(path: Path, scratch: Path) -> None:
         shutil.copyfile(path, draft)
         with _opened(draft) as backup:
             _check(backup)
-            is_behind = database.is_behind(backup)
+            is_behind = migrating.is_behind(backup)
         if is_behind:
             _migrate(draft)
         with _opened(draft), transaction.atomic():
@@ -66,7 +67,7 @@ def restore(path: Path, scratch: Path) -> None:
 def _check(backup: BaseDatabaseWrapper) -> None:
     if "runs_trial" not in backup.introspection.table_names():
         raise CommandError("this file is not a backup of PivotLab", returncode=2)
-    database.refuse_newer(backup, "this backup")
+    migrating.refuse_newer(backup, "this backup")
     with backup.cursor() as cursor:
         if cursor.execute("PRAGMA quick_check").fetchone() != ("ok",):
             raise CommandError("this backup is damaged", returncode=2)
@@ -127,7 +128,7 @@ def _replace_rows(source: str, target: str) -> None:
 def _copy(model: type[models.Model], source: str, into: BaseDatabaseWrapper) -> None:
     """Plain inserts, because saving a model would set its dates anew."""
     fields = model._meta.local_concrete_fields
-    insert = database.insert_statement(fields, into)
+    insert = insert_statement(fields, into)
     size = 1 if any(isinstance(field, models.BinaryField) for field in fields) else BATCH_ROWS
     names = [field.attname for field in fields]
     rows = (

@@ -2,6 +2,8 @@ from django.conf import settings
 from django.db import models
 from django.db.models.functions import Now
 
+from dss.jobs.models import Job
+
 
 class HeartbeatQuerySet(models.QuerySet["Heartbeat"]):
     def recent(self) -> "HeartbeatQuerySet":
@@ -20,3 +22,13 @@ class Heartbeat(models.Model):
 
     def __str__(self) -> str:
         return self.cluster
+
+
+class Queue(Job):
+    """Gives the page of the queue its place and its permission in the admin."""
+
+    class Meta:
+        app_label = "history"  # see dss.learning.apps
+        proxy = True
+        default_permissions = ("view",)
+        verbose_name_plural = "queue and workers"

@@ -1,1 +1,1 @@
-"""What every page shares, and the launcher behind `serve` and `worker`."""
+"""What pages and downloads share: styles, wording, plots, CSV and small helpers."""

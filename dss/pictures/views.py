@@ -8,9 +8,9 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from dss.pages.filters import in_words
 from dss.pages.http import Request
+from dss.pages.plots import plot
 from dss.pictures import services, tasks
 from dss.problems.views import own_ready_problem
-from dss.reports.plots import plot
 from dss.runs.models import Run
 from dss.runs.views import own_run
 from solver import Combination

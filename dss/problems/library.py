@@ -8,9 +8,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from dss.answers.models import Workbook
 from dss.problems.models import Problem, Tag
-from dss.reports.models import Pdf
+from dss.problems.signals import problem_renamed
 
 MOST_TAGS = 20
 SEARCHED_WORDS = 10
@@ -55,5 +54,4 @@ def describe(problem: Problem, name: str | None, tags: Iterable[str] | None) -> 
             raise ValidationError("A name has from 1 to 255 characters.")
         problem.name = name
         problem.save(update_fields=["name"])
-        for document in (Pdf, Workbook):  # they show the old name
-            document.objects.filter(run__problem=problem).delete()
+        problem_renamed.send(Problem, problem=problem)

@@ -54,7 +54,7 @@ class Problem(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("problems:detail", args=[self.pk])
+        return reverse("runs:problem", args=[self.pk])
 
     @property
     def is_ready(self) -> bool:

@@ -18,6 +18,7 @@ from dss.problems import storage, tasks
 from dss.problems.models import Problem, ProblemFile
 from dss.problems.signals import problem_stored
 from solver import formats
+from solver.formats.errors import UnpackedSizeError
 
 # More text than this, once unpacked, is left to a worker.
 INLINE_BYTES = 4_000_000
@@ -57,8 +58,8 @@ def _read_if_small(data: bytes, name: str, limits: formats.Limits) -> solver.Pro
     inline = replace(limits, unpacked_bytes=min(limits.unpacked_bytes, INLINE_BYTES))
     try:
         return formats.read_bytes(data, name, limits=inline)
-    except solver.ReadError as error:
-        if inline != limits and error.cause.startswith("unpacked"):
+    except UnpackedSizeError:
+        if inline != limits:
             return None
         raise
 

@@ -2,3 +2,7 @@ from django.dispatch import Signal
 
 # Sent with `problem` and its `content`, once it has been read or its sense has changed.
 problem_stored = Signal()
+
+
+# Sent with `problem`, in the transaction that gives it a new name.
+problem_renamed = Signal()

@@ -8,7 +8,6 @@ urlpatterns = [
     path("upload/", views.upload, name="upload"),
     path("write/", views.write, name="write"),
     path("examples/<slug:slug>/", views.try_example, name="example"),
-    path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/edit/", views.write, name="edit"),
     path("<int:pk>/rename/", views.rename, name="rename"),
     path("<int:pk>/sense/", views.sense, name="sense"),

@@ -5,7 +5,6 @@ from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
-from django_htmx.http import HttpResponseClientRefresh
 
 import solver
 from dss.accounts.limits import LimitError
@@ -15,10 +14,7 @@ from dss.problems import library, services
 from dss.problems.examples import EXAMPLES
 from dss.problems.forms import RenameForm, TextForm, UploadForm
 from dss.problems.models import Problem, Tag
-from dss.runs.forms import RunForm
 from solver import formats
-
-RECENT_RUNS = 10
 
 
 def own_problem(request: Request, pk: int, **conditions: Any) -> Problem:
@@ -92,26 +88,6 @@ def try_example(request: Request, slug: str) -> HttpResponse:
     if not (example := EXAMPLES.get(slug)):
         raise Http404
     return redirect(services.create_from_text(request.user, example.text, example.name))
-
-
-@require_safe
-def detail(request: Request, pk: int) -> HttpResponse:
-    problem = own_problem(request, pk)
-    if request.htmx:  # the page is asking whether the file has been read
-        reading = problem.status == Problem.Status.READING
-        return HttpResponse(status=204) if reading else HttpResponseClientRefresh()
-    return problem_page(request, problem, RunForm())
-
-
-def problem_page(request: Request, problem: Problem, form: RunForm) -> HttpResponse:
-    context = {
-        "problem": problem,
-        "form": form,
-        "runs": problem.runs.filter(owner=request.user)[:RECENT_RUNS],
-        "editable": services.is_editable(problem),
-    }
-    template = "problems/detail.html" if problem.is_ready else "problems/unread.html"
-    return render(request, template, context)
 
 
 def rename(request: Request, pk: int) -> HttpResponse:

@@ -3,10 +3,10 @@
 from django.db.models import QuerySet
 
 from dss.answers.services import quick_summary
-from dss.history.predictions import outcome_of
 from dss.reports.models import Pdf
 from dss.reports.summary import Report
 from dss.runs.models import Answer, Machine, Reference, Run
+from dss.runs.predictions import outcome_of
 
 
 def report_of(run: Run) -> Report:

@@ -6,14 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol
 
-import numpy as np
-
 from dss.pages.formatting import STATUS_LABELS, duration, number, status_label
-from solver import Problem, Result, Status, racing
+from solver import Status, racing
 from solver.catalogue import STEPS
 from solver.racing.measurement import Measurement
 
-HIGHLIGHTS = 12
 FASTEST = 8
 PARTS = ("Scaling", "Basis update", "Pivoting", "Presolve", "Everything else")
 # Two checked optima can differ by the check's tolerance, but not by this much.
@@ -60,7 +57,7 @@ class Report:
     findings: dict[str, Any] = field(default_factory=dict)  # the summary of dss.answers.analysis
     machines: list[str] = field(default_factory=list)
     reference: Any = None  # with status, objective, iterations and seconds
-    prediction: Any = None  # a dss.history.predictions.Outcome
+    prediction: Any = None  # a dss.runs.predictions.Outcome
 
     @cached_property
     def ranked(self) -> list[Measurement]:
@@ -195,14 +192,3 @@ def _method_results(methods: dict[str, list[Measurement]]) -> list[MethodResult]
         )
         for label, trials in methods.items()
     ]
-
-
-def highlights(problem: Problem, result: Result) -> dict[str, Any]:
-    """The largest values of an optimal plan, by name and in the model's order, fit for JSON."""
-    if result.status is not Status.OPTIMAL or result.x is None:
-        return {}
-    sizes = np.abs(result.x)
-    nonzero = np.flatnonzero(sizes > 1e-9)
-    largest = np.sort(nonzero[np.argsort(-sizes[nonzero], kind="stable")[:HIGHLIGHTS]])
-    values = [[problem.column_names[column], float(result.x[column])] for column in largest]
-    return {"largest": values, "nonzero": len(nonzero)}

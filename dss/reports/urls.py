@@ -1,7 +1,7 @@
 from django.urls import path
 
 from dss.reports import views
-from dss.reports.access import owned
+from dss.runs.access import owned
 
 app_name = "reports"
 urlpatterns = [

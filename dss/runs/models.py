@@ -173,3 +173,16 @@ class Reference(models.Model):
 
     def __str__(self) -> str:
         return f"Reference of run {self.pk}"
+
+
+class Prediction(models.Model):
+    """What the model expected of a run's first combinations when the run was started."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="prediction")
+    leaders = models.JSONField(help_text="Best first.")
+
+    class Meta:
+        app_label = "history"  # see dss.learning.apps
+
+    def __str__(self) -> str:
+        return f"Prediction for run {self.pk}"

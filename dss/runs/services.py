@@ -11,12 +11,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from dss.accounts.limits import check_trials
-from dss.history import predictions
-from dss.history.services import rank
+from dss.advice.services import rank
 from dss.jobs import leases, queue
 from dss.jobs.models import State
 from dss.problems.models import Problem
-from dss.runs import answers, tasks
+from dss.runs import answers, predictions, tasks
 from dss.runs.models import Answer, Run, Trial
 from recommender import Recommendation
 from solver import Combination, Result, racing

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from dss.runs import views
+from dss.runs import recommending, views
 
 app_name = "runs"
 urlpatterns = [
@@ -9,4 +9,7 @@ urlpatterns = [
     path("runs/<int:pk>/reference/", views.reference, name="reference"),
     path("problems/<int:pk>/run/", views.start, name="start"),
     path("problems/<int:pk>/solve/", views.solve, name="solve"),
+    path("problems/<int:pk>/recommend/", recommending.recommend, name="recommend"),
+    path("problems/<int:pk>/recommend/run/", recommending.follow, name="follow"),
+    path("problems/<int:pk>/", views.problem_detail, name="problem"),
 ]

@@ -3,13 +3,18 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
 
-from dss.history.services import general_for
+from dss.advice.services import general_for
 from dss.pages.http import Request, page_of
-from dss.problems.views import own_problem, problem_page
+from dss.problems.models import Problem
+from dss.problems.services import is_editable
+from dss.problems.views import own_problem
 from dss.runs import services, tasks
 from dss.runs.forms import RunForm
 from dss.runs.models import Run
+
+RECENT_RUNS = 10
 
 
 def own_run(request: Request, pk: int) -> Run:
@@ -23,6 +28,26 @@ def run_list(request: Request) -> HttpResponse:
     return render(request, "runs/list.html", {"page": page_of(request, runs)})
 
 
+@require_safe
+def problem_detail(request: Request, pk: int) -> HttpResponse:
+    problem = own_problem(request, pk)
+    if request.htmx:  # the page is asking whether the file has been read
+        reading = problem.status == Problem.Status.READING
+        return HttpResponse(status=204) if reading else HttpResponseClientRefresh()
+    return _problem_page(request, problem, RunForm())
+
+
+def _problem_page(request: Request, problem: Problem, form: RunForm) -> HttpResponse:
+    context = {
+        "problem": problem,
+        "form": form,
+        "runs": problem.runs.filter(owner=request.user)[:RECENT_RUNS],
+        "editable": is_editable(problem),
+    }
+    template = "problems/detail.html" if problem.is_ready else "problems/unread.html"
+    return render(request, template, context)
+
+
 @require_POST
 def start(request: Request, pk: int) -> HttpResponse:
     problem = own_problem(request, pk)
@@ -33,7 +58,7 @@ def start(request: Request, pk: int) -> HttpResponse:
             return redirect(services.start_run(request.user, problem, **chosen))
         except ValidationError as error:
             form.add_error(None, error)
-    return problem_page(request, problem, form)
+    return _problem_page(request, problem, form)
 
 
 @require_POST

@@ -13,8 +13,8 @@ from django.utils import timezone
 
 from dss.jobs import leases, queue, turns
 from dss.jobs.models import Job, State
-from dss.reports.summary import highlights
 from dss.runs import answers, recording, tasks
+from dss.runs.highlights import highlights
 from dss.runs.models import Answer, Run, RunQuerySet, Trial
 from solver import racing
 from solver.racing.measurement import FAILED, Measurement

@@ -4,7 +4,7 @@ from dss.answers.urls import READ_ONLY
 from dss.reports.views import csv
 from dss.sharing.views import manage, report, shared
 
-# Named after the owner's pages, for dss.reports.access.run_url.
+# Named after the owner's pages, for dss.runs.access.run_url.
 by_link = [
     path("", shared(report), name="reports_page"),
     path("trials.csv", shared(csv), name="reports_csv"),

@@ -8,8 +8,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from dss.pages.http import Request
-from dss.reports.access import RunView
 from dss.reports.views import report_context
+from dss.runs.access import RunView
 from dss.runs.models import Run
 from dss.runs.views import own_run
 from dss.sharing.models import Share

@@ -23,6 +23,10 @@ class LimitError(ReadError):
     """A refusal that no other way of reading the same file could lift."""
 
 
+class UnpackedSizeError(LimitError):
+    """The content is larger than `Limits.unpacked_bytes`."""
+
+
 def unsupported(part: str, line: int) -> ReadError:
     return ReadError(f"{part} cannot be solved: only linear programs are supported", line)
 

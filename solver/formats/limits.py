@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from solver.formats.errors import LimitError, quoted
+from solver.formats.errors import LimitError, UnpackedSizeError, quoted
 
 ALWAYS_ALLOWED_NAMES = 1_000_000
 
@@ -24,7 +24,7 @@ def check_file(size: int, limits: Limits) -> None:
 
 def check_unpacked(size: int, limits: Limits) -> None:
     if size > limits.unpacked_bytes:
-        raise LimitError(
+        raise UnpackedSizeError(
             f"unpacked, the file is larger than the limit of {_size(limits.unpacked_bytes)}"
         )
 

@@ -76,7 +76,7 @@ def test_problems_runs_and_tags_choose_what_is_compared(signed_in, runs, strange
 
 
 def test_the_csv_is_streamed_and_gives_no_time_to_a_stopped_trial(signed_in, runs, monkeypatch):
-    monkeypatch.setattr("dss.reports.csv.CHUNK_CHARACTERS", 100)
+    monkeypatch.setattr("dss.pages.csv.CHUNK_CHARACTERS", 100)
     chunks = list(signed_in.get("/compare/trials.csv").streaming_content)
     rows = list(csv.DictReader(io.StringIO(b"".join(chunks).decode())))
     assert len(chunks) > 3

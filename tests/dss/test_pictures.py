@@ -5,10 +5,10 @@ import pytest
 from PIL import Image
 
 import solver
+from dss.pages.plots import plot
 from dss.pictures import matrix, services
 from dss.pictures.models import Traces
 from dss.problems.services import create
-from dss.reports.plots import plot
 from tests.dss.support import FOUR, solved, text_of, work_until_idle
 
 STEEP = solver.Problem.from_arrays([1, 1], [[1e-4, 0], [2e-4, 1e5]], row_lower=1)

@@ -13,7 +13,7 @@ from django.db import connection
 from django.urls import reverse
 
 import solver
-from dss.history.models import ModelVersion
+from dss.advice.models import ModelVersion
 from dss.jobs.models import Job
 from dss.problems.models import Problem
 from dss.reports.pdf import render_pdf

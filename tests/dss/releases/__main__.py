@@ -13,10 +13,11 @@ from django.contrib.auth.models import User
 from django.db import connection
 from django_q.models import OrmQ
 
+from dss.advice.models import ModelVersion
 from dss.answers.tasks import analyse_answer
-from dss.history import training
-from dss.history.exchange.importing import import_csv
-from dss.history.models import Campaign, ModelVersion
+from dss.campaigns.models import Campaign
+from dss.learning import training
+from dss.learning.exchange.importing import import_csv
 from dss.pictures.tasks import draw_structure, trace_leaders
 from dss.problems.examples import EXAMPLES
 from dss.problems.models import Tag
@@ -26,7 +27,7 @@ from dss.runs.models import Machine
 from dss.runs.services import cancel_run, start_run
 from dss.runs.tasks import measure_reference
 from dss.sharing.models import Share
-from tests.dss.history.support import as_csv, lines
+from tests.dss.learning.support import as_csv, lines
 from tests.dss.releases import FOLDER, HEADING
 from tests.dss.routes import belongings
 from tests.dss.support import FOUR, ROOT, work_until_idle

@@ -4,8 +4,9 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
-from dss.cli import SITE_COMMANDS
-from dss.operations import backups, database
+from dss.commands.site import SITE_COMMANDS
+from dss.database import migrating
+from dss.operations import backups
 
 
 class Command(BaseCommand):
@@ -17,19 +18,19 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         if file.exists():
             raise CommandError(f"{file} exists already; choose another name", returncode=2)
-        with database.refusing(f"the backup cannot be written to {file}"):
+        with migrating.refusing(f"the backup cannot be written to {file}"):
             if not connection.introspection.table_names():
                 raise CommandError(
                     "there is no site to back up; check PIVOTLAB_HOME and DATABASE_URL",
                     returncode=2,
                 )
-            if connection.vendor != "sqlite" and database.is_behind(connection):
+            if connection.vendor != "sqlite" and migrating.is_behind(connection):
                 raise CommandError(
                     "the database is from an older version: back it up with that version, "
                     "or run `pivotlab migrate` first",
                     returncode=2,
                 )
             if connection.vendor != "sqlite":
-                database.refuse_newer(connection, "the database")
+                migrating.refuse_newer(connection, "the database")
             backups.back_up(file)
         self.stdout.write(f"The backup is in {file}.")

@@ -1,0 +1,1 @@
+"""The admin of the benchmark history."""

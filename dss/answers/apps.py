@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class AnswersConfig(AppConfig):
+    name = "dss.answers"
+
+    def ready(self) -> None:
+        from dss.answers import outdated
+        from dss.problems.signals import problem_renamed
+
+        problem_renamed.connect(outdated.after_renaming)

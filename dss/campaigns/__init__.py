@@ -1,0 +1,1 @@
+"""Benchmark campaigns: one run on each of many problems."""

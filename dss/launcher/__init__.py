@@ -1,0 +1,1 @@
+"""The `serve` and `worker` commands, and the processes that they keep running."""

@@ -1,0 +1,1 @@
+"""Learning from the site's trials, and exchanging them as CSV."""

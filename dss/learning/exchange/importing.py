@@ -1,0 +1,151 @@
+"""Importing a file's trials: all of them or none, and none twice.
+
+A trial is the same as a stored one if it has the same run, problem and combination.
+"""
+
+import math
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from django.contrib.contenttypes.models import ContentType
+from django.db import transaction
+from django.db.models import Count, Max, Q
+
+from dss.advice.models import Profile
+from dss.learning import tasks, trials
+from dss.learning.exchange.reading import Refused, Table
+from dss.learning.exchange.rows import Row, Source, run_key
+from dss.learning.exchange.storing import Batch
+from dss.learning.models import ImportedRun
+from dss.pages.formatting import counted
+from dss.problems.models import Problem
+from dss.runs.models import COMBINATION_FIELDS, Run, Trial
+from solver import Combination
+
+NO_MODEL = "Only its features and trials were imported, so it cannot be solved."
+# A spreadsheet may round the numbers of a file that passes through it.
+ROUNDING = {"rel_tol": 1e-3, "abs_tol": 1e-6}
+
+Results = dict[Combination, tuple[str, float]]  # the status and the seconds of each
+
+
+@dataclass(frozen=True)
+class Imported:
+    new: int
+    duplicates: int
+    ignored_columns: list[str]
+
+    def __str__(self) -> str:
+        text = f"Imported {counted(self.new, 'trial')}"
+        text += f"; skipped {counted(self.duplicates, 'duplicate')}." if self.duplicates else "."
+        if self.ignored_columns:
+            text += f" These columns were ignored: {', '.join(self.ignored_columns)[:300]}."
+        return text
+
+
+def import_csv(data: bytes) -> Imported:
+    """Raises Refused, with every error that was found."""
+    table = Table(data)
+    # On SQLite nobody else can write during a transaction, so all that can be is done before it.
+    # If another import gets in meanwhile, this one starts over.
+    while True:
+        state = _state_of_imports()
+        batch = _new_trials(table)
+        with transaction.atomic():
+            # One row stands for the lock, or two imports at once would each find the trials new.
+            lock = ContentType.objects.get_for_model(ImportedRun)
+            ContentType.objects.select_for_update().get(pk=lock.pk)
+            if _state_of_imports() == state:
+                batch.store()
+                break
+    if batch.count:
+        tasks.retrain_if_due()
+    return Imported(batch.count, len(table.rows) - batch.count, table.ignored)
+
+
+def _state_of_imports() -> list[dict[str, int]]:
+    """It changes when imported runs, or problems that they could belong to, come or go."""
+    tables = (ImportedRun.objects.all(), Problem.objects.filter(owner=None))
+    return [rows.aggregate(count=Count("pk"), last=Max("pk")) for rows in tables]
+
+
+def _new_trials(table: Table) -> Batch:
+    by_source, imported = defaultdict(list), defaultdict(list)
+    for row in table.rows:
+        by_source[row.source].append(row)
+    for key, run in ImportedRun.objects.values_list("key", "run"):
+        imported[key].append(run)
+    runs = []
+    for source, rows in by_source.items():
+        known = _stored_results(source, imported[source.run])
+        if new := _new_rows(rows, known, table.errors):
+            runs.append(new)
+    profiles = _problems(runs, table)
+    if table.errors:
+        raise Refused(table.errors)
+    return Batch(runs, profiles)
+
+
+def _new_rows(rows: list[Row], known: Results, errors: list[tuple[int, str]]) -> list[Row]:
+    new = []
+    for row in rows:
+        if row.combination not in known:
+            known[row.combination] = (row.status, row.seconds)
+            new.append(row)
+        status, seconds = known[row.combination]
+        if status != row.status or not math.isclose(seconds, row.seconds, **ROUNDING):
+            cause = f"this run already has {row.combination} with another result"
+            errors.append((row.line, f"{cause}; give a new measurement a new name under run"))
+    return new
+
+
+def _stored_results(source: Source, imported_runs: list[int]) -> Results:
+    runs = list(imported_runs)
+    if number := re.fullmatch(r"[0-9T]+-([0-9]{1,18})", source.run):
+        made_here = Run.objects.filter(pk=int(number[1])).values_list("pk", "created_at")
+        runs += [pk for pk, created_at in made_here if run_key(pk, created_at) == source.run]
+    if not runs:
+        return {}
+    same = Q(problem__profile__key=source.problem_key) | Q(problem__name=source.problem_key)
+    stored = trials.measured(Trial.objects.filter(run__in=Run.objects.filter(same, pk__in=runs)))
+    return {
+        Combination(*methods): (status, seconds)
+        for *methods, status, seconds in stored.values_list(
+            *COMBINATION_FIELDS, "status", "seconds"
+        )
+    }
+
+
+def _problems(runs: list[list[Row]], table: Table) -> dict[str, Profile]:
+    """The installation's problem for each key; unsaved if new. Nobody's own problem is touched."""
+    described = defaultdict(list)
+    for row in table.rows:
+        if row.features:
+            described[row.source.problem_key].append(row)
+    profiles: dict[str, Profile] = {}
+    for key, first in {rows[0].source.problem_key: rows[0] for rows in reversed(runs)}.items():
+        known = Profile.objects.filter(key=key).select_related("problem")
+        if profile := known.filter(problem__owner=None).first():
+            profiles[key] = profile
+        elif example := next(iter(described[key]), None) or known.first():
+            profiles[key] = _new_profile(first, example.features or {})
+        elif not table.errors:  # or else its features may be on a line that could not be read
+            table.errors.append((first.line, f"no line gives the features of {first.problem!r}"))
+        for row in described[key]:
+            if not _agree(row.features or {}, profiles[key].features):
+                cause = f"{row.problem!r} already has other features; give it its own problem_key"
+                table.errors.append((row.line, cause))
+    return profiles
+
+
+def _agree(given: dict[str, float], known: dict[str, float]) -> bool:
+    return all(math.isclose(given[name], known[name], **ROUNDING) for name in given.keys() & known)
+
+
+def _new_profile(row: Row, features: dict[str, float]) -> Profile:
+    sizes = {name: int(features[name]) for name in ("rows", "columns", "nonzeros")}
+    problem = Problem(name=row.problem, status=Problem.Status.REFUSED, error=NO_MODEL, **sizes)
+    return Profile(
+        problem=problem, key=row.source.problem_key, family=row.family, features=features
+    )

@@ -1,0 +1,32 @@
+from django.db import models
+
+from dss.advice.models import ModelVersion
+from dss.runs.models import Run
+
+
+class ImportedRun(models.Model):
+    """Marks a run that came from a CSV file, with what the file called it and its account."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="imported")
+    key = models.CharField(max_length=255)
+    account = models.CharField(max_length=255, blank=True)
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class Evaluation(models.Model):
+    """A result of `recommender.evaluate`: of a version's history, or else of the whole."""
+
+    version = models.OneToOneField(
+        ModelVersion, models.CASCADE, null=True, related_name="evaluation"
+    )
+    result = models.JSONField()
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name_plural = "evaluation"
+
+    def __str__(self) -> str:
+        return f"Evaluation {self.pk}"

@@ -1,0 +1,42 @@
+from collections.abc import Callable
+from typing import Any
+
+from dss.advice.models import ModelVersion
+from dss.jobs.queue import task
+from dss.learning import training
+
+# The subject of the jobs that concern the whole history.
+WHOLE = 0
+
+
+@task("retrain")
+def retrain(subject: int, cancelled: Callable[[], bool]) -> None:
+    # A request made while this job runs is dropped as a duplicate, so look again at the end.
+    while not cancelled():
+        training.retrain()
+        if not training.is_due() and not training.fault_of(ModelVersion.objects.get(active=True)):
+            break
+    for pk in ModelVersion.objects.filter(evaluation=None).values_list("pk", flat=True):
+        evaluate.enqueue(pk)
+
+
+@task("evaluate")
+def evaluate(version_id: int, cancelled: Callable[[], bool]) -> None:
+    if version_id == WHOLE:
+        training.evaluate_history()
+    elif version := ModelVersion.objects.filter(pk=version_id).first():
+        training.evaluate_version(version)
+
+
+def retrain_if_due(**signal: Any) -> None:
+    if training.is_due():
+        retrain.enqueue(WHOLE)
+
+
+def retrain_now(**signal: Any) -> None:
+    retrain.enqueue(WHOLE)
+
+
+def forget_account(**signal: Any) -> None:
+    if ModelVersion.objects.exists():  # the active one may have learnt from their trials
+        retrain.enqueue(WHOLE)

@@ -1,0 +1,76 @@
+"""What was predicted for a run, and how it compares with what was measured."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from typing import Any
+
+from dss.pages.formatting import counted, duration, status_label, time_text
+from dss.runs.models import Prediction, Run
+from recommender import Recommendation
+from solver import Combination, racing
+from solver.racing.measurement import Measurement
+
+LEADERS = 10
+SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Comparison:
+    predicted: Recommendation
+    measured: Measurement | None
+    place: int | None  # among the run's trials, if it reached an answer
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: str
+    rows: list[Comparison]
+
+
+def pack(ranked: Sequence[Recommendation]) -> list[Any]:
+    """The leaders, fit for JSON."""
+    return [[astuple(combination), *seconds] for combination, *seconds in ranked[:LEADERS]]
+
+
+def unpack(leaders: list[Any]) -> list[Recommendation]:
+    return [Recommendation(Combination(*methods), *seconds) for methods, *seconds in leaders]
+
+
+def record(run: Run, ranked: Sequence[Recommendation]) -> None:
+    if ranked:
+        Prediction.objects.create(run=run, leaders=pack(ranked))
+
+
+def outcome_of(run: Run, measurements: list[Measurement]) -> Outcome | None:
+    """Nothing until the run has ended, or if no prediction was made for it."""
+    if run.is_active or not (prediction := Prediction.objects.filter(run=run).first()):
+        return None
+    ranked = racing.rank(measurements)
+    found = {
+        one.combination: (one, place if one.is_answer else None)
+        for place, one in enumerate(ranked, start=1)
+    }
+    rows = [
+        Comparison(one, *found.get(one.combination, (None, None)))
+        for one in unpack(prediction.leaders)[:SHOWN]
+    ]
+    return Outcome(_verdict(rows[0], ranked), rows)
+
+
+def _verdict(first: Comparison, ranked: list[Measurement]) -> str:
+    start = (
+        f"The recommendation was predicted to take {duration(first.predicted.predicted_seconds)}"
+    )
+    if not (measured := first.measured):
+        return f"{start}, but the run was cancelled before it was measured."
+    if measured.is_stopped:
+        return f"{start}, but it was {time_text(measured)} and was stopped."
+    if not measured.is_answer:
+        return f"{start}, but it ended without an answer ({status_label(measured).lower()})."
+    times = f"{start}, and took {time_text(measured)}."
+    if len(ranked) == 1:
+        return times
+    field = counted(len(ranked), "trial")
+    if first.place == 1:
+        return f"{times} It was the fastest of {field}."
+    return f"{times} It placed {first.place:,} of {field}; the fastest took {time_text(ranked[0])}."
