@@ -12,7 +12,7 @@ from recommender.features import FEATURES, is_dense
 from recommender.forest import Forest
 from recommender.history import ANSWERED, FAILED
 from recommender.profiles import SHIFT_SECONDS, TRIAL_NOISE, Profiles
-from recommender.space import POOLS, Integers
+from recommender.space import COMBINATIONS, POOLS, Integers
 from solver.problem import Floats
 
 # Differences of natural logarithms of time.
@@ -67,6 +67,7 @@ class Selector:
 
     def overall_order(self, candidates: Integers) -> Integers:
         losses = _prefer_tried(self._losses[candidates], self._coverage[candidates])
+        losses = _behind(losses, self._unknown[candidates])
         return candidates[np.argsort(losses, kind="stable")]
 
     def rank(self, features: Floats, candidates: Integers, remember: bool = True) -> Ranking:
@@ -87,6 +88,7 @@ class Selector:
         remembered = np.flatnonzero(same & remember)
         for series in remembered.tolist():
             self._overrule(logs, spreads, series)
+        logs[candidates] = _behind(logs[candidates], self._unknown[candidates])
         numbers = candidates[np.argsort(logs[candidates], kind="stable")]
         fell_back = fell_back and not len(remembered)
         return Ranking(numbers, logs, spreads, neighbours, default, fell_back, unlike, remembered)
@@ -110,6 +112,12 @@ class Selector:
     @cached_property
     def _coverage(self) -> Floats:
         return self.profiles.coverage(self.profiles.weights)
+
+    @cached_property
+    def _unknown(self) -> NDArray[np.bool_]:
+        """The combinations whose algorithm has no trial in the history."""
+        algorithms = np.array([combination.algorithm for combination in COMBINATIONS])
+        return ~np.isin(algorithms, algorithms[self._coverage > 0])
 
     @cached_property
     def references(self) -> Floats:
@@ -146,6 +154,7 @@ class Selector:
         coverage = self.profiles.coverage(neighbours)
         doubt = UNTRIED_PENALTY * (1 - coverage)
         logs = means + doubt
+        logs[candidates] = _behind(logs[candidates], self._unknown[candidates])
         logs[candidates] = _prefer_tried(logs[candidates], coverage[candidates])
         return logs, np.sqrt(np.maximum(0, variances) + TRIAL_NOISE**2 + doubt**2)
 
@@ -211,6 +220,14 @@ def _prefer_tried(logs: Floats, coverage: Floats) -> Floats:
     if proven - logs.min() > UNTRIED_LEAD:
         return logs
     return np.where(logs < proven, proven + 1e-3 * (1 + logs - logs.min()), logs)
+
+
+def _behind(logs: Floats, unknown: NDArray[np.bool_]) -> Floats:
+    """An algorithm without a record never leads: its estimates are only those of the others."""
+    if unknown.all() or not unknown.any():
+        return logs
+    shortfall = logs[~unknown].min() + UNTRIED_PENALTY - logs[unknown].min()
+    return logs + unknown * max(0.0, shortfall)
 
 
 def _shifted(logs: Floats) -> Floats:

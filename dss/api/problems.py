@@ -12,11 +12,11 @@ from dss.advice.services import recommend
 from dss.api import schemas
 from dss.api.replies import Pages, later
 from dss.api.schemas import Message, ProblemOut, Text
-from dss.pages.http import Request, download
+from dss.pages.http import Request, download, download_as_given
 from dss.pictures.services import structure_of
 from dss.pictures.tasks import draw_structure
 from dss.problems import library, services
-from dss.problems.models import Problem
+from dss.problems.models import Original, Problem
 from dss.problems.views import own_problem
 from solver import formats, racing
 
@@ -76,6 +76,14 @@ def download_model(request: Request, pk: int, format: Literal["lp", "mps"] = "lp
     except ValueError as error:
         raise HttpError(400, str(error)) from error
     return download(text, "text/plain; charset=utf-8", problem.name, format)
+
+
+@router.get("/{int:pk}/original", url_name="original")
+def download_original(request: Request, pk: int) -> HttpResponse:
+    """The file byte for byte as it was uploaded, or the text as it was typed."""
+    if not (given := Original.objects.filter(problem=_ready(request, pk)).first()):
+        raise HttpError(404, "This problem was stored without its original file.")
+    return download_as_given(bytes(given.content), given.file_name)
 
 
 @router.get("/{int:pk}/recommendation", response=schemas.RecommendationOut, url_name="advice")

@@ -13,7 +13,7 @@ from dss.accounts.limits import LimitError
 from dss.api import answers, comparisons, problems, runs
 from dss.api.models import Token
 from dss.api.schemas import Method
-from solver.catalogue import STEPS
+from solver.catalogue import STEPS, takes
 
 
 class BearerToken(HttpBearer):
@@ -49,7 +49,20 @@ api.add_router("/comparison", comparisons.router)
 @api.get("/methods", response=dict[str, list[Method]], tags=["Runs"], url_name="methods")
 def list_methods(request: HttpRequest) -> dict[str, Any]:
     """The methods that can be chosen at each step."""
-    return {name: list(step.methods.values()) for name, step in STEPS.items()}
+    return {
+        name: [
+            vars(method) | {"algorithms": _takers(name, key)}
+            for key, method in step.methods.items()
+        ]
+        for name, step in STEPS.items()
+    }
+
+
+def _takers(step: str, method: str) -> list[str]:
+    algorithms = STEPS["algorithm"].methods
+    if step == "algorithm":
+        return [method]
+    return [algorithm for algorithm in algorithms if method in takes(algorithm, step)]
 
 
 def _refusal(request: HttpRequest, status: int, detail: str) -> HttpResponse:

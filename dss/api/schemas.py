@@ -54,6 +54,7 @@ class ProblemOut(Schema):
     tags: list[str]
     warnings: list[str]
     scaling_warning: str
+    has_original: bool = Field(description="The file as it was given can be downloaded.")
     created_at: datetime
 
     @staticmethod
@@ -264,3 +265,4 @@ class Method(Schema):
     explanation: str
     source: str
     in_paper: bool
+    algorithms: list[str] = Field(description="Those that it combines with.")

@@ -32,6 +32,13 @@ def download(content: bytes | str, content_type: str, title: str, suffix: str) -
     return HttpResponse(content, content_type, headers=_attachment(title, suffix))
 
 
+def download_as_given(content: bytes, file_name: str) -> HttpResponse:
+    """Someone's own file, which a browser must save and never show."""
+    name = re.sub(r"[^\w.-]+", "-", file_name)[-120:].strip("-.") or "pivotlab"
+    headers = {"Content-Disposition": content_disposition_header(True, name)}
+    return HttpResponse(content, "application/octet-stream", headers=headers)
+
+
 def streamed_csv(chunks: Iterable[bytes], title: str) -> StreamingHttpResponse:
     headers = _attachment(title, "csv")
     return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)

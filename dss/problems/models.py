@@ -44,6 +44,7 @@ class Problem(models.Model):
     )
     warnings = models.JSONField(default=list, blank=True)
     stored_bytes = models.PositiveBigIntegerField(default=0)
+    has_original = models.BooleanField(default=False, db_default=False)
     digest = models.CharField(max_length=64, blank=True, help_text="SHA-256 of the content.")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -119,6 +120,19 @@ class ProblemFile(models.Model):
 
     def __str__(self) -> str:
         return f"File of problem {self.pk}"
+
+
+class Original(models.Model):
+    """A model byte for byte as it was given, with all that reading it leaves out."""
+
+    problem = models.OneToOneField(
+        Problem, models.CASCADE, primary_key=True, related_name="original"
+    )
+    file_name = models.CharField(max_length=255)
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Original of problem {self.pk}"
 
 
 @lru_cache(maxsize=2)

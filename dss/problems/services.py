@@ -4,6 +4,7 @@ A model that is refused raises solver.ReadError, or LimitError if its owner has 
 and nothing is stored.
 """
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from django.db import transaction
 import solver
 from dss.accounts.limits import check_storage, count_upload
 from dss.problems import storage, tasks
-from dss.problems.models import Problem, ProblemFile
+from dss.problems.models import Original, Problem, ProblemFile
 from dss.problems.signals import problem_stored
 from solver import formats
 from solver.formats.errors import UnpackedSizeError
@@ -36,7 +37,7 @@ def create_from_file(
     data = file.read()
     problem = Problem(owner=owner, name=name, file_name=(file.name or "")[:255], maximize=maximize)
     if content := _read_if_small(data, problem.file_name, limits):
-        return storage.fill(problem, content)
+        return storage.fill(problem, content, Original(file_name=problem.file_name, content=data))
     problem.name = name or problem.file_name
     problem.stored_bytes = len(data)
     with transaction.atomic():
@@ -67,7 +68,9 @@ def _read_if_small(data: bytes, name: str, limits: formats.Limits) -> solver.Pro
 def create_from_text(owner: User | None, text: str, name: str = "") -> Problem:
     count_upload(owner)
     content = formats.read_bytes(text.encode(), limits=storage.limits())
-    return storage.fill(Problem(owner=owner, name=name), content, typed=text)
+    suffix = "mps" if re.search(r"^ENDATA", text, re.IGNORECASE | re.MULTILINE) else "lp"
+    original = Original(file_name=f"{name[:240] or 'model'}.{suffix}", content=text.encode())
+    return storage.fill(Problem(owner=owner, name=name), content, original, typed=text)
 
 
 def create(owner: User | None, content: solver.Problem, name: str = "") -> Problem:
@@ -82,7 +85,9 @@ def set_sense(problem: Problem, maximize: bool) -> Problem:
         return problem
     if problem.runs.exists():
         name = f"{problem.name[:240]} ({'maximized' if maximize else 'minimized'})"
-        return create(problem.owner, replace(problem.load(), maximize=maximize), name)
+        copy = Problem(owner=problem.owner, name=name)
+        original = Original.objects.filter(problem=problem).first()
+        return storage.fill(copy, replace(problem.load(), maximize=maximize), original)
     problem.maximize = maximize
     problem.save(update_fields=["maximize"])
     ProblemFile.objects.filter(pk=problem.pk).update(typed="")  # it states the other sense

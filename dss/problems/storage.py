@@ -9,7 +9,7 @@ from django.db import transaction
 
 import solver
 from dss.accounts.limits import check_storage
-from dss.problems.models import Problem, ProblemFile
+from dss.problems.models import Original, Problem, ProblemFile
 from dss.problems.signals import problem_stored
 from solver import formats
 
@@ -23,7 +23,9 @@ def limits() -> formats.Limits:
     )
 
 
-def fill(problem: Problem, content: solver.Problem, typed: str = "") -> Problem:
+def fill(
+    problem: Problem, content: solver.Problem, original: Original | None = None, typed: str = ""
+) -> Problem:
     """Save `problem` as ready, with this content. A name or sense that it has is kept."""
     packed = formats.to_npz(content)
     # Until it is read, a large upload goes by its file's name.
@@ -35,7 +37,8 @@ def fill(problem: Problem, content: solver.Problem, typed: str = "") -> Problem:
     problem.smallest_coefficient, problem.largest_coefficient = _extremes(content)
     problem.warnings = [text.replace("\0", "") for text in content.warnings]
     bytes_before = problem.stored_bytes
-    problem.stored_bytes = len(packed) + len(typed)
+    problem.stored_bytes = len(packed) + len(typed) + (len(original.content) if original else 0)
+    problem.has_original = original is not None
     problem.digest = hashlib.sha256(packed).hexdigest()
     problem.status = Problem.Status.READY
     with transaction.atomic():
@@ -43,6 +46,9 @@ def fill(problem: Problem, content: solver.Problem, typed: str = "") -> Problem:
         # A problem that was deleted while it was being read must not come back.
         problem.save(force_update=problem.pk is not None)
         ProblemFile(problem=problem, content=packed, typed=typed).save()
+        if original:
+            original.problem = problem
+            original.save()
     problem_stored.send(Problem, problem=problem, content=content)
     return problem
 

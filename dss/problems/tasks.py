@@ -6,7 +6,7 @@ import solver
 from dss.accounts.limits import LimitError
 from dss.jobs.queue import task
 from dss.problems import storage
-from dss.problems.models import Problem, ProblemFile
+from dss.problems.models import Original, Problem, ProblemFile
 from solver import formats
 
 
@@ -26,7 +26,7 @@ def read_upload(problem_id: int, cancelled: Callable[[], bool]) -> None:
     try:
         data = bytes(problem.file.content)
         content = formats.read_bytes(data, problem.file_name, limits=storage.limits())
-        storage.fill(problem, content)
+        storage.fill(problem, content, Original(file_name=problem.file_name, content=data))
     except solver.ReadError as error:
         _refuse(problem_id, str(error))
     except LimitError as error:

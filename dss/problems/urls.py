@@ -13,5 +13,6 @@ urlpatterns = [
     path("<int:pk>/sense/", views.sense, name="sense"),
     path("<int:pk>/model.lp", views.download, {"kind": "lp"}, name="lp"),
     path("<int:pk>/model.mps", views.download, {"kind": "mps"}, name="mps"),
+    path("<int:pk>/original", views.download_original, name="original"),
     path("<int:pk>/delete/", views.delete, name="delete"),
 ]

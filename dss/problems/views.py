@@ -13,7 +13,7 @@ from dss.pages.http import Request, page_of, posted
 from dss.problems import library, services
 from dss.problems.examples import EXAMPLES
 from dss.problems.forms import RenameForm, TextForm, UploadForm
-from dss.problems.models import Problem, Tag
+from dss.problems.models import Original, Problem, Tag
 from solver import formats
 
 
@@ -122,6 +122,12 @@ def download(request: Request, pk: int, kind: Literal["lp", "mps"]) -> HttpRespo
         messages.error(request, f"This model cannot be written as {kind.upper()}: {error}")
         return redirect(problem)
     return http.download(text, "text/plain; charset=utf-8", problem.name, kind)
+
+
+@require_safe
+def download_original(request: Request, pk: int) -> HttpResponse:
+    given = get_object_or_404(Original, problem=own_problem(request, pk))
+    return http.download_as_given(bytes(given.content), given.file_name)
 
 
 def delete(request: Request, pk: int) -> HttpResponse:

@@ -7,7 +7,7 @@ from django.conf import settings
 from dss.runs.models import Run
 from dss.runs.services import default_time_limit
 from solver import racing
-from solver.catalogue import PRESOLVE_EXPLANATION, STEPS, Method, compatible
+from solver.catalogue import PRESOLVE_EXPLANATION, STEPS, Method, takes
 from solver.racing.races import RACE_FACTOR
 
 PRESOLVE = {
@@ -28,7 +28,7 @@ MODES = {
 class Tick:
     method: Method
     checked: bool
-    excludes: str  # the algorithms that it cannot be combined with
+    excludes: list[Method]  # the algorithms that it cannot be combined with
 
 
 class RunForm(forms.Form):
@@ -73,6 +73,6 @@ class RunForm(forms.Form):
         return [(mode.value, mode.label, explanation) for mode, explanation in MODES.items()]
 
     def _tick(self, step: str, method: Method) -> Tick:
-        algorithms = STEPS["algorithm"].methods if step == "pivoting" else {}
-        excluded = [name for name in algorithms if not compatible(name, method.name)]
-        return Tick(method, method.name in (self[step].value() or []), " ".join(excluded))
+        algorithms = STEPS["algorithm"].methods.values() if step in STEPS else []
+        excluded = [one for one in algorithms if method.name not in takes(one.name, step)]
+        return Tick(method, method.name in (self[step].value() or []), excluded)

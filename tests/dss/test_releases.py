@@ -20,9 +20,9 @@ from dss.reports.pdf import render_pdf
 from dss.reports.services import report_of
 from dss.runs.models import Run
 from dss.runs.services import stored_result
-from tests.dss.releases import FOLDER, HEADING
+from tests.dss.releases import BUSY, BUSY_KEY, FOLDER, HEADING
 from tests.dss.routes import ROUTES
-from tests.dss.support import pivotlab, same_database, work_until_idle
+from tests.dss.support import WORKSHOP, Service, pivotlab, same_database, wait_for, work_until_idle
 
 # Migrations add rows to these.
 GROWING = {"django_migrations", "django_content_type", "auth_permission", "sqlite_sequence"}
@@ -69,6 +69,7 @@ def test_a_release_opens_whole(path, transactional_db, tmp_path, client):
     Job.objects.filter(owner=None).delete()
 
     client.force_login(owner := User.objects.get(username="owner"))
+    has_original = owner.problems.get(pk=things["problem"]).has_original
     for pattern, route in ROUTES.items():
         if (
             route.access in ("owned", "linked")
@@ -76,7 +77,8 @@ def test_a_release_opens_whole(path, transactional_db, tmp_path, client):
             and route.arguments[0] in things
         ):
             reply = client.get(route.path(pattern, things))
-            assert reply.status_code in (200, 302, 401, 405), pattern
+            is_absent = pattern == "problems/<int:pk>/original" and not has_original
+            assert reply.status_code in ((404,) if is_absent else (200, 302, 401, 405)), pattern
             reply.getvalue()
 
     assert Run.objects.active().exists()
@@ -90,3 +92,37 @@ def test_a_release_opens_whole(path, transactional_db, tmp_path, client):
         fresh = solver.solve(problem.load())
         stored = stored_result(problem.runs.filter(status=Run.Status.FINISHED).earliest("pk"))
         assert (stored.status, stored.objective) == (fresh.status, pytest.approx(fresh.objective))
+
+
+@pytest.mark.sqlite
+def test_what_was_waiting_in_a_release_still_runs(tmp_path):
+    workers = Service(tmp_path, serves=False, PIVOTLAB_SECRET_KEY=BUSY_KEY)
+    workers.home.mkdir()
+    with closing(sqlite3.connect(workers.home / "pivotlab.sqlite3", timeout=30)) as database:
+
+        def column(query):
+            return [value for (value,) in database.execute(query)]
+
+        database.executescript(gzip.decompress(BUSY.read_bytes()).decode())
+        assert len(column("SELECT DISTINCT kind FROM jobs_job")) == 12
+        calls = column("SELECT id FROM django_q_ormq")
+        assert calls
+        with workers:
+            wait_for(
+                lambda: (
+                    not column(
+                        "SELECT id FROM jobs_job WHERE state != 'failed' "
+                        "UNION SELECT id FROM runs_run WHERE status != 'finished'"
+                    )
+                ),
+                seconds=240,
+            )
+
+        assert column("SELECT error FROM jobs_job") == []
+        assert not set(calls) & set(column("SELECT id FROM django_q_ormq"))
+        assert " ERROR " not in workers.log.read_text()
+        assert column("SELECT content FROM problems_original") == [WORKSHOP.encode()]
+        assert json.loads(*column("SELECT outcome FROM answers_whatif"))["difference"] == 11.25
+        made = "answers_workbook reports_pdf runs_reference pictures_traces pictures_structure"
+        made += " history_campaign_runs history_modelversion history_evaluation"
+        assert all(counts(database.cursor(), made.split()).values())

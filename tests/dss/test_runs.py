@@ -7,6 +7,7 @@ from django.utils import timezone
 from django_q.models import OrmQ
 
 import solver
+from dss.api.models import Token
 from dss.jobs import leases
 from dss.jobs.models import Job, State
 from dss.pages.formatting import time_text
@@ -18,7 +19,7 @@ from solver import racing
 from solver.catalogue import GENERAL, STEPS
 from solver.racing.measurement import Measurement
 from solver.racing.timing import SOLVER_VERSION
-from tests.dss.support import FOUR, SLOW, slow_problem, wait_for, work_until_idle
+from tests.dss.support import FOUR, SLOW, slow_problem, text_of, wait_for, work_until_idle
 
 TICKS = {step: list(STEPS[step].methods) for step in STEPS} | {"mode": "race", "time_limit": 5}
 
@@ -165,3 +166,14 @@ def test_the_form_runs_every_compatible_combination(signed_in, problem, ticks, t
 def test_the_form_says_what_is_wrong(signed_in, problem, ticks, message):
     assert message in signed_in.post(f"/problems/{problem.pk}/run/", TICKS | ticks).text
     assert not Run.objects.exists()
+
+
+def test_the_form_and_the_api_follow_the_catalogue(signed_in, user, problem, monkeypatch):
+    monkeypatch.setitem(STEPS["algorithm"].methods["exterior"].takes, "update", ("pfi",))
+    page = text_of(signed_in.get(problem.get_absolute_url()))
+    assert f"{STEPS['update'].methods['lu'].explanation} Not for the exterior point simplex" in page
+    assert f"{STEPS['pivoting'].methods['bland'].explanation} Not for the dual simplex" in page
+
+    token = {"Authorization": f"Bearer {Token.issue(user)}"}
+    updates = signed_in.get("/api/methods", headers=token).json()["update"]
+    assert [one["name"] for one in updates if "exterior" in one["algorithms"]] == ["pfi"]

@@ -3,6 +3,7 @@ import pytest
 import solver
 from recommender import History, Model, UnloadableModel
 from recommender import model as model_module
+from solver import Combination
 from tests.recommender import synthetic
 from tests.recommender.synthetic import DUAL, NARROW, PRIMAL, SLOW, STEADY, WIDE, one_problem, trial
 
@@ -166,3 +167,19 @@ def test_damaged_or_outdated_bytes_are_unloadable(model, monkeypatch):
     monkeypatch.setattr(model_module, "signature", lambda: "another catalogue")
     with pytest.raises(UnloadableModel, match="other methods"):
         Model.from_bytes(data)
+
+
+def test_an_algorithm_without_trials_is_ranked_but_never_first():
+    problems, trials = synthetic.records(count=12)
+    # Each algorithm that was tried has one good combination, and is very slow with any other.
+    slow = Combination("revised", "none", "gauss", "dantzig")
+    trials += [synthetic.trial(problem.key, slow, 1000.0) for problem in problems]
+    model = Model.fit(History.from_rows(problems, trials))
+    unknown = [each for each in solver.combinations() if each.algorithm not in ("revised", "dual")]
+
+    for features in (WIDE, NARROW, problems[0].features):
+        advice = model.advise(features, [slow, *unknown])
+        assert advice.recommendations[0].combination == advice.single_best == slow
+        seconds = [one.predicted_seconds for one in advice.recommendations]
+        assert seconds == sorted(seconds)
+        assert len(model.advise(features, unknown).recommendations) == len(unknown)

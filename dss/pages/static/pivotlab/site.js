@@ -6,10 +6,10 @@ function enhanceRunForm(form) {
   const ticked = (name) => boxes(form).filter((box) => box.name === name && box.checked);
 
   function count() {
-    const pairs = ticked("algorithm").flatMap((algorithm) =>
-      ticked("pivoting").filter((rule) => !rule.dataset.excludes.split(" ").includes(algorithm.value)));
-    const total = pairs.length * ticked("scaling").length * ticked("update").length
-      * Math.max(1, ticked("presolve").length);
+    const taken = (step, algorithm) =>
+      ticked(step).filter((box) => !box.dataset.excludes.split(" ").includes(algorithm)).length;
+    const total = Math.max(1, ticked("presolve").length) * ticked("algorithm").reduce(
+      (sum, { value }) => sum + taken("scaling", value) * taken("update", value) * taken("pivoting", value), 0);
     form.querySelector("[data-count]").textContent = total
       ? `${total.toLocaleString("en")} combination${total === 1 ? "" : "s"}`
       : "Tick methods that combine, at least one for each step";
