@@ -18,6 +18,8 @@ from solver import Status
 from solver.problem import Floats
 
 ANSWERED, STOPPED, FAILED = range(3)
+# In place of the status of a trial that another method had to finish.
+RESCUED = "rescued"
 OUTCOMES = {
     **{status.value: ANSWERED for status in Status if status.is_answer},
     Status.TIME_LIMIT.value: STOPPED,
@@ -25,6 +27,7 @@ OUTCOMES = {
     Status.MEMORY_LIMIT.value: FAILED,
     Status.NUMERICAL_FAILURE.value: FAILED,
     "failed": FAILED,
+    RESCUED: FAILED,
 }
 SHORTEST_SECONDS = 1e-6
 

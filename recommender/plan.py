@@ -18,6 +18,7 @@ from recommender.scoring import TIME_LIMIT, random_order
 from recommender.space import COMBINATIONS, POOLS
 from solver import Combination, Status, racing
 from solver.catalogue import GENERAL, GENERAL_DENSE, STEPS, takes
+from solver.racing.measurement import ANSWERS
 
 RETIMED_LEADERS = 2
 # One-step variations are tried where they are cheap: on problems with a best time below this.
@@ -77,7 +78,7 @@ class Sheet:
 
     def answers(self, combination: Combination) -> list[float]:
         trials = self.trials.get(combination, [])
-        return [seconds for status, seconds in trials if Status(status).is_answer]
+        return [seconds for status, seconds in trials if status in ANSWERS]
 
     def leaders(self, paper: bool) -> list[Combination]:
         """The pool's combinations that reached an answer, by their first timing."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import solver
 from recommender.features import features_of
-from recommender.history import ProblemRecord
+from recommender.history import RESCUED, ProblemRecord
 from solver import Combination, Problem, Status, generators
 from solver.racing import run_trial
 from solver.racing.listing import is_close, read_entries
@@ -34,7 +34,7 @@ class Subject:
                 f"but {self.status} {self.objective} is expected"
             )
             return Status.NUMERICAL_FAILURE.value, trial.total_seconds, complaint
-        return trial.status, trial.total_seconds, ""
+        return RESCUED if trial.rescued else trial.status, trial.total_seconds, ""
 
 
 def public_subjects(folder: Path) -> list[Subject]:

@@ -204,6 +204,8 @@ class TrialAdmin(ExcludableAdmin):
     def time(self, trial: Trial) -> str:
         if trial.status == Status.TIME_LIMIT:
             return f"slower than {duration(trial.time_limit)}"
+        if trial.rescued:
+            return "rescued"
         return duration(trial.total_seconds if trial.status in ANSWERS else None)
 
     def training(self, trial: Trial) -> str:

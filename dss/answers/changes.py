@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from dss.answers.models import Change
-from dss.answers.tables import ZERO, Table
+from dss.answers.tables import Table
+from dss.runs.rounding import noise, row_sizes
 from solver import Problem, Result, Status
 from solver.problem import INFINITE_FROM, Floats
 from solver.result import Place
@@ -57,10 +58,16 @@ def _right_hand_side(problem: Problem, result: Result, row: int) -> list[str]:
     return ["row_upper" if is_upper else "row_lower"]
 
 
-def moved(names: Sequence[str], before: Floats, after: Floats) -> dict[str, Any]:
-    """How many entries differ by more than rounding, and those that differ most."""
+def moved(
+    names: Sequence[str], before: Floats, after: Floats, sizes: Floats | None = None
+) -> dict[str, Any]:
+    """How many entries differ by more than rounding, and those that differ most.
+
+    Entries that are sums come with the `sizes` of their terms.
+    """
+    sizes = np.maximum(np.abs(before), np.abs(after)) if sizes is None else sizes
     difference = after - before
-    differing = np.flatnonzero(np.abs(difference) > ZERO * (1 + np.abs(before)))
+    differing = np.flatnonzero(np.abs(difference) > noise(sizes))
     order = differing[np.argsort(-np.abs(difference[differing]), kind="stable")]
     table = Table(names, {"before": before, "after": after, "difference": difference}, order)
     return {"count": len(table), "items": table[:MOST_MOVED]}
@@ -71,6 +78,7 @@ def outcome(problem: Problem, before: Result, after: Result) -> dict[str, Any]:
     found: dict[str, Any] = {
         "status": after.status.value,
         "objective": after.objective,
+        "proof": after.proof,
         "iterations": after.iterations,
         "notes": [note for note in after.warnings if note not in problem.warnings],
     }
@@ -78,9 +86,10 @@ def outcome(problem: Problem, before: Result, after: Result) -> dict[str, Any]:
         return found
     assert before.x is not None and before.duals is not None
     assert after.x is not None and after.duals is not None
+    terms = row_sizes(problem, np.maximum(np.abs(before.x), np.abs(after.x)))
     return found | {
         "difference": after.objective - before.objective,
         "variables": moved(problem.column_names, before.x, after.x),
-        "activities": moved(problem.row_names, problem.A @ before.x, problem.A @ after.x),
+        "activities": moved(problem.row_names, problem.A @ before.x, problem.A @ after.x, terms),
         "shadow_prices": moved(problem.row_names, before.duals, after.duals),
     }

@@ -8,12 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from dss.answers.tables import ZERO, Row, Table
+from dss.answers.tables import Row, Table
 from dss.pages.formatting import number
+from dss.runs.rounding import noise
 from solver.problem import Floats
 
 Sentence = tuple[str, str, str]
 
+# A price or a reduced cost below this is not worth a sentence.
+NEGLIGIBLE = 1e-9
 PRICES, HELD, PLANNED, MEMBERS = 3, 2, 1, 8
 
 
@@ -27,8 +30,10 @@ def about(tables: dict[str, Table], maximize: bool) -> list[Sentence]:
     value, cost, reduced = (variables.columns[name] for name in ("value", "cost", "reduced_cost"))
     # A price times its right-hand side is the row's share of the objective, whatever its units.
     share = np.abs(prices) * np.maximum(1, np.abs(np.where(np.isfinite(rhs), rhs, 0)))
-    held = (np.abs(reduced) > ZERO) & (variables.columns["lower"] < variables.columns["upper"])
-    nearness = held * (np.abs(cost) + 1) / (np.abs(reduced) + ZERO)
+    held = (np.abs(reduced) > NEGLIGIBLE) & (
+        variables.columns["lower"] < variables.columns["upper"]
+    )
+    nearness = held * (np.abs(cost) + 1) / (np.abs(reduced) + NEGLIGIBLE)
     sentences = [
         *(_price(row, maximize) for row in _leading(constraints, share, PRICES)),
         *map(_plan, _leading(variables, (reduced == 0) * np.abs(cost * value), PLANNED)),
@@ -39,11 +44,11 @@ def about(tables: dict[str, Table], maximize: bool) -> list[Sentence]:
 
 def _leading(table: Table, weights: Floats, count: int) -> list[Row]:
     heaviest = np.argsort(-weights, kind="stable")[:count]
-    return replace(table, order=heaviest[weights[heaviest] > ZERO])[:]
+    return replace(table, order=heaviest[weights[heaviest] > NEGLIGIBLE])[:]
 
 
 def _rounded(value: float) -> str:
-    return number(float(f"{value:.6g}")) if abs(value) < 1e5 else number(round(value, 2))
+    return number(value, digits=6)
 
 
 def _amount(value: float) -> str:
@@ -52,7 +57,7 @@ def _amount(value: float) -> str:
 
 def _price(row: Row, maximize: bool) -> Sentence | None:
     # At a degenerate optimum a price may hold in one direction only, or in neither.
-    room = ZERO * (1 + abs(row["rhs"]))
+    room = noise(np.abs(row["rhs"]))
     more = not row["rhs_upper"] - row["rhs"] <= room
     if not more and row["rhs"] - row["rhs_lower"] <= room:
         return None

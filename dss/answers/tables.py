@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dss.runs.rounding import matters, noise, row_sizes
 from solver import Problem, Result, Status
-from solver.check import RAY_TOLERANCE
+from solver.result import Place
 
 Arrays = Mapping[str, NDArray[Any]]
 Row = dict[str, Any]
 
-ZERO = 1e-9
 HEADINGS = {
     "name": "Name",
     "value": "Value",
@@ -101,14 +101,17 @@ def _variables(problem: Problem, result: Result, ranges: Arrays) -> Table:
         "lower": problem.lower,
         "upper": problem.upper,
     }
-    return Table(problem.column_names, columns, np.argsort(abs(result.x) <= ZERO, kind="stable"))
+    order = np.argsort(~matters(problem, result.x), kind="stable")
+    return Table(problem.column_names, columns, order)
 
 
 def _constraints(problem: Problem, result: Result, ranges: Arrays) -> Table:
-    assert result.duals is not None
+    assert result.x is not None and result.duals is not None
     activity, rhs = problem.A @ result.x, ranges["rhs"]
     slack = np.abs(rhs - activity)
-    binding = (result.duals != 0) | (slack <= ZERO * (1 + np.abs(activity)))
+    binding = (result.duals != 0) | (slack <= noise(row_sizes(problem, result.x)))
+    if result.basis is not None:
+        binding |= np.isin(result.basis[problem.columns :], (Place.AT_LOWER, Place.AT_UPPER))
     columns = {
         "binding": binding,
         # What rounding leaves of a binding row's slack shows in the residuals instead.
@@ -139,8 +142,6 @@ def _conflict(problem: Problem, conflict: Arrays) -> Table:
 def _growing(problem: Problem, result: Result) -> Table:
     assert result.x is not None and result.ray is not None
     sizes = np.abs(result.ray)
-    # A tiny step still counts if it is what moves the objective.
-    gains = sizes * np.abs(problem.c)
-    moving = np.flatnonzero((sizes > RAY_TOLERANCE) | (gains > RAY_TOLERANCE * gains.max()))
+    moving = np.flatnonzero(matters(problem, result.ray))
     columns = {"direction": result.ray, "value": result.x, "cost": problem.c}
     return Table(problem.column_names, columns, moving[np.argsort(-sizes[moving], kind="stable")])

@@ -14,7 +14,6 @@ from dss.pages.http import Request, page_of, posted
 from dss.runs.access import run_url
 from dss.runs.models import Run
 from dss.runs.views import own_run
-from solver.check import DUAL_TOLERANCE, GAP_TOLERANCE, PRIMAL_TOLERANCE
 
 SUGGESTED_NAMES = 500
 MOVES = {"variables": "Variables", "activities": "Activities", "shadow_prices": "Shadow prices"}
@@ -42,7 +41,6 @@ def page(request: Request, run: Run) -> HttpResponse:
         "counts": {key: len(table) for key, table in found.items()},
         "shown": shown,
         "search": search,
-        "tolerance": max(PRIMAL_TOLERANCE, DUAL_TOLERANCE, GAP_TOLERANCE),
         "headings": found[shown].headings,
         "page": rows,
         "rows": [(row["name"], list(row.values())[1:], _change(shown, row)) for row in rows],

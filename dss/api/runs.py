@@ -18,7 +18,7 @@ from dss.problems.views import own_problem
 from dss.reports import views as reports
 from dss.reports.tasks import make_pdf
 from dss.runs import services
-from dss.runs.models import Reference, Run
+from dss.runs.models import OWN_ANSWER, Reference, Run
 from dss.runs.tasks import measure_reference
 from dss.runs.views import own_run
 from dss.sharing.models import Share
@@ -70,10 +70,13 @@ def cancel_run(request: Request, pk: int) -> Run:
 @router.get("/{int:pk}/trials", response=list[schemas.TrialOut], url_name="trials")
 @paginate(Pages)
 def list_trials(request: Request, pk: int) -> Any:
-    """Every trial. Those with an answer come first, led by the winner."""
+    """Every trial. Those with an answer come first, led by the winner, the rescued last."""
     answered = When(status__in=ANSWERS, then="total_seconds")
     group = Case(
-        When(status__in=ANSWERS, retimed=True, then=0), When(status__in=ANSWERS, then=1), default=2
+        When(OWN_ANSWER, retimed=True, then=0),
+        When(OWN_ANSWER, then=1),
+        When(rescued=True, then=2),
+        default=3,
     )
     return own_run(request, pk).trials.order_by(group, Case(answered, default=0.0), "position")
 

@@ -161,6 +161,7 @@ class TrialOut(Methods):
     seconds: Seconds | None = Field(description="Only a trial with an answer has times.")
     time_limit: float = Field(description="A stopped trial is slower than this.")
     retimed: bool
+    rescued: bool = Field(description="Another method had to finish it, so it cannot win.")
     note: str
 
     @staticmethod

@@ -114,6 +114,8 @@ def as_json(one: Measurement, problem: solver.Problem) -> dict[str, Any]:
         "iterations": one.iterations,
         "phase1_iterations": one.phase1_iterations,
         "safeguard_iterations": one.safeguard_iterations,
+        "rescued": one.rescued,
+        "proof": one.proof or None,
         "seconds": {part: getattr(one, f"{part}_seconds") for part in parts},
         "warnings": [*problem.warnings, *one.note.splitlines()],
     }

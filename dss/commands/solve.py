@@ -53,8 +53,9 @@ def _print(problem: solver.Problem, one: Measurement, values: dict[str, float]) 
     print(base.describe(problem))
     print(f"Status      {one.status}")
     if one.objective is not None:
-        print(f"Objective   {one.objective:.12g} ({'maximum' if problem.maximize else 'minimum'})")
-    print(f"Methods     {one.combination}")
+        objective = number(one.objective, digits=12).replace(",", "")
+        print(f"Objective   {objective} ({'maximum' if problem.maximize else 'minimum'})")
+    print(f"Methods     {one.combination}" + " (another method had to finish)" * one.rescued)
     print(f"Iterations  {one.iterations:,} ({one.phase1_iterations:,} in Phase I{safeguards})")
     print(
         f"Time        {duration(one.total_seconds)} (scaling {duration(one.scaling_seconds)}, "

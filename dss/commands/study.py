@@ -135,6 +135,8 @@ def _print(problem: solver.Problem, report: Report) -> None:
     print(f"{len(report.ranked):,} of {report.planned:,} trials: {report.tally or 'none'}.")
     if report.winner:
         print(f"{report.winner_title}: {report.winner.combination}")
+    elif report.answers:
+        print("Every trial with an answer needed another method to finish it, so none wins.")
     print(f"\n{'Total time':>20}  {'Iterations':>10}  {'Status':<10}  Combination")
     for one in report.ranked[:SHOWN]:
         safeguards = f" ({one.safeguard_iterations:,} iterations by a safeguard)"

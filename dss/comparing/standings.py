@@ -1,7 +1,7 @@
 """How combinations, or one step's methods, fare over many problems.
 
 An entrant's time on a problem is the best of its trials there. One that was only ever stopped by
-a race has a lower bound instead. One with neither has failed.
+a race has a lower bound instead. One with neither has failed, even if it was rescued.
 """
 
 import math
@@ -13,12 +13,11 @@ from django.db.models import F, Max, Min, Q, QuerySet
 
 from dss.jobs.models import State
 from dss.pages.filters import in_words
-from dss.runs.models import COMBINATION_FIELDS, Run, Trial
+from dss.runs.models import COMBINATION_FIELDS, OWN_ANSWER, Run, Trial
 from recommender.profiles import FAILURE_FACTOR
 from recommender.scoring import shifted_mean
 from solver import Combination, Status
 from solver.catalogue import STEPS
-from solver.racing.measurement import ANSWERS
 
 GROUPINGS = {"combination": "Combination"} | {name: step.label for name, step in STEPS.items()}
 GROUPINGS["presolve"] = "Presolve"
@@ -48,7 +47,7 @@ def compare(runs: QuerySet[Run], by: str) -> Comparison:
     trials = Trial.objects.filter(run__in=runs.values("pk"), state__in=[State.DONE, State.FAILED])
     outraced = Q(status=Status.TIME_LIMIT, time_limit__lt=F("run__time_limit"))
     cells = trials.values_list("run__problem", *fields).annotate(
-        seconds=Min("total_seconds", filter=Q(status__in=ANSWERS)),
+        seconds=Min("total_seconds", filter=OWN_ANSWER),
         bound=Min("time_limit", filter=outraced),
         limit=Max("run__time_limit"),
     )

@@ -3,7 +3,17 @@
 from datetime import datetime
 from typing import Any
 
-from django.db.models import BigIntegerField, Case, Count, OuterRef, QuerySet, Subquery, Sum, When
+from django.db.models import (
+    BigIntegerField,
+    Case,
+    Count,
+    OuterRef,
+    QuerySet,
+    Subquery,
+    Sum,
+    Value,
+    When,
+)
 from django.db.models.functions import Coalesce
 
 import recommender
@@ -11,7 +21,7 @@ from dss.advice.models import Profile
 from dss.advice.profiles import SITE_KEY, family_of
 from dss.learning.models import ImportedRun
 from dss.runs.models import COMBINATION_FIELDS, Machine, Run, Trial
-from recommender.history import OUTCOMES
+from recommender.history import OUTCOMES, RESCUED
 from solver import Status
 
 BATCH = 2000
@@ -62,7 +72,8 @@ def history_until(cutoff: datetime | None) -> recommender.History:
     ]
     accounts = dict(ImportedRun.objects.values_list("run", "account"))
     columns = ("run", "run__problem", "run__owner", "machine_key", "version", *COMBINATION_FIELDS)
-    rows = teaching(cutoff).order_by("pk").values_list(*columns, "status", "seconds")
+    lesson = Case(When(rescued=True, then=Value(RESCUED)), default="status")
+    rows = teaching(cutoff).order_by("pk").values_list(*columns, lesson, "seconds")
     trials = (
         (f"{SITE_KEY}{problem}", owner or accounts.get(run), str(machine), *rest)
         for run, problem, owner, machine, *rest in rows.iterator(BATCH)

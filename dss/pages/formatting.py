@@ -17,9 +17,17 @@ def duration(seconds: float | None) -> str:
     return f"{value:,.{digits}f}\N{NO-BREAK SPACE}{unit}"
 
 
-def number(value: float | None) -> str:
-    # Adding zero turns -0.0 into 0.0.
-    return "–" if value is None else f"{value + 0.0:,.10g}"
+def number(value: float | None, digits: int = 10) -> str:
+    """Rounded to so many digits, unless that would hide units or cut a short decimal."""
+    if value is None:
+        return "–"
+    value += 0.0  # which turns -0.0 into 0.0
+    if abs(value) >= 1e16:
+        return repr(float(value))
+    if float(f"{value:.12g}") == float(f"{value:.15g}"):
+        digits = 12
+    whole_digits = len(f"{abs(value):.0f}")
+    return f"{value:,.{max(digits, whole_digits, min(15, whole_digits + 2))}g}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -43,11 +51,13 @@ def in_bytes(size: int) -> str:
 
 
 def status_label(trial: Measurement) -> str:
-    return STATUS_LABELS[trial.status]
+    return "Rescued" if trial.rescued else STATUS_LABELS[trial.status]
 
 
 def time_text(trial: Measurement) -> str:
     """The total time. Only an answer has one; a stopped trial has a lower bound."""
     if trial.is_stopped:
         return f"slower than {duration(trial.time_limit)}"
+    if trial.rescued:
+        return f"{duration(trial.total_seconds)} with rescue"
     return duration(trial.total_seconds if trial.is_answer else None)

@@ -27,7 +27,7 @@ def draw_structure(problem_id: int, cancelled: Callable[[], bool]) -> None:
 def leaders(measurements: list[Measurement]) -> list[Measurement]:
     """The fastest trials that take different paths; the basis update does not change a path."""
     best: dict[tuple[str, str, bool], Measurement] = {}
-    for one in racing.rank(one for one in measurements if one.is_answer):
+    for one in racing.rank(one for one in measurements if one.is_own_answer):
         methods = one.combination
         best.setdefault((methods.algorithm, methods.pivoting, methods.presolve), one)
     return list(best.values())[:LEADERS]

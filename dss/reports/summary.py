@@ -69,7 +69,8 @@ class Report:
 
     @property
     def winner(self) -> Measurement | None:
-        return self.answers[0] if self.answers else None
+        """There is none if every answer needed a rescue."""
+        return self.answers[0] if self.answers and self.answers[0].is_own_answer else None
 
     @property
     def winner_title(self) -> str:
@@ -79,21 +80,21 @@ class Report:
 
     @property
     def headline(self) -> str:
-        if not self.winner:
+        if not self.answers:
             return "No answer"
-        if self.winner.status == Status.OPTIMAL:
+        if self.answers[0].status == Status.OPTIMAL:
             extreme = "maximum" if self.problem.maximize else "minimum"
-            return f"The {extreme} is {number(self.winner.objective)}"
-        return f"The problem is {self.winner.status}"
+            return f"The {extreme} is {number(self.answers[0].objective)}"
+        return f"The problem is {self.answers[0].status}"
 
     @property
     def explanation(self) -> str:
-        if self.winner:
+        if self.answers:
             return {
                 "optimal": "No plan that meets every constraint does better.",
                 "infeasible": "No plan meets all the constraints and bounds at once.",
                 "unbounded": "The objective improves without limit; a constraint may be missing.",
-            }[self.winner.status] + " This was checked against the original model."
+            }[self.answers[0].status] + " This was checked against the original model."
         if any(one.is_stopped for one in self.measurements):
             limit = duration(self.time_limit)
             return f"No trial finished within {limit}. Try a longer time limit or other methods."
@@ -101,7 +102,7 @@ class Report:
 
     @cached_property
     def warnings(self) -> list[str]:
-        notes = self.winner.note.splitlines() if self.winner else []
+        notes = self.answers[0].note.splitlines() if self.answers else []
         if not all(self._agrees(one) for one in self.answers):
             notes.append("The trials disagree on the answer: the model is numerically delicate.")
         return [*self.problem.warnings, *notes]
@@ -129,13 +130,17 @@ class Report:
         return any(one.combination.algorithm == "exterior" for one in self.measurements)
 
     @cached_property
+    def has_rescues(self) -> bool:
+        return any(one.rescued for one in self.measurements)
+
+    @cached_property
     def has_safeguards(self) -> bool:
         return any(one.safeguard_iterations for one in self.measurements)
 
     @cached_property
     def time_split(self) -> list[tuple[Measurement, list[Part]]]:
         """Where the time goes in the fastest trials."""
-        fastest = self.answers[:FASTEST]
+        fastest = [one for one in self.answers[:FASTEST] if one.is_own_answer]
         longest = max((one.total_seconds for one in fastest), default=0)
         return [(one, _parts(one, longest)) for one in fastest if longest]
 
@@ -181,14 +186,14 @@ def _parts(one: Measurement, longest: float) -> list[Part]:
 
 def _method_results(methods: dict[str, list[Measurement]]) -> list[MethodResult]:
     """Each list is in order of rank, so its first is the method's best."""
-    longest = max(trials[0].total_seconds for trials in methods.values() if trials[0].is_answer)
+    longest = max(trials[0].total_seconds for trials in methods.values() if trials[0].is_own_answer)
     return [
         MethodResult(
             label,
             tried=len(trials),
-            answered=sum(one.is_answer for one in trials),
+            answered=sum(one.is_own_answer for one in trials),
             best=trials[0],
-            width=100 * trials[0].total_seconds / (longest or 1) if trials[0].is_answer else 0,
+            width=100 * trials[0].total_seconds / (longest or 1) if trials[0].is_own_answer else 0,
         )
         for label, trials in methods.items()
     ]

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from solver import Combination, Result, Status
-from solver.result import Residuals, Seconds
+from solver.result import Proof, Residuals, Seconds
 
-FORMAT = 1
+FORMAT = 2  # 1 has neither `proof` nor `rescued`
 ARRAYS = ("x", "duals", "reduced_costs", "ray", "basis")
 PLAIN = ("objective", "iterations", "phase1_iterations", "safeguard_iterations", "warnings")
 
@@ -19,6 +19,8 @@ def pack(result: Result) -> bytes:
     header = {name: getattr(result, name) for name in PLAIN} | {
         "format": FORMAT,
         "status": result.status.value,
+        "proof": result.proof,
+        "rescued": result.rescued,
         "combination": asdict(result.combination),
         "seconds": asdict(result.seconds),
         "residuals": result.residuals and asdict(result.residuals),
@@ -34,10 +36,12 @@ def pack(result: Result) -> bytes:
 def unpack(content: bytes | memoryview) -> Result:
     with np.load(io.BytesIO(content), allow_pickle=False) as archive:
         header = json.loads(archive["header"].item())
-        if header["format"] != FORMAT:
+        if header["format"] > FORMAT:
             raise ValueError(f"this answer has format {header['format']}; upgrade PivotLab")
         return Result(
             status=Status(header["status"]),
+            proof=Proof(header["proof"]) if header.get("proof") else None,
+            rescued=header.get("rescued", False),
             combination=Combination(**header["combination"]),
             seconds=Seconds(**header["seconds"]),
             residuals=header["residuals"] and Residuals(**header["residuals"]),

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from dss.runs.rounding import matters
 from solver import Problem, Result, Status
 
 HIGHLIGHTS = 12
@@ -14,7 +15,7 @@ def highlights(problem: Problem, result: Result) -> dict[str, Any]:
     if result.status is not Status.OPTIMAL or result.x is None:
         return {}
     sizes = np.abs(result.x)
-    nonzero = np.flatnonzero(sizes > 1e-9)
+    nonzero = np.flatnonzero(matters(problem, result.x))
     largest = np.sort(nonzero[np.argsort(-sizes[nonzero], kind="stable")[:HIGHLIGHTS]])
     values = [[problem.column_names[column], float(result.x[column])] for column in largest]
     return {"largest": values, "nonzero": len(nonzero)}

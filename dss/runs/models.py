@@ -9,9 +9,11 @@ from dss.pages.formatting import STATUS_LABELS
 from dss.problems.models import Problem
 from solver import Combination
 from solver.catalogue import STEPS
-from solver.racing.measurement import FIGURES, Measurement
+from solver.racing.measurement import ANSWERS, FIGURES, Measurement
 
 COMBINATION_FIELDS = (*STEPS, "presolve")
+# The trials for which `Measurement.is_own_answer` holds.
+OWN_ANSWER = models.Q(status__in=ANSWERS, rescued=False)
 _combination = cache(Combination)
 
 
@@ -72,6 +74,13 @@ class Run(models.Model):
     trials_done = models.PositiveIntegerField(default=0)
     outcome = models.CharField(max_length=20, blank=True, help_text="The answer's status.")
     objective = models.FloatField(null=True, blank=True)
+    proof = models.CharField(
+        max_length=20,
+        blank=True,
+        default="",
+        db_default="",
+        help_text="Empty for an answer of version 0.1.",
+    )
     best_seconds = models.FloatField(null=True, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     served_at = models.DateTimeField(null=True, blank=True, help_text="When it last had a turn.")
@@ -114,7 +123,7 @@ class Trial(Leased):
     pivoting = models.CharField(max_length=30)
     presolve = models.BooleanField(default=False)
 
-    # From here to `note`, the fields of a Measurement.
+    # From here to `proof`, the fields of a Measurement.
     status = models.CharField(max_length=20, choices=STATUS_LABELS, blank=True)
     objective = models.FloatField(null=True, blank=True)
     iterations = models.PositiveBigIntegerField(default=0)
@@ -128,6 +137,8 @@ class Trial(Leased):
     time_limit = models.FloatField(default=0)
     retimed = models.BooleanField(default=False)
     note = models.TextField(blank=True)
+    rescued = models.BooleanField(default=False, db_default=False)
+    proof = models.CharField(max_length=20, blank=True, default="", db_default="")
 
     machine = models.ForeignKey(Machine, models.PROTECT, null=True, blank=True)
     solver_version = models.CharField(max_length=20, blank=True)
@@ -170,6 +181,7 @@ class Reference(models.Model):
     objective = models.FloatField(null=True)
     iterations = models.PositiveBigIntegerField()
     seconds = models.FloatField()
+    refused = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return f"Reference of run {self.pk}"

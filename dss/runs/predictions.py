@@ -18,7 +18,7 @@ SHOWN = 3
 class Comparison:
     predicted: Recommendation
     measured: Measurement | None
-    place: int | None  # among the run's trials, if it reached an answer
+    place: int | None  # among the run's trials, if it reached an answer by itself
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def outcome_of(run: Run, measurements: list[Measurement]) -> Outcome | None:
         return None
     ranked = racing.rank(measurements)
     found = {
-        one.combination: (one, place if one.is_answer else None)
+        one.combination: (one, place if one.is_own_answer else None)
         for place, one in enumerate(ranked, start=1)
     }
     rows = [
@@ -65,6 +65,8 @@ def _verdict(first: Comparison, ranked: list[Measurement]) -> str:
         return f"{start}, but the run was cancelled before it was measured."
     if measured.is_stopped:
         return f"{start}, but it was {time_text(measured)} and was stopped."
+    if measured.rescued:
+        return f"{start}, but another method had to finish it."
     if not measured.is_answer:
         return f"{start}, but it ended without an answer ({status_label(measured).lower()})."
     times = f"{start}, and took {time_text(measured)}."

@@ -152,13 +152,14 @@ def _store(
     if not run or not leases.held(trial).update(state=state, measured_at=timezone.now(), **fields):
         return None
     run.trials_done += 1
-    if measurement.is_answer:
+    if measurement.is_own_answer:
         run.best_seconds = min(run.best_seconds or float("inf"), measurement.total_seconds)
     if answer and not run.outcome:
         run.outcome, run.objective = measurement.status, measurement.objective
+        run.proof = measurement.proof
         answer.run = run
         answer.save(force_insert=True)
-    run.save(update_fields=["trials_done", "best_seconds", "outcome", "objective"])
+    run.save(update_fields=["trials_done", "best_seconds", "outcome", "objective", "proof"])
     if run.trials_done == run.trials_total:
         if run.trials_total > 1 and run.outcome:
             tasks.name_winner.enqueue(run.pk, run.owner_id)

@@ -26,6 +26,8 @@ class Measurement:
     time_limit: float = 0.0  # what this trial was given, which in a race is less than the run's
     retimed: bool = False
     note: str = ""  # the solve's own warnings, one a line, or why it failed
+    rescued: bool = False  # another method had to finish it, so its time is not its own
+    proof: str = ""  # the kind, if it has an answer
 
     @classmethod
     def of(cls, result: Result, time_limit: float, known_warnings: list[str]) -> "Measurement":
@@ -43,6 +45,8 @@ class Measurement:
             presolve_seconds=result.seconds.presolve,
             time_limit=time_limit,
             note="\n".join(text for text in result.warnings if text not in known_warnings),
+            rescued=result.rescued and result.status.is_answer,
+            proof=result.proof.value if result.proof else "",
         )
 
     def figures(self) -> dict[str, object]:
@@ -51,6 +55,11 @@ class Measurement:
     @property
     def is_answer(self) -> bool:
         return self.status in ANSWERS
+
+    @property
+    def is_own_answer(self) -> bool:
+        """Only such a trial can win, set the time to beat, or show what its methods can do."""
+        return self.is_answer and not self.rescued
 
     @property
     def is_stopped(self) -> bool:

@@ -73,10 +73,15 @@ def run_trial(
 
 
 def rank(measurements: Iterable[Measurement]) -> list[Measurement]:
-    """The winner, the other answers from fast to slow, stopped trials, and then failures."""
+    """The winner, the other answers from fast to slow, rescued and stopped trials, and failures."""
     ranked = sorted(
         measurements,
-        key=lambda one: (not one.is_answer, not one.is_stopped, one.is_answer * one.total_seconds),
+        key=lambda one: (
+            not one.is_answer,
+            one.rescued,
+            not one.is_stopped,
+            one.is_answer * one.total_seconds,
+        ),
     )
     # A single lucky timing does not beat one that was confirmed.
     if confirmed := next((one for one in ranked if one.retimed), None):
@@ -94,7 +99,7 @@ def retime_leaders(
     memory_limit: int = DEFAULT_MEMORY_LIMIT,
 ) -> list[Measurement]:
     """New measurements for the fastest few, since the best of many timings is partly luck."""
-    waiting = rank(one for one in measurements if one.is_answer)
+    waiting = rank(one for one in measurements if one.is_own_answer)
     if len(waiting) < 2:
         return []
 
@@ -108,7 +113,7 @@ def retime_leaders(
             cancelled=cancelled,
         )
         timed = Measurement.of(result, time_limit, problem.warnings)
-        return replace(timed if timed.is_answer else leader, retimed=True)
+        return replace(timed if timed.is_own_answer else leader, retimed=True)
 
     retimed: list[Measurement] = []
     to_beat = LEADER_MARGIN * waiting[0].total_seconds

@@ -15,7 +15,7 @@ from solver.result import Result, Status
 
 
 class Study:
-    """What the processes share. Only the parent writes the best time and the stop flag."""
+    """What the processes share. Only the parent writes the best time and the flags."""
 
     def __init__(self, problem: Problem, time_limit: float, race: bool) -> None:
         self.problem = problem
@@ -23,6 +23,7 @@ class Study:
         self.race = race
         self.answer: Result | None = None  # the first that any trial found
         self._best = multiprocessing.RawValue("d", math.inf)
+        self._answered = multiprocessing.RawValue("b", 0)
         self._stopped = multiprocessing.RawValue("b", 0)
 
     def stop(self) -> None:
@@ -31,11 +32,8 @@ class Study:
     def is_stopped(self) -> bool:
         return bool(self._stopped.value)
 
-    def is_answered(self) -> bool:
-        return self._best.value < math.inf
-
     def time_to_beat(self) -> float | None:
-        return self._best.value if self.race and self.is_answered() else None
+        return self._best.value if self.race and self._best.value < math.inf else None
 
     def measure(self, combinations: list[Combination]) -> Iterator[Measurement]:
         """Results as they come. A trial that kills its process fails, and the rest go on."""
@@ -61,11 +59,12 @@ class Study:
             best_seconds=self.time_to_beat,
             cancelled=self.is_stopped,
         )
-        return measurement, None if self.is_answered() else result
+        return measurement, None if self._answered.value else result
 
     def _take(self, one: Measurement, result: Result | None) -> Iterator[Measurement]:
-        if one.is_answer:
+        if one.is_own_answer:
             self._best.value = min(self._best.value, one.total_seconds)
-            self.answer = self.answer or result
+        if one.is_answer:
+            self.answer, self._answered.value = self.answer or result, 1
         if one.status != Status.CANCELLED:
             yield one

@@ -24,16 +24,16 @@ def _rows(chosen: QuerySet[Trial]) -> Iterator[list[Any]]:
     runs: dict[int, list[str]] = {}
     placed = trials.measured(chosen).filter(machine_key__in=machines).order_by("pk")
     columns = ("run", "machine_key", "version", "measured_at", "excluded", "run__excluded")
-    results = (*COMBINATION_FIELDS, "status", "seconds", "iterations")
+    results = (*COMBINATION_FIELDS, "status", "seconds", "iterations", "rescued")
     for row in placed.values_list(*columns, *results).iterator(trials.BATCH):
-        run, machine_key, version, measured_at, excluded, run_excluded, *result = row
+        run, machine_key, version, measured_at, excluded, run_excluded, *result, rescued = row
         machine, features = machines[machine_key], ""
         if run not in runs:
             runs[run], features = _describe(run)
         where = (machine.name, machine.processor, version)
         moment = measured_at.isoformat() if measured_at else ""
         excluded = excluded or run_excluded or machine.excluded
-        yield [*runs[run], *where, *result, moment, excluded, features]
+        yield [*runs[run], *where, *result, moment, excluded, features, rescued]
 
 
 def _describe(run_id: int) -> tuple[list[str], str]:

@@ -12,16 +12,17 @@ from typing import NamedTuple
 from dss.pages.csv import text_cell
 from dss.runs.models import COMBINATION_FIELDS
 from recommender.features import FEATURES, SIZE_FEATURES
-from recommender.history import FAILED, OUTCOMES
+from recommender.history import ANSWERED, FAILED, OUTCOMES, RESCUED
 from solver import Combination
 from solver.catalogue import STEPS
 
 COLUMNS = (
     *("run", "account", "problem", "problem_key", "family"),
     *("machine", "processor", "solver_version", *COMBINATION_FIELDS),
-    *("status", "seconds", "iterations", "measured_at", "excluded", "features"),
+    *("status", "seconds", "iterations", "measured_at", "excluded", "features", "rescued"),
 )
 REQUIRED = ("problem", "machine", "solver_version", *COMBINATION_FIELDS, "status", "seconds")
+STATUSES = [status for status in OUTCOMES if status != RESCUED]  # which has a column of its own
 TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": False}
 LONGEST_SECONDS = 1e8
 LARGEST_COUNT = 2**31 - 1
@@ -51,6 +52,7 @@ class Row(NamedTuple):
     measured_at: datetime | None
     excluded: bool
     features: dict[str, float] | None
+    rescued: bool
 
 
 def run_key(pk: int, created_at: datetime) -> str:
@@ -64,8 +66,10 @@ def parse(line: int, cells: Mapping[str, str], decimal_comma: bool) -> Row:
     version = _text(cells, "solver_version", longest=20)
     methods = [cells[step].lower() for step in STEPS]
     status = cells["status"].lower().replace(" ", "_")
-    if status not in OUTCOMES:
-        raise ValueError(f"unknown status {cells['status']!r}; choose from {', '.join(OUTCOMES)}")
+    if status not in STATUSES:
+        raise ValueError(f"unknown status {cells['status']!r}; choose from {', '.join(STATUSES)}")
+    if (rescued := _truth(cells, "rescued")) and OUTCOMES[status] != ANSWERED:
+        raise ValueError(f"only a trial with an answer can be rescued, not one that is {status}")
     untimed = OUTCOMES[status] == FAILED and not cells["seconds"]
     run = _text(cells, "run") or f"{machine[:230]} {version}"
     return Row(
@@ -83,6 +87,7 @@ def parse(line: int, cells: Mapping[str, str], decimal_comma: bool) -> Row:
         measured_at=_moment(cells.get("measured_at", "")),
         excluded=_truth(cells, "excluded"),
         features=_features(cells.get("features", "")),
+        rescued=rescued,
     )
 
 

@@ -19,7 +19,7 @@ from solver.racing.measurement import ANSWERS, FAILED
 # The fields of a trial that `_cells` gives, in its order.
 GIVEN = (
     *("position", *COMBINATION_FIELDS, "state", "status", "iterations", "total_seconds"),
-    *("time_limit", "solver_version", "measured_at", "excluded"),
+    *("time_limit", "solver_version", "measured_at", "excluded", "rescued"),
 )
 
 
@@ -80,7 +80,7 @@ def _create(model: type[Problem | Run], rows: list[Any]) -> None:
 
 def _run(rows: list[Row], problem: Problem) -> Run:
     answers = [row for row in rows if row.status in ANSWERS]
-    best = min(answers, key=lambda row: row.seconds, default=None)
+    best = min(answers, key=lambda row: (row.rescued, row.seconds), default=None)
     return Run(
         problem=problem,
         status=Run.Status.FINISHED,
@@ -88,7 +88,7 @@ def _run(rows: list[Row], problem: Problem) -> Run:
         trials_total=len(rows),
         trials_done=len(rows),
         outcome=best.status if best else "",
-        best_seconds=best.seconds if best else None,
+        best_seconds=best.seconds if best and not best.rescued else None,
     )
 
 
@@ -104,4 +104,5 @@ def _cells(position: int, row: Row, run: Run, now: datetime) -> tuple[Any, ...]:
         row.solver_version,
         connection.ops.adapt_datetimefield_value(row.measured_at or now),
         row.excluded,
+        row.rescued,
     )

@@ -25,7 +25,7 @@ def cell(value: Any) -> str:
         return "–"
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
-    return number(value if abs(value) >= 1e7 else float(f"{value:.7g}"))
+    return number(value, digits=7)
 
 
 @register.filter
