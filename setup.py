@@ -11,6 +11,8 @@ from setuptools.command.build_ext import build_ext
 CHECKED = os.environ.get("PIVOTLAB_BOUNDS_CHECKS") == "1"
 GENERATED = Path("build", "checked" if CHECKED else "unchecked")
 FLAGS = ["-O0" if CHECKED else "-O3", "-g0", "-fno-wrapv", "-fno-math-errno"]
+# Sums in twice the precision rely on each product being rounded by itself.
+FLAGS.append("-ffp-contract=off")
 # Typed memoryviews need much support code; one shared copy halves the time to compile.
 SHARED = "solver._cyutility"
 CORES = os.cpu_count() or 1

@@ -132,13 +132,14 @@ _ALGORITHMS = _step(
     "algorithm", "Algorithm",
     Method("revised", "Revised simplex",
            "Walks from corner to corner of the feasible region, improving as it goes.",
-           "Dantzig, 1953", "simplex.revised:Revised"),
+           "Dantzig, 1953", "simplex.engines:RevisedEngine"),
     Method("exterior", "Exterior point simplex",
            "Takes short cuts outside the feasible region once it has found a way in.",
-           "Paparrizos, Samaras and Stephanides, 2003", "simplex.exterior:Exterior"),
+           "Paparrizos, Samaras and Stephanides, 2003", "simplex.engines:ExteriorEngine"),
     Method("dual", "Dual simplex",
            "Starts from a plan that is too good to be true and repairs what it violates.",
-           "Lemke, 1954", "simplex.dual:Dual", in_paper=False, takes={"pivoting": _ROW_RULES}),
+           "Lemke, 1954", "simplex.engines:DualEngine", in_paper=False,
+           takes={"pivoting": _ROW_RULES}),
 )
 # fmt: on
 

@@ -15,11 +15,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from solver.catalogue import GENERAL
-from solver.problem import Floats, Problem
-from solver.result import Basis, Place, Result, Status
+from solver.problem import Floats, Indices, Problem
+from solver.result import Basis, Result, Status, within_bounds
 from solver.solving import solve
 
-Indices: TypeAlias = NDArray[np.intp]
 # One flag for each row, then for each lower bound, then for each upper bound.
 Members: TypeAlias = NDArray[np.bool_]
 
@@ -171,7 +170,7 @@ class _Filter:
             lower=np.where(lower, self.part.lower, -np.inf),
             upper=np.where(upper, self.part.upper, np.inf),
         )
-        starts = [None] if self.basis is None else [_within_bounds(self.basis, relaxed), None]
+        starts = [None] if self.basis is None else [within_bounds(self.basis, relaxed), None]
         for basis in starts:
             seconds = self.seconds_left()
             result = solve(
@@ -220,14 +219,3 @@ def _lightest_ray(
     magnified = replace(alternative, row_lower=sides, row_upper=sides)
     fine = solve(magnified, None, time_limit, cancelled=cancelled, basis=rough.basis)
     return of_rows @ (rough.x if fine.x is None else fine.x)
-
-
-def _within_bounds(basis: Basis, problem: Problem) -> Basis:
-    """The same basis, with no variable at a bound that the problem lacks."""
-    has_lower = np.isfinite(np.concatenate((problem.lower, problem.row_lower)))
-    has_upper = np.isfinite(np.concatenate((problem.upper, problem.row_upper)))
-    places = np.full_like(basis, Place.AT_ZERO)
-    places[has_lower] = Place.AT_LOWER
-    places[has_upper & (~has_lower | (basis == Place.AT_UPPER))] = Place.AT_UPPER
-    places[basis == Place.BASIC] = Place.BASIC
-    return places

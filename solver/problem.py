@@ -1,7 +1,7 @@
 """A linear program as its author stated it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any, TypeAlias
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
 Matrix: TypeAlias = Any  # a scipy.sparse.csc_array, or a two-dimensional Floats
 
 INFINITE_FROM = 1e20
@@ -106,6 +107,18 @@ class Problem:
     @property
     def density(self) -> float:
         return self.nonzeros / max(1, self.rows * self.columns)
+
+    @property
+    def variable_bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bounds of the columns and then of the rows, as in a basis."""
+        lower = np.concatenate((self.lower, self.row_lower))
+        return lower, np.concatenate((self.upper, self.row_upper))
+
+    def with_variable_bounds(self, lower: Floats, upper: Floats) -> "Problem":
+        n = self.columns
+        return replace(
+            self, lower=lower[:n], upper=upper[:n], row_lower=lower[n:], row_upper=upper[n:]
+        )
 
     @cached_property
     def row_names(self) -> Sequence[str]:

@@ -22,6 +22,7 @@ class Reference:
     objective: float | None
     iterations: int
     seconds: float
+    refused: bool = False  # HiGHS did not take the model, so it has no opinion
 
 
 def solve_with_highs(problem: Problem, time_limit: float) -> Reference:
@@ -46,6 +47,9 @@ def solve_with_highs(problem: Problem, time_limit: float) -> Reference:
         sense * problem.c, **arguments, method="highs-ds", options={"time_limit": time_limit}
     )
     seconds = perf_counter() - started
+    # SciPy's status 2 also stands for a model that HiGHS refuses, as it does a coefficient of 1e15.
+    if found.status == 2 and not found.message.startswith("The problem is infeasible"):
+        return Reference(Status.NUMERICAL_FAILURE, None, 0, seconds, refused=True)
     status = _STATUSES.get(found.status, Status.NUMERICAL_FAILURE)
     objective = sense * found.fun + problem.constant if status is Status.OPTIMAL else None
     return Reference(status, objective, int(found.nit), seconds)

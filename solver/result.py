@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.catalogue import Combination
-from solver.problem import Floats
+from solver.problem import Floats, Problem
 
 
 class Status(StrEnum):
@@ -54,6 +54,14 @@ class Place(IntEnum):
 Basis: TypeAlias = NDArray[np.int8]
 
 
+def within_bounds(basis: Basis, problem: Problem) -> Basis:
+    """The same basis, with each nonbasic variable at a bound that it has, or at zero if none."""
+    has_lower, has_upper = map(np.isfinite, problem.variable_bounds)
+    at_upper = has_upper & (~has_lower | (basis == Place.AT_UPPER))
+    places = np.where(at_upper, Place.AT_UPPER, np.where(has_lower, Place.AT_LOWER, Place.AT_ZERO))
+    return np.where(basis == Place.BASIC, Place.BASIC, places).astype(np.int8)
+
+
 @dataclass(frozen=True)
 class Seconds:
     total: float = 0.0
@@ -61,11 +69,12 @@ class Seconds:
     basis_update: float = 0.0
     pivoting: float = 0.0
     presolve: float = 0.0
+    proof: float = 0.0
 
 
 @dataclass(frozen=True)
 class Residuals:
-    """The largest errors that the check found, each relative to the terms that it arose from."""
+    """The largest miss of a bound, the largest wrong reduced cost, and the relative duality gap."""
 
     primal: float = 0.0
     dual: float = 0.0

@@ -1,102 +1,79 @@
-"""A problem on its way through the compiled code: scaled going in, unscaled coming out."""
+"""The scaling stage: a problem in the units in which the compiled code works on it."""
 
-from time import perf_counter
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.catalogue import Combination, load
+from solver.catalogue import STEPS, load
 from solver.core.dense import DenseMatrix
 from solver.core.matrix import Matrix
 from solver.core.sparse import SparseMatrix
 from solver.core.watch import Watch
 from solver.problem import Floats, Problem
 from solver.result import Basis, Place
-from solver.simplex.algorithm import Algorithm, Outcome
-from solver.simplex.revised import Revised
-from solver.simplex.tableau import Tableau
 
 BYTES_PER_NONZERO = 40
-BYTES_PER_ROW = 500
-BYTES_PER_COLUMN = 150
+BYTES_PER_VARIABLE = 50
 LARGEST_COST = 1e6
 # A slack is minus its row's activity, so the two change ends.
 _MIRRORED = np.array([Place.BASIC, Place.AT_UPPER, Place.AT_LOWER, Place.AT_ZERO], np.int8)
 
 
+@dataclass(frozen=True, eq=False)
 class ScaledProblem:
-    """One combination at work on a minimization. Everything it returns is in unscaled units."""
+    """Minimize `costs · z` where `[A I] z = 0` and `lower ≤ z ≤ upper`, with A scaled.
 
-    def __init__(self, problem: Problem, combination: Combination, watch: Watch) -> None:
-        self.problem, self.combination, self.watch = problem, combination, watch
-        watch.claim(
-            BYTES_PER_NONZERO * (0 if problem.is_dense else problem.nonzeros)
-            + BYTES_PER_ROW * problem.rows
-            + BYTES_PER_COLUMN * problem.columns
-        )
-        started = perf_counter()
-        rows, columns = load(combination.method("scaling").code)().factors(problem.A, watch)
-        self.scaling_seconds = perf_counter() - started
-        self.row_factors: Floats = rows
-        self.column_factors: Floats = columns
-        costs = problem.c * columns
-        self.cost_factor = _cost_factor(costs)
-        self.tableau = Tableau(
-            scaled_matrix(problem, rows, columns, watch),
-            np.concatenate([costs * self.cost_factor, np.zeros(problem.rows)]),
-            np.concatenate([problem.lower / columns, -problem.row_upper * rows]),
-            np.concatenate([problem.upper / columns, -problem.row_lower * rows]),
-            load(combination.method("update").code),
-            watch,
-        )
-        algorithm, rule = load(combination.method("algorithm").code), combination.method("pivoting")
-        rule_class = load(rule.row_code if algorithm.chooses_rows else rule.code)
-        self.algorithm: Algorithm = algorithm(self.tableau, rule_class)
-        self._finisher = self.algorithm
+    `z` holds the columns and then a slack for each row. Multiplied by `units`, it gives the
+    problem's own variables: its columns and its rows' activities.
+    """
 
-    def start_from(self, basis: Basis | None) -> None:
-        """Without a basis, the slacks are basic and each variable is on its bound nearest zero."""
-        if basis is None:
-            basis = np.full(self.problem.columns + self.problem.rows, Place.BASIC, np.int8)
-            basis[: self.problem.columns] = Place.AT_ZERO
-        self.tableau.set_basis(self._mirrored(basis))
+    problem: Problem
+    matrix: Matrix
+    row_factors: Floats
+    units: Floats
+    cost_factor: float
+    costs: Floats
+    lower: Floats
+    upper: Floats
 
-    def run(self, primal_tolerance: float, dual_tolerance: float) -> Outcome:
-        self.tableau.set_tolerances(primal_tolerance, dual_tolerance)
-        self._finisher = self.algorithm
-        outcome = self.algorithm.run()
-        if outcome is Outcome.UNFINISHED:
-            self._finisher = Revised(self.tableau, load(self.combination.method("pivoting").code))
-            before, self.watch.safeguarding = self.watch.safeguarding, True
-            outcome = self._finisher.run()
-            self.watch.safeguarding = before
-        if outcome is Outcome.OPTIMAL:
-            self.tableau.refine()
-        return outcome
+    @property
+    def is_dense(self) -> bool:
+        return self.problem.is_dense
 
-    def basis(self) -> Basis:
-        return self._mirrored(self.tableau.places())
+    def restated(self, costs: Floats, lower: Floats, upper: Floats) -> "ScaledProblem":
+        """The same matrix with other costs and bounds of the variables, given unscaled."""
+        ends = lower / self.units, upper / self.units
+        scaled_lower, scaled_upper = np.where(self.units > 0, ends, ends[::-1])
+        scaled_costs = costs * self.units * self.cost_factor
+        return replace(self, costs=scaled_costs, lower=scaled_lower, upper=scaled_upper)
 
-    def x(self) -> Floats:
-        return self.tableau.values()[: self.problem.columns] * self.column_factors
-
-    def duals(self) -> Floats:
-        return np.asarray(self.tableau.duals)[:-1] * self.row_factors / self.cost_factor
-
-    def row_ray(self) -> Floats:
-        return np.asarray(self._finisher.ray)[: self.problem.rows] * self.row_factors
-
-    def column_ray(self) -> Floats:
-        return np.asarray(self._finisher.ray)[: self.problem.columns] * self.column_factors
-
-    def _mirrored(self, basis: Basis) -> Basis:
+    def mirrored(self, basis: Basis) -> Basis:
+        """Turn the places of activities into those of slacks, or back."""
         columns = self.problem.columns
         return np.concatenate([basis[:columns], _MIRRORED[basis[columns:]]])
 
 
-def scaled_matrix(problem: Problem, rows: Floats, columns: Floats, watch: Watch) -> Matrix:
-    if problem.is_dense:
-        return DenseMatrix(problem.A, rows, columns, watch)
-    return SparseMatrix(problem.A, rows, columns)
+def scale(problem: Problem, method: str, watch: Watch) -> ScaledProblem:
+    """Scale a minimization by the catalogue's method of this name."""
+    watch.claim(
+        BYTES_PER_NONZERO * (0 if problem.is_dense else problem.nonzeros)
+        + BYTES_PER_VARIABLE * (problem.rows + problem.columns)
+    )
+    rows, columns = load(STEPS["scaling"].methods[method].code)().factors(problem.A, watch)
+    costs = problem.c * columns
+    cost_factor = _cost_factor(costs)
+    return ScaledProblem(
+        problem,
+        DenseMatrix(problem.A, rows, columns, watch)
+        if problem.is_dense
+        else SparseMatrix(problem.A, rows, columns),
+        row_factors=rows,
+        units=np.concatenate([columns, -1 / rows]),
+        cost_factor=cost_factor,
+        costs=np.concatenate([costs * cost_factor, np.zeros(problem.rows)]),
+        lower=np.concatenate([problem.lower / columns, -problem.row_upper * rows]),
+        upper=np.concatenate([problem.upper / columns, -problem.row_lower * rows]),
+    )
 
 
 def _cost_factor(costs: Floats) -> float:

@@ -5,9 +5,9 @@ cdef class Watch:
     cdef readonly long long iterations, phase1_iterations, safeguard_iterations
     cdef readonly double update_seconds, pivoting_seconds
     cdef readonly list trace
-    cdef public bint safeguarding
+    cdef readonly bint safeguarding
     cdef long long iteration_limit, next_traced, trace_stride
-    cdef double deadline, next_poll, memory_limit, memory_left
+    cdef double deadline, next_poll, memory_left, work_left
     cdef object cancelled
 
     cdef int check(self, double time) except -1 nogil

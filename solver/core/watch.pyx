@@ -1,6 +1,9 @@
 """The limits on a solve, and the counts and times that it reports."""
 
+from contextlib import contextmanager
+
 from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
 
 cdef double POLL_SECONDS = 0.02
 cdef int TRACE_POINTS = 200
@@ -10,11 +13,15 @@ class Stopped(Exception):
     """A limit was reached. The argument is the value of the status to report."""
 
 
+class OverBudget(Exception):
+    """More work was spent than `Watch.budget` allowed."""
+
+
 cdef class Watch:
     def __init__(self, double seconds, long long iterations, double memory, cancelled, bint trace):
         self.deadline = now() + seconds
         self.iteration_limit = iterations
-        self.memory_limit = self.memory_left = memory
+        self.memory_left, self.work_left = memory, INFINITY
         self.cancelled = cancelled
         self.trace = []
         self.trace_stride = 1
@@ -64,6 +71,51 @@ cdef class Watch:
         if self.memory_left < 0:
             self.stop("memory_limit")
 
-    def release(self):
-        """Forget every claim."""
-        self.memory_left = self.memory_limit
+    def look(self):
+        """`check`, for loops in Python."""
+        self.check(now())
+
+    def count_pivot(self):
+        self.count(False)
+
+    def spend(self, double work):
+        """Account for counted work, and look at the limits."""
+        self.work_left -= work
+        if self.work_left < 0:
+            raise OverBudget
+        self.check(now())
+
+    @contextmanager
+    def budget(self, double work):
+        self.work_left = work
+        try:
+            yield
+        finally:
+            self.work_left = INFINITY
+
+    @contextmanager
+    def borrowed_memory(self):
+        """What is claimed within is given back at the end."""
+        before = self.memory_left
+        try:
+            yield
+        finally:
+            self.memory_left = before
+
+    @contextmanager
+    def safeguard(self):
+        """The iterations within are not the chosen method's."""
+        before, self.safeguarding = self.safeguarding, True
+        try:
+            yield
+        finally:
+            self.safeguarding = before
+
+    @contextmanager
+    def untraced(self):
+        """The objective within is not the problem's."""
+        before, self.next_traced = self.next_traced, -1
+        try:
+            yield
+        finally:
+            self.next_traced = before

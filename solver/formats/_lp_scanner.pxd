@@ -32,6 +32,7 @@ cdef class Token:
 
 @cython.final
 cdef class Scanner:
+    cdef bint spaces_coefficients  # the file is laid out as PuLP writes it
     cdef readonly Token token
     cdef Token following
     cdef object blocks, on_comment

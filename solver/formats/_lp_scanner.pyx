@@ -20,6 +20,7 @@ from solver.formats.lp_words import (
 from solver.formats.numerals import parse_number
 
 cdef object WITH_COMMA = re.compile(r"[\d.]*,\d[\d.,]*")
+cdef object PULP_HEADING = re.compile(r"\\\* \S+ \*\\\r?\nM(in|ax)imize\r?\n\S+:")
 
 
 @cython.final
@@ -146,6 +147,8 @@ cdef class Scanner:
                 break
         if self.line != self.last_line:
             self.on_comment(self.text[self.at:end], self.line)
+        if self.line == 1 and PULP_HEADING.match(self.text):
+            self.spaces_coefficients = True
         self.at = end
 
     cdef bint scan_label(self, Token token) except -1:
@@ -175,6 +178,9 @@ cdef class Scanner:
             exponent = end + 1 + (self.letter(end + 1) in "+-−")
             if is_digit(self.letter(exponent)):
                 end = self.digits_end(exponent)
+        # PuLP writes names such as 1_stock and 2nd, but always a blank after a coefficient.
+        if self.letter(end) == "_" or (self.spaces_coefficients and self.letter(end).isalpha()):
+            return self.scan_word(token)
         self.take(token, NUMBER, end)
         token.value = read_number(self.text, token.start, end, token.line)
 

@@ -36,6 +36,14 @@ ctypedef (double, double) Interval
 cdef double INFINITE = INFINITE_FROM
 
 LIKE_ARITHMETIC = "These are read as names of variables, though they look like arithmetic: {}."
+LIKE_PRODUCT = (
+    "These are read as names of variables, though they begin with a digit: {}. "
+    "If the digits are a coefficient, put a blank after them."
+)
+LIKE_NAME = (
+    "These constraints have a number on the left, which is read as a constant: {}. "
+    "If it is a variable's name, give the variable a name with a letter."
+)
 LIKE_SECTION = "With its colon, {} is read as the name of a constraint, not as a section."
 MOVED = "Variables on the right of these constraints are moved to the left: {}."
 ONLY_DECLARED = "These variables are in neither the objective nor a constraint; misspelt? {}."
@@ -155,6 +163,8 @@ cdef class Statements:
         cdef double lower, upper
         self.terms.count = self.right_terms.count = 0
         cdef double left = 0 if blank else self.expression(self.terms, False)
+        if left != 0 and scanner.spaces_coefficients:
+            self.draft.note(LIKE_NAME, name or self.default_name())
         cdef int relation = scanner.comparison("+, - or a comparison such as <=")
         if self.terms.count or blank:
             lower, upper = interval(relation, self.right_side(name, line) - left)
@@ -338,6 +348,8 @@ cdef class Statements:
         cdef int column = self.draft.add_column(name, line)
         if not name.isidentifier() and ARITHMETIC.search(name):
             self.draft.note(LIKE_ARITHMETIC, name)
+        if name[0].isdigit():
+            self.draft.note(LIKE_PRODUCT, name)
         return column
 
 

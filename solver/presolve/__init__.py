@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from solver.core.watch import Watch
 from solver.presolve.journal import Journal
 from solver.presolve.rounds import reduce
 from solver.presolve.triangular import crash
@@ -14,14 +15,25 @@ from solver.result import Basis, Place
 
 __all__ = ["Presolved", "crash", "presolve"]
 
+# For the matrix by rows and by columns with room to grow, the journal, and the reduced problem.
+BYTES_PER_NONZERO = 120
+BYTES_PER_LINE = 250
+
 
 @dataclass(frozen=True, eq=False)
 class Presolved:
+    """It is never changed, so it can serve several solves, also at the same time."""
+
     problem: Problem
     ray: Floats | None  # if the reductions ended in a contradiction, its proof for `problem`
     _original: Problem
     _kept: NDArray[np.intp]  # the original columns, then rows, numbered as in a basis
     _journal: Journal
+
+    @property
+    def size(self) -> int:
+        """The bytes that it holds."""
+        return self._journal.size + 12 * self.problem.nonzeros + 40 * len(self._kept)
 
     def restore(self, x: Floats, duals: Floats, basis: Basis) -> tuple[Floats, Floats, Basis]:
         """Carry a basic solution back to the original problem; an optimal one stays optimal."""
@@ -45,13 +57,16 @@ class Presolved:
         return multipliers[columns:]
 
 
-def presolve(problem: Problem) -> Presolved | None:
+def presolve(problem: Problem, watch: Watch) -> Presolved | None:
     """Reduce a sparse minimization whose bounds do not cross.
 
     None says to solve the problem as it is: nothing could safely be removed, or it seems to be
     unbounded, and the proof of that must come from the original.
     """
-    reduction = reduce(problem)
+    with watch.borrowed_memory():
+        lines = problem.rows + problem.columns
+        watch.claim(BYTES_PER_NONZERO * problem.nonzeros + BYTES_PER_LINE * lines)
+        reduction = reduce(problem, watch)
     if reduction is None:
         return None
     journal, kept, entries, costs, lower, upper, constant, proof = reduction

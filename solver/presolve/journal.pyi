@@ -5,6 +5,7 @@ from solver.problem import Floats, Problem
 from solver.result import Basis
 
 class Journal:
+    size: int
     def undo(
         self, reduced: Problem, kept: NDArray[np.intp], x: Floats, duals: Floats, places: Basis
     ) -> None: ...

@@ -53,6 +53,10 @@ cdef class Journal:
         matrix.work += matrix.length[line]
         return 0
 
+    @property
+    def size(self):
+        return self.steps.nbytes + self.index.nbytes + self.value.nbytes
+
     def undo(self, reduced, kept, double[::1] x, double[::1] duals, signed char[::1] places):
         """Complete in place a solution of `reduced`, which lies at `kept` among all the lines."""
         cdef Postsolve postsolve = Postsolve(self, x, duals, places, True)

@@ -1,5 +1,6 @@
 from libc.math cimport INFINITY
 
+from solver.core.watch cimport Watch
 from solver.presolve.journal cimport Journal
 from solver.presolve.matrix cimport Matrix
 
@@ -20,6 +21,10 @@ cdef class Model(Matrix):
     cdef double[::1] least, most, size
     cdef int[::1] least_infinite, most_infinite
 
+    cdef Watch watch
+    cdef unsigned int steps
+
+    cdef bint may_go_on(self) except -1
     cdef int next_waiting(self) noexcept
     cdef void touch_crossing(self, int line) noexcept
     cdef bint may_scan(self, int line) noexcept

@@ -4,6 +4,7 @@ from libc.math cimport INFINITY
 
 import numpy as np
 
+from solver.core.watch cimport Watch, now
 from solver.presolve.journal cimport (
     AT_LOWER,
     AT_UPPER,
@@ -30,8 +31,9 @@ class Unbounded(Exception):
 
 
 cdef class Model(Matrix):
-    def __init__(self, problem):
+    def __init__(self, problem, Watch watch):
         cdef int line
+        self.watch = watch
         Matrix.__init__(self, problem.A)
         self.journal = Journal(self.lines, self.used // 2)
         self.cost = problem.c.copy()
@@ -44,6 +46,13 @@ cdef class Model(Matrix):
         self.least, self.most, self.size = np.empty((3, self.lines))
         for line in range(self.lines):
             touch(self, line)
+
+    cdef bint may_go_on(self) except -1:
+        """Whether any of the allowed work is left. Raises Stopped at the solve's limits."""
+        self.steps += 1
+        if self.steps % 64 == 0:
+            self.watch.check(now())
+        return self.work <= 0
 
     cdef int next_waiting(self) noexcept:
         cdef int line = self.queue[self.head]

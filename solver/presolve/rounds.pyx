@@ -28,12 +28,12 @@ cdef int FILL_LIMIT = 4
 cdef double LARGEST_GROWTH = 1e9
 
 
-def reduce(problem):
+def reduce(problem, watch):
     """The journal, the lines kept, the reduced problem's parts, and any proof of infeasibility.
 
     None if nothing is gained.
     """
-    cdef Model model = Model(problem)
+    cdef Model model = Model(problem, watch)
     cdef double size = largest_number(model)
     model.work = -WORK_PER_ENTRY * (<long long>model.used // 2 + model.lines)
     proof = {}
@@ -77,7 +77,7 @@ cdef int run_rounds(Model model) except -1:
         fix_dominated(model)
         follow_changes(model)
         sweep_slacks(model)
-        if before - model.remaining <= WORTHWHILE_SHARE * before or model.work > 0:
+        if before - model.remaining <= WORTHWHILE_SHARE * before or not model.may_go_on():
             break
         renew_long_lines(model)
     return 0
@@ -95,7 +95,7 @@ cdef void renew_long_lines(Model model) noexcept:
 
 cdef int follow_changes(Model model) except -1:
     cdef int line
-    while model.waiting and model.work <= 0:
+    while model.waiting and model.may_go_on():
         line = model.next_waiting()
         if model.removed[line]:
             continue
@@ -110,11 +110,11 @@ cdef int sweep_free(Model model, int fill_limit) except -1:
     """Singletons go first: they add no entries, and other substitutions would lengthen them."""
     cdef int column
     for column in range(model.columns):
-        if model.length[column] == 1 and model.work <= 0:
+        if model.length[column] == 1 and model.may_go_on():
             eliminate_free(model, column, fill_limit)
     follow_changes(model)
     for column in range(model.columns):
-        if model.length[column] and model.work <= 0:
+        if model.length[column] and model.may_go_on():
             eliminate_free(model, column, fill_limit)
     return follow_changes(model)
 

@@ -9,8 +9,21 @@ cpdef enum Outcome:
     INFEASIBLE
     UNBOUNDED
     UNFINISHED  # the revised algorithm should go on from here
-    LOST        # numerical trouble keeps undoing the progress
-    REFRESH     # within an algorithm: factorize and recompute, then go on
+    FAILED      # numerical trouble keeps undoing the progress
+    REBUILD     # within an algorithm: factorize and recompute, for `reason`, then go on
+
+
+cpdef enum Reason:
+    START               # a run or a phase begins
+    UPDATES_COSTLY      # the updates have come to cost more than a factorization
+    SINGULAR_BASIS      # a pivot made the basis singular
+    PIVOT_MISMATCH      # the pivot differs between its row and its column
+    FEASIBLE            # Phase I has ended
+    NO_PROGRESS         # the algorithm is about to give up
+    CONFIRM_OUTCOME     # an outcome counts only on fresh factors
+    ALLOW_SMALL_PIVOTS  # only rejected candidates are left
+    BOUNDS_RESTORED     # shifts and perturbations have been undone
+    REASONS
 
 
 cdef class Algorithm:
@@ -18,14 +31,18 @@ cdef class Algorithm:
     cdef Watch watch
     cdef readonly PivotingRule rule
     cdef readonly double[::1] ray
-    cdef int setbacks, repairs_seen
+    cdef int troubles, repairs_seen
     cdef long long progressed_at
     cdef double least
-    cdef bint phase1, has_other_bounds, takes_small_pivots, overruled
+    cdef bint phase1, has_other_bounds, takes_small_pivots, overruled, nearly_done
+    cdef Reason reason
+    cdef long long counts[<int>REASONS]
 
     cdef int solve(self) except -1 nogil
+    cdef int rebuild_for(self, Reason reason) noexcept nogil
+    cdef int rebuild_for_updates(self) noexcept nogil
     cdef int factorize(self) except -1 nogil
-    cdef bint is_lost(self) noexcept nogil
+    cdef bint has_failed(self) noexcept nogil
     cdef void expect_progress(self) noexcept nogil
     cdef void note_progress(self, double minimized) noexcept nogil
     cdef bint is_too_small(self, double pivot, double largest) noexcept nogil

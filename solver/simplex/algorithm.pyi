@@ -8,11 +8,11 @@ class Outcome(IntEnum):
     INFEASIBLE = 1
     UNBOUNDED = 2
     UNFINISHED = 3
-    LOST = 4
-    REFRESH = 5
+    FAILED = 4
+    REBUILD = 5
 
 class Algorithm:
     chooses_rows: bool
     ray: memoryview
     def __init__(self, tableau: Tableau, rule_class: type[PivotingRule]) -> None: ...
-    def run(self) -> Outcome: ...
+    def run(self, nearly_done: bool) -> Outcome: ...

@@ -9,16 +9,16 @@ from solver.core.vector cimport Vector, larger
 from solver.core.watch cimport now
 from solver.simplex.tableau cimport Tableau
 
-cdef int MOST_SETBACKS = 200
+cdef int MOST_TROUBLES = 200
 # Iterations without progress, for each variable and besides, before the algorithm gives up.
 cdef long long PATIENCE_EACH = 10, PATIENCE = 5000
 
 
 cdef class Algorithm:
-    """`run` may be called again, to go on with tighter tolerances.
+    """A *rebuild* factorizes the basis and recomputes everything that pivots only update.
 
     After INFEASIBLE, `ray[:rows]` holds the multipliers that prove it. After UNBOUNDED,
-    `ray[:columns]` is a direction without end.
+    `ray[:variables]` is a direction without end.
     """
 
     chooses_rows = False
@@ -28,34 +28,50 @@ cdef class Algorithm:
         self.rule = rule_class(tableau, tableau.rows if self.chooses_rows else tableau.variables)
         self.ray = np.zeros(tableau.variables + 1)
 
-    def run(self):
+    @property
+    def rebuilds(self):
+        """How many there have been for each reason."""
+        return {Reason(k): self.counts[k] for k in range(<int>REASONS) if self.counts[k]}
+
+    def run(self, bint nearly_done):
+        """`nearly_done` says that the basis is only a few pivots from the end."""
         cdef int outcome
-        self.setbacks, self.repairs_seen = 0, -1
+        self.nearly_done, self.reason = nearly_done, START
+        self.troubles, self.repairs_seen = 0, -1
         self.expect_progress()
         with nogil:
             outcome = self.solve()
         return Outcome(outcome)
 
     cdef int solve(self) except -1 nogil:
-        return LOST
+        return FAILED
+
+    cdef int rebuild_for(self, Reason reason) noexcept nogil:
+        self.reason = reason
+        return REBUILD
+
+    cdef int rebuild_for_updates(self) noexcept nogil:
+        return self.rebuild_for(UPDATES_COSTLY if self.tableau.factorized else SINGULAR_BASIS)
 
     cdef int factorize(self) except -1 nogil:
-        """Return whether the basis is another than the one that the pivots led to."""
+        """Begin a rebuild. Return whether the basis is another than the pivots led to."""
+        self.counts[<int>self.reason] += 1
+        self.reason = START
         self.watch.check(now())
         self.tableau.factorize()
         if self.repairs_seen == self.tableau.repairs:
             return False
-        self.setbacks += 1
+        self.troubles += 1
         self.repairs_seen = self.tableau.repairs
         cdef double started = now()
         self.rule.start()
         self.watch.pivoting_seconds += now() - started
         return True
 
-    cdef bint is_lost(self) noexcept nogil:
+    cdef bint has_failed(self) noexcept nogil:
         cdef long long idle = self.watch.iterations - self.progressed_at
         return (
-            self.setbacks > MOST_SETBACKS
+            self.troubles > MOST_TROUBLES
             or idle > PATIENCE + PATIENCE_EACH * self.tableau.variables
         )
 

@@ -12,7 +12,10 @@ from libc.math cimport INFINITY, fabs
 
 from solver.core.tolerances cimport COST_PERTURBATION, RELATIVE_PIVOT, SMALLEST_PIVOT
 from solver.core.vector cimport Vector, larger, only_if
-from solver.simplex.algorithm cimport INFEASIBLE, LOST, OPTIMAL, REFRESH, UNFINISHED, Algorithm
+from solver.simplex.algorithm cimport (
+    ALLOW_SMALL_PIVOTS, CONFIRM_OUTCOME, FAILED, INFEASIBLE, OPTIMAL, PIVOT_MISMATCH, REBUILD,
+    UNFINISHED, Algorithm,
+)
 from solver.simplex.dual_ratio cimport DualRatioTest
 from solver.simplex.tableau cimport FALLS, RISES, Tableau, gain_of, noise
 
@@ -24,7 +27,7 @@ cdef class Dual(Algorithm):
     chooses_rows = True
     cdef DualRatioTest ratio_test
     cdef Vector flip_column
-    cdef bint barred, has_run
+    cdef bint rejected
     cdef int stalled, perturbations
 
     def __init__(self, Tableau tableau, rule_class):
@@ -33,18 +36,16 @@ cdef class Dual(Algorithm):
 
     cdef int solve(self) except -1 nogil:
         cdef int outcome
-        cdef bint is_first_run = not self.has_run
-        self.has_run = True
         self.factorize()
         self.tableau.restore_costs()
-        if self.count_dual_infeasible(False) and is_first_run:
+        if self.count_dual_infeasible(False) and not self.nearly_done:
             self.perturb_costs()
             self.phase1 = self.has_other_bounds = True
             self.box_bounds()
             self.optimize()
             self.phase1 = self.has_other_bounds = False
             self.tableau.restore_bounds()
-        elif is_first_run and self.refresh():
+        elif not self.nearly_done and self.rebuild():
             self.perturb_costs()
         outcome = self.optimize()
         if outcome == OPTIMAL and self.tableau.costs_moved:
@@ -56,7 +57,7 @@ cdef class Dual(Algorithm):
     cdef int iterate(self) except -1 nogil:
         cdef int leaving_row, entering
         cdef double sign, bound
-        while not self.tableau.is_worn():
+        while not self.tableau.needs_refactorization():
             # Step 1: the test of optimality, and the leaving variable.
             leaving_row = self.choose()
             if leaving_row < 0:
@@ -77,7 +78,7 @@ cdef class Dual(Algorithm):
                 return INFEASIBLE
             entering = self.safe_entering(leaving_row, sign)
             if entering < 0:
-                self.bar(leaving_row)
+                self.reject(leaving_row)
                 continue
 
             # Step 3: the pivot.
@@ -85,15 +86,15 @@ cdef class Dual(Algorithm):
             if not self.tableau.has_drifted(entering, leaving_row):
                 self.pivot(entering, leaving_row, bound)
             elif self.tableau.update.updates:
-                break
+                return self.rebuild_for(PIVOT_MISMATCH)
             else:
-                self.bar(leaving_row)
-        return REFRESH
+                self.reject(leaving_row)
+        return self.rebuild_for_updates()
 
     cdef int safe_entering(self, int row, double sign) noexcept nogil:
         """The ratio test's choice, or if that pivot is too small its choice among the larger ones.
 
-        A reduced cost that is passed over goes only slightly wrong, and the next refresh shifts
+        A reduced cost that is passed over goes only slightly wrong, and the next rebuild shifts
         it. Giving the row up instead would, in a badly conditioned basis, waste one after another.
         """
         cdef double largest = self.ratio_test.largest
@@ -104,19 +105,22 @@ cdef class Dual(Algorithm):
     cdef int optimize(self) except -1 nogil:
         cdef int outcome
         self.expect_progress()
-        while not self.is_lost():
-            self.refresh()
+        while not self.has_failed():
+            self.rebuild()
             self.note_progress(-self.tableau.objective(&self.tableau.cost[0]))
             outcome = self.iterate()
-            if outcome == REFRESH or self.tableau.update.updates:
+            if outcome == REBUILD:
                 continue
-            if outcome == INFEASIBLE or not self.barred:
+            if self.tableau.update.updates:
+                self.reason = CONFIRM_OUTCOME
+                continue
+            if outcome == INFEASIBLE or not self.rejected:
                 return outcome
             if self.takes_small_pivots:
                 return UNFINISHED
-            self.takes_small_pivots = True
-            self.setbacks += 1
-        return LOST
+            self.reason, self.takes_small_pivots = ALLOW_SMALL_PIVOTS, True
+            self.troubles += 1
+        return FAILED
 
     cdef int pivot(self, int entering, int row, double bound) except -1 nogil:
         self.count()
@@ -158,7 +162,7 @@ cdef class Dual(Algorithm):
             measure(self.tableau, changed.indices[k], tolerance)
         self.tell_change(changed)
 
-    cdef int refresh(self) except -1 nogil:
+    cdef int rebuild(self) except -1 nogil:
         """Factorize, recompute, and restore dual feasibility. Return whether a row is violated."""
         cdef int variable, row, violated = 0
         cdef double reduced_cost, margin
@@ -183,7 +187,7 @@ cdef class Dual(Algorithm):
             measure(self.tableau, row, self.tableau.primal_tolerance)
             violated += self.tableau.gain[row] > 0
         self.rule.notice_all()
-        self.barred = False
+        self.rejected = False
         return violated > 0
 
     cdef int count_dual_infeasible(self, bint boxed_too) except -1 nogil:
@@ -222,12 +226,12 @@ cdef class Dual(Algorithm):
             self.tableau.lower[variable] = -FREE_BOX if below and above else -<double>below
             self.tableau.upper[variable] = FREE_BOX if below and above else <double>above
             if self.tableau.position[variable] < 0:
-                self.tableau.seat(variable, 0)
+                self.tableau.make_nonbasic(variable, 0)
 
-    cdef void bar(self, int row) noexcept nogil:
+    cdef void reject(self, int row) noexcept nogil:
         """Pass over a row with no safe pivot until its value changes."""
         self.tableau.gain[row] = 0
-        self.barred = self.overruled = True
+        self.rejected = self.overruled = True
 
     cdef void keep_ray(self, double sign) noexcept nogil:
         cdef int row
@@ -251,7 +255,7 @@ cdef inline int side(Tableau tableau, int variable) noexcept nogil:
 
 
 cdef inline void flip(Tableau tableau, int variable) noexcept nogil:
-    tableau.seat(
+    tableau.make_nonbasic(
         variable,
         tableau.upper[variable] if tableau.freedom[variable] == RISES else tableau.lower[variable],
     )

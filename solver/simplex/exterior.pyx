@@ -16,7 +16,9 @@ from libc.math cimport INFINITY, fabs
 from solver.core.tolerances cimport LARGEST_SHIFT, SMALLEST_PIVOT
 from solver.core.vector cimport Vector, add, larger
 from solver.core.watch cimport now
-from solver.simplex.algorithm cimport LOST, OPTIMAL, REFRESH, UNBOUNDED, UNFINISHED
+from solver.simplex.algorithm cimport (
+    CONFIRM_OUTCOME, FAILED, OPTIMAL, PIVOT_MISMATCH, REBUILD, UNBOUNDED, UNFINISHED,
+)
 from solver.simplex.dual_ratio cimport DualRatioTest
 from solver.simplex.revised cimport Revised
 from solver.simplex.tableau cimport FALLS, RISES, Tableau, gain_of
@@ -48,9 +50,9 @@ cdef class Exterior(Revised):
             self.form_sets()
             if self.size == 0 and not self.tableau.bounds_moved:
                 return OPTIMAL
-            outcome = REFRESH
-            while outcome == REFRESH:
-                outcome = self.walk() if self.renew() else LOST
+            outcome = REBUILD
+            while outcome == REBUILD:
+                outcome = self.walk() if self.rebuild_ray() else FAILED
             if outcome == UNBOUNDED and not self.tableau.bounds_moved:
                 return UNBOUNDED
             if outcome == OPTIMAL:
@@ -77,14 +79,14 @@ cdef class Exterior(Revised):
     cdef int walk(self) except -1 nogil:
         cdef int leaving_row
         cdef double rate
-        while not self.tableau.is_worn():
+        while not self.tableau.needs_refactorization():
             # Step 1: the tests for the end, and the leaving variable.
             if self.size == 0:
                 return OPTIMAL
             self.watch.check(now())
             self.ratio_test.run(self.direction, 1, self.first_arrival(), 0)
             if self.ratio_test.step == INFINITY:
-                return self.judge_ray() if self.fresh else REFRESH
+                return self.judge_ray() if self.fresh else self.rebuild_for(CONFIRM_OUTCOME)
             leaving_row = self.ratio_test.leaving_row
             if leaving_row < 0:
                 self.advance(self.ratio_test.step)
@@ -103,12 +105,12 @@ cdef class Exterior(Revised):
             if self.is_sound(leaving_row):
                 self.exchange(self.entering_test.entering, leaving_row)
             elif self.tableau.update.updates:
-                return REFRESH
+                return self.rebuild_for(PIVOT_MISMATCH)
             else:
                 # With no sound pivot in its row, the rate that blocked is rounding error.
                 self.direction.values[leaving_row] = 0
                 self.direction.tidy()
-        return REFRESH
+        return self.rebuild_for_updates()
 
     cdef bint is_sound(self, int leaving_row) noexcept nogil:
         return not (
@@ -117,11 +119,11 @@ cdef class Exterior(Revised):
             or self.tableau.has_drifted(self.entering_test.entering, leaving_row)
         )
 
-    cdef int renew(self) except -1 nogil:
+    cdef int rebuild_ray(self) except -1 nogil:
         """Factorize, and recompute y, d and the reduced costs. Return whether y is feasible."""
         cdef int k, row, variable
         cdef double excess
-        if self.factorize() or self.is_lost():
+        if self.factorize() or self.has_failed():
             return False
         self.tableau.compute_basic_values()
         for row in range(self.tableau.rows):
@@ -210,9 +212,9 @@ cdef class Exterior(Revised):
     cdef void join_q(self, int variable, double way) noexcept nogil:
         """Put a member of P on the bound ahead of it (`way` is 1) or behind it (-1)."""
         if way * self.speed[variable] > 0:
-            self.tableau.seat(variable, self.tableau.upper[variable])
+            self.tableau.make_nonbasic(variable, self.tableau.upper[variable])
         else:
-            self.tableau.seat(variable, self.tableau.lower[variable])
+            self.tableau.make_nonbasic(variable, self.tableau.lower[variable])
         self.leave_p(variable)
 
     cdef void leave_p(self, int variable) noexcept nogil:
@@ -239,7 +241,7 @@ cdef class Exterior(Revised):
         cdef int variable, row
         cdef double value, distance, direction
         while self.size:
-            if self.tableau.is_worn() and not self.renew():
+            if self.tableau.needs_refactorization() and not self.rebuild_ray():
                 break
             variable = self.members[0]
             value = self.tableau.value[variable]
@@ -252,7 +254,7 @@ cdef class Exterior(Revised):
             row = self.ratio_test.leaving_row
             if row < 0 or self.is_too_small(self.tableau.pivot_column.values[row], 1):
                 self.tableau.move(variable, distance)
-                self.tableau.seat(variable, value + distance)
+                self.tableau.make_nonbasic(variable, value + distance)
             else:
                 self.count()
                 self.tableau.compute_inverse_row(row)

@@ -12,7 +12,8 @@ from libc.math cimport INFINITY, fabs
 from solver.core.tolerances cimport LARGEST_SHIFT
 from solver.core.vector cimport Vector, add, larger, only_if
 from solver.simplex.algorithm cimport (
-    INFEASIBLE, LOST, OPTIMAL, REFRESH, UNBOUNDED, UNFINISHED, Algorithm,
+    ALLOW_SMALL_PIVOTS, BOUNDS_RESTORED, CONFIRM_OUTCOME, FAILED, FEASIBLE, INFEASIBLE, NO_PROGRESS,
+    OPTIMAL, PIVOT_MISMATCH, REBUILD, UNBOUNDED, UNFINISHED, Algorithm,
 )
 from solver.simplex.bounds cimport BoundGuard
 from solver.simplex.primal_ratio cimport PrimalRatioTest
@@ -25,7 +26,7 @@ cdef class Revised(Algorithm):
         self.on_demand = rule_class.prices_on_demand
         self.ratio_test = PrimalRatioTest(tableau, rule_class.short_steps, rule_class.lowest_index)
         self.guard, self.cost_change = BoundGuard(tableau), Vector(tableau.rows)
-        self.barred = np.empty(tableau.variables + 1, np.int32)
+        self.rejected = np.empty(tableau.variables + 1, np.int32)
 
     cdef int solve(self) except -1 nogil:
         self.guard.begin()
@@ -56,52 +57,59 @@ cdef class Revised(Algorithm):
             # Step 3: the pivot; or none, if the entering variable reaches its other bound first.
             if self.ratio_test.leaving_row >= 0:
                 if not self.pivot(entering, direction):
-                    return REFRESH
+                    return self.rebuild_for(PIVOT_MISMATCH)
             elif self.ratio_test.step < INFINITY:
                 self.flip(entering, direction)
             else:
-                self.bar(entering)
-            if self.tableau.is_worn() or self.is_lost() or (self.phase1 and self.infeasible == 0):
-                return REFRESH
+                self.reject(entering)
+            if self.tableau.needs_refactorization():
+                return self.rebuild_for_updates()
+            if self.has_failed():
+                return self.rebuild_for(NO_PROGRESS)
+            if self.phase1 and self.infeasible == 0:
+                return self.rebuild_for(FEASIBLE)
 
     cdef int optimize(self, bint until_feasible) except -1 nogil:
         """Iterate to an outcome; with `until_feasible`, to UNFINISHED at the end of Phase I."""
         cdef int outcome
         cdef bint may_shift = False
-        while not self.is_lost():
-            self.refresh(may_shift)
+        while not self.has_failed():
+            self.rebuild(may_shift)
             if until_feasible and not self.phase1:
                 return UNFINISHED
             outcome = self.iterate()
             may_shift = not self.phase1
-            if outcome == REFRESH or not self.fresh:
+            if outcome == REBUILD:
                 continue
-            if self.barred_count and outcome != UNBOUNDED and not self.takes_small_pivots:
+            if not self.fresh:
+                self.reason = CONFIRM_OUTCOME
+            elif self.rejected_count and outcome != UNBOUNDED and not self.takes_small_pivots:
+                self.reason = ALLOW_SMALL_PIVOTS
                 self.takes_small_pivots = True
-                self.setbacks += 1
+                self.troubles += 1
             elif self.guard.may_shift() and self.guard.undo():
-                may_shift = False
+                self.reason, may_shift = BOUNDS_RESTORED, False
                 self.expect_progress()
             else:
-                self.lift_bars()
+                self.clear_rejected()
                 if self.guard.undo():
                     self.tableau.compute_basic_values()
                 if outcome == INFEASIBLE:
                     self.ray[:self.tableau.rows] = self.tableau.duals[:self.tableau.rows]
                 return outcome
-        self.lift_bars()
-        return LOST
+        self.clear_rejected()
+        return FAILED
 
-    cdef int refresh(self, bint may_shift) except -1 nogil:
+    cdef int rebuild(self, bint may_shift) except -1 nogil:
         """Factorize, recompute every value, and set the costs for the phase that they call for."""
         cdef int row, variable
         cdef double gain, infeasibility
-        self.lift_bars()
+        self.clear_rejected()
         self.factorize()
         self.tableau.compute_basic_values()
         infeasibility = self.classify_all(may_shift)
         if self.phase1 != (self.infeasible > 0):
-            self.setbacks += not self.phase1
+            self.troubles += not self.phase1
             self.expect_progress()
         self.phase1 = self.ratio_test.phase1 = self.infeasible > 0
         if self.phase1:
@@ -162,7 +170,7 @@ cdef class Revised(Algorithm):
     cdef int flip(self, int entering, double direction) except -1 nogil:
         self.count()
         self.tableau.move(entering, direction * self.ratio_test.step)
-        self.tableau.seat(entering, self.tableau.value[entering])
+        self.tableau.make_nonbasic(entering, self.tableau.value[entering])
         self.tableau.gain[entering] = 0
         self.fresh = False
         return self.reprice()
@@ -174,11 +182,11 @@ cdef class Revised(Algorithm):
         cdef double step = larger(0, self.ratio_test.step)
         cdef double dual_step = self.tableau.reduced_costs[entering] / pivot
         if self.is_too_small(pivot, self.ratio_test.largest):
-            self.bar(entering)
+            self.reject(entering)
             return True
         self.tableau.compute_inverse_row(row)
         if self.tableau.has_drifted(entering, row):
-            self.bar(entering)
+            self.reject(entering)
             return self.tableau.update.updates == 0
         self.count()
         if self.ratio_test.step < 0:
@@ -212,7 +220,7 @@ cdef class Revised(Algorithm):
         self.cost_change.clear()
         for k in range(self.tableau.pivot_column.count):
             row = self.tableau.pivot_column.indices[k]
-            # The ratio test keeps the feasible ones so; a refresh catches any that drift out.
+            # The ratio test keeps the feasible ones so; a rebuild catches any that drift out.
             if self.tableau.basic_cost[row] != 0:
                 change = self.classify(row)
                 if change:
@@ -244,18 +252,18 @@ cdef class Revised(Algorithm):
             self.tableau.gain[index] = only_if(gain, gain > tolerance)
         self.tell_change(self.tableau.pivot_row)
 
-    cdef void bar(self, int variable) noexcept nogil:
-        """Keep a variable with no safe pivot from being chosen until the next refresh."""
+    cdef void reject(self, int variable) noexcept nogil:
+        """Keep a variable with no safe pivot from being chosen until the next rebuild."""
         self.tableau.freedom[variable], self.tableau.gain[variable] = STILL, 0
-        self.barred[self.barred_count] = variable
-        self.barred_count += 1
+        self.rejected[self.rejected_count] = variable
+        self.rejected_count += 1
         self.overruled = True
 
-    cdef void lift_bars(self) noexcept nogil:
+    cdef void clear_rejected(self) noexcept nogil:
         cdef int k
-        for k in range(self.barred_count):
-            self.tableau.seat(self.barred[k], self.tableau.value[self.barred[k]])
-        self.barred_count = 0
+        for k in range(self.rejected_count):
+            self.tableau.make_nonbasic(self.rejected[k], self.tableau.value[self.rejected[k]])
+        self.rejected_count = 0
 
     cdef void keep_ray(self, int entering, double direction) noexcept nogil:
         cdef int row

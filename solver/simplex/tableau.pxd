@@ -28,7 +28,7 @@ cdef class Tableau:
     cdef double primal_tolerance, dual_tolerance, asked_dual_tolerance
     cdef Matrix matrix
     cdef BasisUpdate update
-    cdef Elimination rescue
+    cdef Elimination rank_finder
     cdef Watch watch
     cdef bint factorized, bounds_moved, costs_moved
 
@@ -41,7 +41,7 @@ cdef class Tableau:
     cdef readonly Vector pivot_column, inverse_row, pivot_row
     cdef Vector scratch
 
-    cdef void seat(self, int variable, double near) noexcept nogil
+    cdef void make_nonbasic(self, int variable, double near) noexcept nogil
     cdef void restore_bounds(self) noexcept nogil
     cdef void restore_costs(self) noexcept nogil
     cdef int factorize(self) except -1 nogil
@@ -55,7 +55,7 @@ cdef class Tableau:
     cdef bint has_drifted(self, int entering, int leaving_row) noexcept nogil
     cdef void move(self, int variable, double change) noexcept nogil
     cdef int exchange(self, int entering, int leaving_row, double bound) except -1 nogil
-    cdef bint is_worn(self) noexcept nogil
+    cdef bint needs_refactorization(self) noexcept nogil
     cdef double objective(self, const double *cost) noexcept nogil
 
 

@@ -94,18 +94,7 @@ cdef class Tableau:
         values[self.basic[:self.rows]] = self.basic_value[:self.rows]
         return values
 
-    def refine(self):
-        """One step of iterative refinement, for the digits that an ill-conditioned basis lost."""
-        cdef int row
-        cdef double[::1] values = np.append(self.values(), 0)  # never empty
-        self.scratch.values[:self.rows] = values[self.columns:self.variables]
-        self.matrix.accumulate(&values[0], &self.scratch.values[0])
-        self.scratch.reindex()
-        self.update.solve(self.scratch)
-        for row in range(self.rows):
-            self.basic_value[row] -= self.scratch.values[row]
-
-    cdef void seat(self, int variable, double near) noexcept nogil:
+    cdef void make_nonbasic(self, int variable, double near) noexcept nogil:
         """Put a nonbasic variable on its bound that is closest to `near`."""
         cdef double lower = self.lower[variable], upper = self.upper[variable]
         if lower == -INFINITY and upper == INFINITY:
@@ -123,7 +112,7 @@ cdef class Tableau:
             self.lower[variable] = self.given_lower[variable]
             self.upper[variable] = self.given_upper[variable]
             if self.position[variable] < 0:
-                self.seat(variable, self.value[variable])
+                self.make_nonbasic(variable, self.value[variable])
             else:
                 self.value[variable], self.freedom[variable] = 0, STILL
         self.bounds_moved = False
@@ -149,17 +138,17 @@ cdef class Tableau:
     cdef int repair(self, bint thorough) except -1 with gil:
         """Swap the columns that depend on the others, or if `thorough` all, for slacks."""
         cdef int position, leaving, slack, row = 0
-        if self.rescue is None:
-            self.rescue = Elimination(self.matrix, self.watch)
-        self.rescue.run(self.basic)
+        if self.rank_finder is None:
+            self.rank_finder = Elimination(self.matrix, self.watch)
+        self.rank_finder.run(self.basic)
         for position in range(self.rows):
             leaving = self.basic[position]
             if leaving >= self.columns or not (
-                thorough or self.rescue.pivots.position_slot[position] < 0
+                thorough or self.rank_finder.pivots.position_slot[position] < 0
             ):
                 continue
             while self.position[self.columns + row] >= 0 or not (
-                thorough or self.rescue.pivots.row_slot[row] < 0
+                thorough or self.rank_finder.pivots.row_slot[row] < 0
             ):
                 row += 1
             slack = self.columns + row
@@ -245,8 +234,8 @@ cdef class Tableau:
         self.watch.update_seconds += finished - started
         return self.watch.check(finished)
 
-    cdef bint is_worn(self) noexcept nogil:
-        return not self.factorized or self.update.is_worn()
+    cdef bint needs_refactorization(self) noexcept nogil:
+        return not self.factorized or self.update.needs_refactorization()
 
     cdef double objective(self, const double *cost) noexcept nogil:
         cdef int k
@@ -265,7 +254,7 @@ cdef void swap(Tableau tableau, int entering, int row, double bound) noexcept no
     tableau.basic_lower[row] = tableau.lower[entering]
     tableau.basic_upper[row] = tableau.upper[entering]
     tableau.value[entering], tableau.freedom[entering] = 0, STILL
-    tableau.seat(leaving, bound)
+    tableau.make_nonbasic(leaving, bound)
     tableau.matrix.set_priced(entering, False)
     tableau.matrix.set_priced(
         leaving, tableau.given_lower[leaving] < tableau.given_upper[leaving]

@@ -16,4 +16,4 @@ cdef class BasisUpdate:
     cdef int solve_entering(self, Vector column) except -1 nogil
     cdef int solve_leaving(self, Vector unit) except -1 nogil
     cdef int replace(self, int position, Vector column, Vector inverse_row) except -1 nogil
-    cdef bint is_worn(self) noexcept nogil
+    cdef bint needs_refactorization(self) noexcept nogil

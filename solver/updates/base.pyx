@@ -9,7 +9,7 @@ from solver.core.matrix cimport Matrix
 from solver.core.vector cimport Vector
 from solver.core.watch cimport Watch
 
-cdef int PIVOTS_BETWEEN_REFRESHES = 100
+cdef int PIVOTS_BETWEEN_REBUILDS = 100
 
 
 cdef class BasisUpdate:
@@ -44,6 +44,6 @@ cdef class BasisUpdate:
         """Follow a pivot, given the two solves for it. Return whether B is still regular."""
         return self.factorize()
 
-    cdef bint is_worn(self) noexcept nogil:
+    cdef bint needs_refactorization(self) noexcept nogil:
         """Whether it is time to factorize and recompute, after `updates` pivots without."""
-        return self.updates >= PIVOTS_BETWEEN_REFRESHES
+        return self.updates >= PIVOTS_BETWEEN_REBUILDS

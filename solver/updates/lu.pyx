@@ -20,7 +20,7 @@ from solver.updates.singletons cimport Elimination
 from solver.updates.triangle cimport Triangle, Workspace, lowest_bit, mark
 
 cdef double SPARSE_BELOW = 0.3
-cdef double RENEWAL_COST = 8  # of one unit of counted work, against one entry in a solve
+cdef double REFACTORIZATION_COST = 8  # of one unit of counted work, against one entry in a solve
 
 
 cdef class Lu(BasisUpdate):
@@ -57,7 +57,7 @@ cdef class Lu(BasisUpdate):
         self.upper.fill(self.elimination.pivots.upper, True, self.rows, 0)
         self.upper_rows.fill(self.elimination.pivots.upper, False, self.rows, self.spare)
         self.update_work = 0
-        self.renewal_work = 2 * self.matrix.pricing_work + RENEWAL_COST * (
+        self.refactorization_work = 2 * self.matrix.pricing_work + REFACTORIZATION_COST * (
             self.elimination.pivots.work + 4 * self.rows
             + self.elimination.pivots.lower.used + self.elimination.pivots.upper.used
         )
@@ -77,10 +77,10 @@ cdef class Lu(BasisUpdate):
         self.unload_rows(vector)
         return 0
 
-    cdef bint is_worn(self) noexcept nogil:
+    cdef bint needs_refactorization(self) noexcept nogil:
         if self.starts_afresh:
-            return BasisUpdate.is_worn(self)
-        return self.updates >= self.most_updates or self.update_work > self.renewal_work
+            return BasisUpdate.needs_refactorization(self)
+        return self.updates >= self.most_updates or self.update_work > self.refactorization_work
 
     cdef void load_rows(self, Vector vector) noexcept nogil:
         load(self.work, vector, &self.elimination.pivots.row_slot[0], &self.ones[0])

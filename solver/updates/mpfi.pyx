@@ -21,7 +21,7 @@ cdef class Mpfi(LapackInverse):
         LapackInverse.__init__(self, matrix, basic, watch)
         self.starts_afresh = False
 
-    cdef bint is_worn(self) noexcept nogil:
+    cdef bint needs_refactorization(self) noexcept nogil:
         return self.updates >= max(FEWEST_UPDATES, self.size)
 
     cdef int replace(self, int position, Vector column, Vector inverse_row) except -1 nogil:

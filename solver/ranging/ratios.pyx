@@ -1,10 +1,10 @@
 """Ratio tests on every row and column of a basis's tableau, one line in memory at a time."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 
 from solver.core.matrix cimport Matrix
-from solver.core.tolerances cimport SMALLEST_PIVOT
-from solver.core.vector cimport Vector, add, smaller
+from solver.core.tolerances cimport NEGLIGIBLE, RELATIVE_PIVOT
+from solver.core.vector cimport Vector, add, larger, smaller
 from solver.core.watch cimport Watch, now
 from solver.updates.lu cimport Lu
 
@@ -12,21 +12,22 @@ from solver.updates.lu cimport Lu
 cdef class Ratios:
     """Both tests fill `steps[0]` and `steps[1]` with how far a number may fall and rise.
 
-    They are told by `room[0]` and `room[1]` how far each number that depends on it may.
+    They are told by `room[0]` and `room[1]` how far each number that depends on it may. The
+    steps are NaN if an entry that may be mere rounding would decide them.
     """
 
     cdef Matrix matrix
     cdef Watch watch
     cdef Lu factors
     cdef int[::1] basic
+    cdef readonly bint regular
 
     def __init__(self, Matrix matrix, int[::1] basic, Watch watch):
         self.matrix, self.basic, self.watch = matrix, basic, watch
         self.factors = Lu(matrix, basic, watch)
-        if matrix.rows and not self.factors.factorize():
-            raise ValueError("the result's basis is singular for this problem")
+        self.regular = matrix.rows == 0 or self.factors.factorize()
 
-    def move_bounds(self, const int[::1] rows, const double[:, ::1] room, double[:, ::1] steps):
+    def move_bounds(self, const int[::1] rows, const double[:, ::1] room, double[:, :] steps):
         """For the bounds of binding `rows`; `room` is the basic variables', by position."""
         cdef Vector column = Vector(self.matrix.rows)
         cdef int k
@@ -38,7 +39,7 @@ cdef class Ratios:
                 self.factors.solve(column)
                 ratio_test(column, room, steps, rows[k])
 
-    def move_costs(self, const double[:, ::1] room, double[:, ::1] steps):
+    def move_costs(self, const double[:, ::1] room, double[:, :] steps):
         """For the costs of basic columns; `room` is that of the reduced costs."""
         cdef Vector unit = Vector(self.matrix.rows)
         cdef Vector row = Vector(self.matrix.rows + self.matrix.columns)
@@ -59,15 +60,20 @@ cdef class Ratios:
 
 
 cdef void ratio_test(
-    Vector rates, const double[:, ::1] room, double[:, ::1] steps, int target
+    Vector rates, const double[:, ::1] room, double[:, :] steps, int target
 ) noexcept nogil:
     cdef int k, index
-    cdef bint rising
-    cdef double rate, fall = INFINITY, rise = INFINITY
+    cdef bint rising, tiny
+    cdef double rate, smallest = RELATIVE_PIVOT * larger(1, rates.largest())
+    cdef double[2] fall = [INFINITY, INFINITY]
+    cdef double[2] rise = [INFINITY, INFINITY]
     for k in range(rates.count):
         index = rates.indices[k]
         rate, rising = abs(rates.values[index]), rates.values[index] > 0
-        if rate > SMALLEST_PIVOT:
-            fall = smaller(fall, room[1 - rising, index] / rate)
-            rise = smaller(rise, room[<int>rising, index] / rate)
-    steps[0, target], steps[1, target] = fall, rise
+        if rate > NEGLIGIBLE:
+            tiny = rate < smallest
+            fall[<int>tiny] = smaller(fall[<int>tiny], room[1 - rising, index] / rate)
+            rise[<int>tiny] = smaller(rise[<int>tiny], room[<int>rising, index] / rate)
+    if fall[1] < fall[0] or rise[1] < rise[0]:
+        fall[0] = rise[0] = NAN
+    steps[0, target], steps[1, target] = fall[0], rise[0]

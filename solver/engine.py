@@ -1,0 +1,51 @@
+"""What an engine is: it takes a scaled problem, and ends at a basis with a claim about it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from solver.catalogue import Combination, load
+from solver.core.watch import Watch
+from solver.problem import Floats
+from solver.result import Basis, Status
+from solver.scaled import ScaledProblem
+
+
+@dataclass(frozen=True, eq=False)
+class Ending:
+    """Where an engine ended, in unscaled units. None of it is proved yet.
+
+    `claim` is optimal, infeasible, unbounded, or numerical failure. The `ray` of an infeasible
+    ending has a multiplier for each row, and that of an unbounded one a speed for each variable.
+    """
+
+    claim: Status
+    basis: Basis
+    x: Floats
+    duals: Floats
+    ray: Floats | None = None
+
+
+class Engine(ABC):
+    """Both ways to run raise Stopped when the watch's limits are reached."""
+
+    # Whether a crash basis should keep the duals at zero, and so the reduced costs as they are.
+    starts_dual_feasible = False
+
+    def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
+        self.scaled, self.combination, self.watch = scaled, combination, watch
+
+    @abstractmethod
+    def solve(self, start: Basis | None) -> Ending:
+        """Solve the problem. `start` is a guess, which an engine may pass over."""
+
+    @abstractmethod
+    def correct(self, start: Basis) -> Ending:
+        """Go on with tight tolerances from a basis that is only a few pivots from the end."""
+
+    @abstractmethod
+    def basis(self) -> Basis | None:
+        """Where a run that was stopped had got to."""
+
+
+def engine_class(combination: Combination) -> type[Engine]:
+    return load(combination.method("algorithm").code)

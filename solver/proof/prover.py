@@ -1,0 +1,238 @@
+"""Judges the basis at which an engine ended, and has it corrected until it proves an answer.
+
+An engine stops when every violation is within its tolerance. That is no proof: a reduced cost of
+1e-12 may gain the whole objective over a long step, and mending a violation of 1e-12 may cost as
+much. So nothing passes here but what is within its error estimate. What is left is magnified to
+the size of one, in a *correction problem* that is centred on the refined solution, and an engine
+pivots it away. This is Gleixner, Steffy and Wolter's iterative refinement (2016).
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from solver.answer import Answer
+from solver.catalogue import GENERAL, GENERAL_DENSE, Combination
+from solver.core.watch import Watch
+from solver.engine import Ending, engine_class
+from solver.problem import Floats, Problem
+from solver.proof import check, rays
+from solver.proof.model import Model
+from solver.proof.refinement import NOISE, Refined, Refiner, Unsettled
+from solver.proof.twofold import decimals, difference, dot
+from solver.result import Basis, Place, Proof, Status, within_bounds
+from solver.scaled import scale
+
+MOST_ROUNDS = 30
+# In a correction problem, a bound further away than this is left out, and a cost is cut to it.
+FAR = 1e9
+# The side that is not being corrected is magnified too, so that it gains fewer new violations.
+OTHER_SIDE = 100
+# A model that no point meets is still solved if one misses it only by the rounding of its data:
+# by this share of each missed variable's sensitivity, and by LARGEST_EXCUSED at most.
+EXCUSED_SHARE = 1e-14
+LARGEST_EXCUSED = 1e-7
+TYPED_DIGITS = 14
+EXCUSED = (
+    "Read to their last digit, the constraints contradict each other by about {:.0e}. That is "
+    "taken to be rounding in the data, and the solution misses them by so much."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Vertex:
+    """A basis's values, and how far each is from its two bounds; negative if it is past one."""
+
+    basis: Basis
+    values: Refined
+    below: Floats
+    above: Floats
+
+    @property
+    def violations(self) -> Floats:
+        return np.maximum(0, -np.minimum(self.below, self.above))
+
+
+class Prover:
+    """For one minimization, and one ending of the engine of `combination`.
+
+    `basis` is the last one judged. `overruled` says that the engine's claim was false, and that
+    another algorithm went on from it.
+    """
+
+    def __init__(self, problem: Problem, combination: Combination, watch: Watch) -> None:
+        self.problem, self.combination, self.watch = problem, combination, watch
+        self.model = Model(problem, watch)
+        self.scaled = scale(problem, "equilibration", watch)
+        self.basis: Basis | None = None
+        self.overruled = False
+        self._ray: rays.Ray | None = None  # once it is known, only a feasible point is missing
+        self._nearly_feasible: Vertex | None = None
+        self._excused = 0.0
+
+    def prove(self, ending: Ending) -> Answer | None:
+        """None if floating point cannot settle the problem from here."""
+        seen, claims = set(), set()
+        for _ in range(MOST_ROUNDS):
+            self.basis = within_bounds(ending.basis, self.problem)
+            state = (self.basis.tobytes(), ending.claim, self._excused)
+            if state in seen or not ending.claim.is_answer:
+                return None
+            seen.add(state)
+            if not claims or self._nearly_feasible is None:
+                claims.add(ending.claim)
+            try:
+                with self.watch.borrowed_memory():
+                    verdict = self._judge(replace(ending, basis=self.basis), len(seen) == 1)
+            except Unsettled:
+                return None
+            if isinstance(verdict, Answer):
+                self.overruled = bool(claims - {Status.OPTIMAL, verdict.status})
+                return verdict
+            ending = verdict
+        return None
+
+    def _judge(self, ending: Ending, first: bool) -> Answer | Ending:
+        """The answer, or else the ending of one correction."""
+        model = self.model
+        refiner = Refiner(model, self.scaled, ending.basis, self.watch)
+        if ending.claim is Status.INFEASIBLE:
+            farkas = rays.farkas(model, self.scaled, refiner, ending)
+            if self._nearly_feasible and farkas.holds_but_for_rounding and self._has_rounded_data:
+                return self._excuse(self._nearly_feasible, ending)
+            if farkas.holds:
+                return self._answer(Status.INFEASIBLE, ending.basis, farkas)
+        if ending.claim is Status.UNBOUNDED and self._ray is None:
+            ray = rays.improving(model, refiner, ending)
+            self._ray = ray if ray.holds else None
+
+        vertex = self._vertex(refiner, ending.basis)
+        feasible = not vertex.violations.any()
+        if self._ray and feasible:
+            if not check.is_feasible(model, vertex.values.twofold[:, : model.columns]):
+                raise Unsettled
+            answer = self._answer(Status.UNBOUNDED, vertex.basis, self._ray)
+            return replace(answer, x=vertex.values.rounded[: model.columns] + 0.0)
+        if not feasible and ending.claim is Status.INFEASIBLE:
+            return self._find_one_row(vertex, ending, first)
+        reduced = refiner.reduced_costs(model.costs * (self._ray is None))
+        wrong = np.where(reduced.rounded > 0, vertex.below, vertex.above) > 0
+        wrong &= reduced.rounded != 0
+        if not feasible:
+            self._remember_if_nearly_feasible(vertex)
+            return self._correct_values(vertex, reduced.rounded * ~wrong)
+        if wrong.any():
+            return self._correct_costs(vertex, reduced.rounded, wrong, ending.claim)
+        return self._optimum(vertex, reduced)
+
+    def _vertex(self, refiner: Refiner, basis: Basis) -> Vertex:
+        model = self.model
+        values = refiner.values(model.resting_values(basis))
+        below = difference(values.twofold, model.lower)
+        above = difference(model.upper, values.twofold)
+        below[np.abs(below) <= values.error] = 0
+        above[np.abs(above) <= values.error] = 0
+        return Vertex(basis, values, below, above)
+
+    def _correct_values(self, vertex: Vertex, costs: Floats) -> Ending:
+        lower, upper = self._magnified_bounds(vertex, vertex.violations)
+        return self._correct(self.combination, vertex.basis, OTHER_SIDE * costs, lower, upper)
+
+    def _correct_costs(
+        self, vertex: Vertex, reduced: Floats, wrong: np.ndarray, claim: Status
+    ) -> Ending:
+        per_unit = np.abs(self.scaled.units) * self.scaled.cost_factor
+        costs = reduced / np.abs(reduced * per_unit)[wrong].max()
+        costs = np.clip(costs, -FAR / per_unit, FAR / per_unit)
+        bounds = -OTHER_SIDE * vertex.below, OTHER_SIDE * vertex.above
+        if claim is not Status.UNBOUNDED:
+            return self._correct(self.combination, vertex.basis, costs, *bounds)
+        # The revised algorithm's ray moves one variable, so it needs no exact weights.
+        with self.watch.safeguard():
+            return self._correct(self._helper("revised"), vertex.basis, costs, *bounds)
+
+    def _find_one_row(self, vertex: Vertex, ending: Ending, first: bool) -> Ending:
+        """The dual algorithm's ray is one row of the tableau, so it needs no exact weights."""
+        assert ending.ray is not None
+        idle = np.concatenate((np.zeros(self.model.columns, bool), ending.ray == 0))
+        idle &= (vertex.basis == Place.BASIC) & first
+        violations = vertex.violations * ~idle
+        lower, upper = self._magnified_bounds(
+            vertex, violations if violations.any() else vertex.violations
+        )
+        lower[idle], upper[idle] = -np.inf, np.inf
+        with self.watch.safeguard():
+            return self._correct(self._helper("dual"), vertex.basis, 0 * violations, lower, upper)
+
+    def _magnified_bounds(self, vertex: Vertex, violations: Floats) -> tuple[Floats, Floats]:
+        sizes = np.abs(self.scaled.units)
+        largest = (violations / sizes).max()
+        below, above = vertex.below / largest, vertex.above / largest
+        below[below > FAR * sizes] = np.inf
+        above[above > FAR * sizes] = np.inf
+        return -below, above
+
+    def _helper(self, algorithm: str) -> Combination:
+        return replace(GENERAL_DENSE if self.problem.is_dense else GENERAL, algorithm=algorithm)
+
+    def _correct(
+        self, combination: Combination, basis: Basis, costs: Floats, lower: Floats, upper: Floats
+    ) -> Ending:
+        correction = self.scaled.restated(costs, lower, upper)
+        with self.watch.untraced():
+            return engine_class(combination)(correction, combination, self.watch).correct(basis)
+
+    def _remember_if_nearly_feasible(self, vertex: Vertex) -> None:
+        rounding = EXCUSED_SHARE / NOISE * vertex.values.error
+        allowed = np.minimum(LARGEST_EXCUSED - self._excused, rounding)
+        if self._nearly_feasible is None and (vertex.violations <= allowed).all():
+            self._nearly_feasible = vertex
+
+    @cached_property
+    def _has_rounded_data(self) -> bool:
+        """Whether some number is longer than anyone would type, as 1/3 is once it is computed."""
+        problem = self.problem
+        entries = problem.A.ravel() if problem.is_dense else problem.A.data
+        return any(
+            float(f"{number:.{TYPED_DIGITS}g}") != number and not number.is_integer()
+            for numbers in (*problem.variable_bounds, entries)
+            for number in np.unique(numbers).tolist()
+        )
+
+    def _excuse(self, vertex: Vertex, ending: Ending) -> Ending:
+        """Move the missed bounds out to the vertex, and go on from there."""
+        model, values = self.model, vertex.values.twofold
+        model.lower = np.where(vertex.below < 0, values, model.lower)
+        model.upper = np.where(vertex.above < 0, values, model.upper)
+        self._excused += vertex.violations.max()
+        self._nearly_feasible = None
+        return replace(ending, claim=Status.OPTIMAL, basis=vertex.basis, ray=None)
+
+    def _optimum(self, vertex: Vertex, reduced: Refined) -> Answer:
+        model, columns = self.model, self.model.columns
+        x = vertex.values.twofold[:, :columns]
+        residuals = check.optimum(model, x, reduced.twofold[:, columns:])
+        if residuals is None:
+            raise Unsettled
+        costs = np.concatenate((model.costs[:, :columns], [[1.0], [0.0]]), axis=1)
+        values = np.concatenate((x, decimals(np.array([model.constant]))), axis=1)
+        objective, terms = dot(costs, values)
+        return replace(
+            self._answer(Status.OPTIMAL, vertex.basis),
+            objective=0.0 if abs(objective) < NOISE * terms else objective,
+            x=x[0] + 0.0,
+            duals=reduced.rounded[columns:],
+            reduced_costs=reduced.rounded[:columns],
+            residuals=replace(residuals, primal=residuals.primal + float(self._excused)),
+        )
+
+    def _answer(self, status: Status, basis: Basis, ray: rays.Ray | None = None) -> Answer:
+        return Answer(
+            status,
+            Proof.FLOATING,
+            basis,
+            ray=ray.direction if ray else None,
+            weights=ray.weights if ray else None,
+            warnings=(EXCUSED.format(self._excused),) if self._excused else (),
+        )

@@ -1,0 +1,71 @@
+"""The rays that prove a problem infeasible or unbounded, computed anew from an engine's basis.
+
+An engine's own ray has leftovers where it should have zeros. So only its *weights* are taken from
+it: the few numbers from which the basis gives all the others.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.engine import Ending
+from solver.problem import Floats
+from solver.proof import check
+from solver.proof.model import Model
+from solver.proof.refinement import Refiner
+from solver.proof.twofold import decimals
+from solver.result import Place
+from solver.scaled import ScaledProblem
+
+# A scaled weight below this share of the largest is the engine's rounding.
+SMALLEST_WEIGHT = 1e-7
+# Weights are cut to this many digits, so that those that should be equal are.
+WEIGHT_DIGITS = 11
+# A leftover of this share of its terms may come from the rounding of the problem's own numbers.
+DATA_ROUNDING = 1e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Ray:
+    direction: Floats  # with a largest entry of one
+    weights: Floats
+    holds: bool
+    holds_but_for_rounding: bool = False
+
+
+def farkas(model: Model, scaled: ScaledProblem, refiner: Refiner, ending: Ending) -> Ray:
+    """Multipliers of the rows, from the costs that the engine's ray puts on the basic variables."""
+    assert ending.ray is not None
+    given = np.concatenate((ending.ray @ scaled.problem.A, -ending.ray))
+    sizes = np.abs(given * scaled.units) * (ending.basis == Place.BASIC)
+    weights = _cut(np.where(sizes > SMALLEST_WEIGHT * sizes.max(initial=0), given, 0.0))
+    costs = decimals(weights)
+    combined = refiner.reduced_costs(costs).twofold - costs
+    y = combined[:, model.columns :]
+    unbacked = np.isinf(np.where(combined[0] > 0, model.lower[0], model.upper[0]))
+    leftovers = np.abs(combined[0]) * unbacked
+    holds = not leftovers.any() and check.is_farkas_ray(model, y)
+    terms = np.concatenate((model.matrix.sizes_by_column(np.abs(y[0])), np.zeros(model.rows)))
+    nearly = bool(leftovers.any() and (leftovers <= DATA_ROUNDING * terms).all())
+    return Ray(normalized(y[0]), weights, holds, holds or nearly)
+
+
+def improving(model: Model, refiner: Refiner, ending: Ending) -> Ray:
+    """A direction of the columns, from the speeds of the nonbasic variables in the engine's ray."""
+    assert ending.ray is not None
+    weights = _cut(np.where(ending.basis == Place.BASIC, 0.0, ending.ray))
+    speeds = refiner.values(decimals(weights))
+    limited = np.isfinite(np.where(speeds.rounded > 0, model.upper[0], model.lower[0]))
+    direction = speeds.twofold[:, : model.columns]
+    holds = not speeds.rounded[limited].any() and check.is_improving_ray(model, direction)
+    return Ray(normalized(direction[0]), weights, holds)
+
+
+def normalized(ray: Floats) -> Floats:
+    return ray / (np.abs(ray).max(initial=0) or 1.0) + 0.0
+
+
+def _cut(weights: Floats) -> Floats:
+    cut, used = np.zeros(len(weights)), np.flatnonzero(np.nan_to_num(weights, posinf=0, neginf=0))
+    cut[used] = [float(f"{one:.{WEIGHT_DIGITS}g}") for one in normalized(weights[used]).tolist()]
+    return cut

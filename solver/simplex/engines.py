@@ -1,0 +1,90 @@
+"""The three simplex algorithms as engines."""
+
+import numpy as np
+
+from solver.catalogue import Combination, load
+from solver.core.watch import Watch
+from solver.engine import Ending, Engine
+from solver.result import Basis, Place, Status
+from solver.scaled import ScaledProblem
+from solver.simplex.algorithm import Algorithm, Outcome
+from solver.simplex.dual import Dual
+from solver.simplex.exterior import Exterior
+from solver.simplex.revised import Revised
+from solver.simplex.tableau import Tableau
+
+BYTES_PER_ROW = 450
+BYTES_PER_COLUMN = 100
+# How far a scaled value or reduced cost may be on the wrong side.
+TOLERANCE = 1e-7
+TIGHT_TOLERANCE = 1e-9
+_CLAIMS = {
+    Outcome.OPTIMAL: Status.OPTIMAL,
+    Outcome.INFEASIBLE: Status.INFEASIBLE,
+    Outcome.UNBOUNDED: Status.UNBOUNDED,
+}
+
+
+class SimplexEngine(Engine):
+    algorithm_class: type[Algorithm]
+
+    def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
+        super().__init__(scaled, combination, watch)
+        problem, rule = scaled.problem, combination.method("pivoting")
+        watch.claim(BYTES_PER_ROW * problem.rows + BYTES_PER_COLUMN * problem.columns)
+        update_class = load(combination.method("update").code)
+        self.tableau = Tableau(
+            scaled.matrix, scaled.costs, scaled.lower, scaled.upper, update_class, watch
+        )
+        rule_class = load(rule.row_code if self.algorithm_class.chooses_rows else rule.code)
+        self.algorithm = self.algorithm_class(self.tableau, rule_class)
+
+    def solve(self, start: Basis | None) -> Ending:
+        """Without a start, the slacks are basic and each variable is on its bound nearest zero."""
+        if start is None:
+            start = np.full(len(self.scaled.units), Place.BASIC, np.int8)
+            start[: self.scaled.problem.columns] = Place.AT_ZERO
+        self.tableau.set_basis(self.scaled.mirrored(start))
+        return self.run(TOLERANCE, nearly_done=False)
+
+    def correct(self, start: Basis) -> Ending:
+        self.tableau.set_basis(self.scaled.mirrored(start))
+        return self.run(TIGHT_TOLERANCE, nearly_done=True)
+
+    def basis(self) -> Basis:
+        return self.scaled.mirrored(self.tableau.places())
+
+    def run(self, tolerance: float, nearly_done: bool) -> Ending:
+        """Go on from the tableau's basis."""
+        scaled, algorithm = self.scaled, self.algorithm
+        self.tableau.set_tolerances(tolerance, tolerance)
+        outcome = algorithm.run(nearly_done)
+        if outcome is Outcome.UNFINISHED:
+            algorithm = Revised(self.tableau, load(self.combination.method("pivoting").code))
+            with self.watch.safeguard():
+                outcome = algorithm.run(True)
+        ray = None
+        if outcome is Outcome.INFEASIBLE:
+            ray = np.asarray(algorithm.ray)[: scaled.problem.rows] * scaled.row_factors
+        elif outcome is Outcome.UNBOUNDED:
+            ray = np.asarray(algorithm.ray)[:-1] * scaled.units
+        return Ending(
+            _CLAIMS.get(outcome, Status.NUMERICAL_FAILURE),
+            self.basis(),
+            x=(self.tableau.values() * scaled.units)[: scaled.problem.columns],
+            duals=np.asarray(self.tableau.duals)[:-1] * scaled.row_factors / scaled.cost_factor,
+            ray=ray,
+        )
+
+
+class RevisedEngine(SimplexEngine):
+    algorithm_class = Revised
+
+
+class ExteriorEngine(SimplexEngine):
+    algorithm_class = Exterior
+
+
+class DualEngine(SimplexEngine):
+    algorithm_class = Dual
+    starts_dual_feasible = True

@@ -1,0 +1,3 @@
+from solver.simplex.algorithm import Algorithm
+
+class Exterior(Algorithm): ...
