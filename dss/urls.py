@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("dss.runs.urls")),
     path("runs/<int:pk>/", include("dss.reports.urls")),
     path("runs/<int:pk>/", include("dss.answers.urls")),
+    path("runs/<int:pk>/", include("dss.confirming.urls")),
     path("compare/", include("dss.comparing.urls")),
     path("", include("dss.pictures.urls")),
     path("", include("dss.sharing.urls")),

@@ -9,6 +9,7 @@ import numpy as np
 import solver
 from dss.answers import sentences
 from dss.answers.tables import Arrays, Table, tables_of
+from dss.confirming.verdicts import Verdict
 from dss.pages.formatting import counted
 from solver import Problem, Result, Status
 
@@ -18,6 +19,7 @@ CONFLICT = ("rows", "lower_bounds", "upper_bounds")
 @dataclass(frozen=True)
 class FullAnswer:
     result: Result
+    verdict: Verdict
     tables: dict[str, Table]
     summary: dict[str, Any]
     final: bool

@@ -13,15 +13,11 @@ from dss.answers import analysis, changes
 from dss.answers.models import Analysis, WhatIf, Workbook
 from dss.answers.tables import tables_of
 from dss.answers.workbook import render_workbook
+from dss.confirming.services import verdict_of
 from dss.jobs.queue import task
 from dss.runs.models import Run
-from dss.runs.services import default_time_limit, stored_result
+from dss.runs.services import patience, stored_result
 from solver.racing.measurement import FAILED
-
-
-def patience(run: Run) -> float:
-    """The seconds that a worker gives to one question about this run."""
-    return max(run.time_limit, default_time_limit())
 
 
 def store_analysis(
@@ -38,6 +34,8 @@ def store_analysis(
     final = last_try or summary["complete"]
     fields = {"content": buffer.getvalue(), "summary": summary, "final": final}
     with transaction.atomic():
+        if not _still_stands(run, result):
+            return None
         stored, is_new = Analysis.objects.get_or_create(run=run, defaults=fields)
         if final and not is_new and not stored.final:
             stored = Analysis(run=run, **fields)
@@ -45,12 +43,17 @@ def store_analysis(
     return stored
 
 
+def _still_stands(run: Run, result: solver.Result) -> bool:
+    """Whether no exact answer has replaced this one. Call it in the transaction that stores."""
+    return Run.objects.select_for_update().filter(pk=run.pk, proof=result.proof or "").exists()
+
+
 def load_answer(run: Run, stored: Analysis) -> analysis.FullAnswer:
-    result = stored_result(run)
-    assert result is not None
+    result, verdict = stored_result(run), verdict_of(run)
+    assert result is not None and verdict is not None
     with np.load(io.BytesIO(stored.content), allow_pickle=False) as archive:
         tables = tables_of(run.problem.load(), result, dict(archive))
-    return analysis.FullAnswer(result, tables, stored.summary, stored.final)
+    return analysis.FullAnswer(result, verdict, tables, stored.summary, stored.final)
 
 
 def _keep_what_was_found(run_id: int, cause: str) -> None:
@@ -68,8 +71,11 @@ def make_workbook(run_id: int, cancelled: Callable[[], bool]) -> None:
     analyse_answer.work(run_id, cancelled)
     if stored := Analysis.objects.filter(run=run_id, final=True).first():
         run = stored.run
-        content = render_workbook(run.problem.name, load_answer(run, stored))
-        Workbook(run=run, content=content).save()
+        answer = load_answer(run, stored)
+        content = render_workbook(run.problem.name, answer)
+        with transaction.atomic():
+            if _still_stands(run, answer.result):
+                Workbook(run=run, content=content).save()
 
 
 def outcome_of(

@@ -9,11 +9,13 @@ from dss.answers import exports, services, tasks
 from dss.answers.forms import WhatIfForm
 from dss.answers.models import Analysis, Change, WhatIf, Workbook
 from dss.answers.tables import Row
+from dss.confirming.services import verdict_of
 from dss.pages.formatting import STATUS_LABELS
 from dss.pages.http import Request, page_of, posted
 from dss.runs.access import run_url
 from dss.runs.models import Run
 from dss.runs.views import own_run
+from solver.result import Proof
 
 SUGGESTED_NAMES = 500
 MOVES = {"variables": "Variables", "activities": "Activities", "shadow_prices": "Shadow prices"}
@@ -38,6 +40,7 @@ def page(request: Request, run: Run) -> HttpResponse:
         "problem": run.problem,
         "answer": answer,
         "summary": answer.summary,
+        "verdict": answer.verdict,
         "counts": {key: len(table) for key, table in found.items()},
         "shown": shown,
         "search": search,
@@ -123,6 +126,8 @@ def _what_if_page(
             run, *(request.GET.get(key, "") for key in ("change", "name"))
         ),
         "outcome": found,
+        "verdict": verdict_of(run),
+        "proof": Proof(found["proof"]).description if found.get("proof") else "",
         "status": STATUS_LABELS.get(found.get("status", "")),
         "moves": [(title, found[key]) for key, title in MOVES.items() if key in found],
         "earlier": run.what_ifs.all(),

@@ -9,6 +9,7 @@ from typing import Any
 from dss.answers.analysis import FullAnswer
 
 SHEET_ROWS = 1_000_000  # Excel allows a little more
+CELL_LETTERS = 32_767
 
 
 def render_workbook(problem_name: str, answer: FullAnswer) -> bytes:
@@ -29,6 +30,14 @@ def render_workbook(problem_name: str, answer: FullAnswer) -> bytes:
 def _summary(answer: FullAnswer) -> Iterator[Sequence[Any]]:
     yield "Status", answer.result.status.value
     yield "Objective", answer.result.objective
+    if fraction := answer.verdict.fraction:
+        yield (
+            "Exact objective",
+            fraction if len(fraction) <= CELL_LETTERS else answer.verdict.short_fraction,
+        )
+    yield "Proof", answer.verdict.description
+    if answer.verdict.correction:
+        yield "Correction", answer.verdict.correction
     for name, residual in (answer.summary["residuals"] or {}).items():
         yield f"Residual: {name}", residual
     yield ()

@@ -10,7 +10,7 @@ from dss.answers.analysis import FullAnswer
 from dss.answers.tables import finite
 from dss.answers.tasks import make_workbook
 from dss.api import schemas
-from dss.api.replies import Pages, later
+from dss.api.replies import Pages, later, proved
 from dss.pages.http import Request
 from dss.runs.models import Run
 from dss.runs.views import own_run
@@ -28,8 +28,7 @@ def _answer(request: Request, pk: int) -> tuple[Run, FullAnswer]:
 def get_answer(request: Request, pk: int) -> dict[str, Any]:
     _, answer = _answer(request, pk)
     return answer.summary | {
-        "status": answer.result.status,
-        "objective": answer.result.objective,
+        **proved(answer.verdict),
         "sentences": ["".join(sentence) for sentence in answer.summary["sentences"]],
         "tables": {key: len(table) for key, table in answer.tables.items()},
         "final": answer.final,

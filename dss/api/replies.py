@@ -1,10 +1,13 @@
 """Replies that several routes share."""
 
+from typing import Any
+
 from django.http import JsonResponse
 from ninja import Field
 from ninja.errors import HttpError
 from ninja.pagination import LimitOffsetPagination
 
+from dss.confirming.verdicts import Verdict
 from dss.jobs.queue import Task
 from dss.problems.models import Problem
 from dss.runs.models import Run
@@ -30,3 +33,13 @@ def require_ended(run: Run) -> Run:
     if run.is_active:
         raise HttpError(409, "This run has not ended yet.")
     return run
+
+
+def proved(verdict: Verdict) -> dict[str, Any]:
+    """The fields that say what an answer is, and how it was proved."""
+    return vars(verdict.claim) | {
+        "proof": verdict.proof,
+        "proof_description": verdict.description,
+        "exact_objective": verdict.fraction or None,
+        "correction": verdict.correction,
+    }

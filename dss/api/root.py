@@ -10,7 +10,7 @@ from ninja.security import HttpBearer
 
 import solver
 from dss.accounts.limits import LimitError
-from dss.api import answers, comparisons, problems, runs
+from dss.api import answers, comparisons, confirmations, problems, runs
 from dss.api.models import Token
 from dss.api.schemas import Method
 from solver.catalogue import STEPS, takes
@@ -43,6 +43,7 @@ api = NinjaAPI(
 api.add_router("/problems", problems.router)
 api.add_router("/runs", runs.router)
 api.add_router("/runs", answers.router)
+api.add_router("/runs", confirmations.router)
 api.add_router("/comparison", comparisons.router)
 
 

@@ -11,6 +11,8 @@ from dss.advice.services import rank
 from dss.api import schemas
 from dss.api.replies import Pages, later, require_ended
 from dss.api.schemas import Message, RunOut
+from dss.confirming.services import verdict_of
+from dss.confirming.verdicts import Claim
 from dss.pages.http import Request
 from dss.pictures.services import quick_traces
 from dss.pictures.tasks import trace_leaders
@@ -108,7 +110,10 @@ def get_traces(request: Request, pk: int) -> Any:
 def get_reference(request: Request, pk: int) -> Any:
     """HiGHS on the same problem. The first request starts it."""
     run = require_ended(own_run(request, pk))
-    return Reference.objects.filter(run=run).first() or later(measure_reference, run)
+    if not (found := Reference.objects.filter(run=run).first()):
+        return later(measure_reference, run)
+    verdict, claim = verdict_of(run), Claim(found.status, found.objective)
+    return vars(found) | {"disagreement": verdict.disagreement(claim) if verdict else ""}
 
 
 def _link(request: Request, share: Share) -> dict[str, str]:

@@ -9,10 +9,12 @@ from pydantic import BaseModel, ConfigDict
 
 from dss.answers.models import Change
 from dss.comparing.standings import GROUPINGS
+from dss.confirming.verdicts import OLDER_CHECK
 from dss.problems.models import Problem
 from dss.runs.models import Run, Trial
 from solver.catalogue import STEPS
 from solver.racing.measurement import ANSWERS
+from solver.result import Proof
 
 # Made from the catalogue when the site starts, which a type checker cannot follow.
 if TYPE_CHECKING:
@@ -27,6 +29,8 @@ else:
         for name, step in STEPS.items()
     )
     Grouping = StrEnum("Grouping", {name: name for name in GROUPINGS})
+
+PROOFS = f"{', '.join(Proof)}, or {OLDER_CHECK} for an answer that version 0.1 stored"
 
 Id = Annotated[int, Field(ge=0, lt=2**63)]
 Text = Annotated[str, Field(pattern=r"^[^\x00]*$")]
@@ -137,11 +141,16 @@ class RunOut(Schema):
     status: Run.Status
     outcome: str = Field(description="optimal, infeasible or unbounded; empty without an answer")
     objective: float | None
+    proof: str | None = Field(description=PROOFS)
     best_seconds: float | None
     trials_total: int
     trials_done: int
     created_at: datetime
     ended_at: datetime | None
+
+    @staticmethod
+    def resolve_proof(run: Run) -> str | None:
+        return (run.proof or OLDER_CHECK) if run.outcome else None
 
 
 class Seconds(Schema):
@@ -180,6 +189,27 @@ class ReferenceOut(Schema):
     objective: float | None
     iterations: int
     seconds: float
+    refused: bool = Field(description="HiGHS would not take the model, so it has no answer.")
+    disagreement: str = Field(description="Empty unless HiGHS has another answer than the run.")
+
+
+class ProvedOut(Schema):
+    proof: str = Field(description=PROOFS)
+    proof_description: str
+    exact_objective: str | None = Field(description="p/q, once an optimum is confirmed exactly.")
+    correction: str = Field(description="Empty unless confirming showed the first answer wrong.")
+
+
+class ConfirmationIn(Strict):
+    time_limit: float | None = Field(None, description="Seconds.")
+
+
+class ConfirmationOut(ProvedOut):
+    state: Literal["waiting", "done", "failed"]
+    error: str
+    time_limit: float
+    status: str = Field(description="Of the run's answer, which is the exact one once done.")
+    objective: float | None
 
 
 class Trace(Schema):
@@ -194,7 +224,7 @@ class Link(Schema):
 TableName = Literal["variables", "constraints", "conflict", "growing"]
 
 
-class AnswerOut(Schema):
+class AnswerOut(ProvedOut):
     status: str
     objective: float | None
     residuals: dict[str, float] | None

@@ -132,6 +132,8 @@ def _print(problem: solver.Problem, report: Report) -> None:
     base.warn(report.warnings)
     print(base.describe(problem))
     print(f"{report.headline}. {report.explanation}")
+    if report.verdict:
+        print(report.verdict.description)
     print(f"{len(report.ranked):,} of {report.planned:,} trials: {report.tally or 'none'}.")
     if report.winner:
         print(f"{report.winner_title}: {report.winner.combination}")

@@ -74,10 +74,10 @@ def write(request: Request, pk: int | None = None) -> HttpResponse:
     return render(request, "problems/write.html", context)
 
 
-def _excerpt(text: str, line: int | None) -> list[tuple[int, str, bool]]:
+def _excerpt(text: str, line: int | None) -> list[tuple[str, bool]]:
     """The faulty line and its neighbours, since a text box shows no line numbers."""
     return [
-        (number, content[:200].rstrip(), number == line)
+        (f"{number:4d}  {content[:200].rstrip()}", number == line)
         for number, content in enumerate(text.split("\n"), start=1)
         if line and abs(number - line) <= 1
     ]

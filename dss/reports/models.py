@@ -9,6 +9,7 @@ class Pdf(models.Model):
     run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="pdf")
     content = models.BinaryField()
     has_reference = models.BooleanField()
+    is_confirmed = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return f"PDF of run {self.pk}"

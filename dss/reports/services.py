@@ -3,6 +3,7 @@
 from django.db.models import QuerySet
 
 from dss.answers.services import quick_summary
+from dss.confirming.services import verdict_of
 from dss.reports.models import Pdf
 from dss.reports.summary import Report
 from dss.runs.models import Answer, Machine, Reference, Run
@@ -21,6 +22,7 @@ def report_of(run: Run) -> Report:
         race=run.mode == Run.Mode.RACE,
         time_limit=run.time_limit,
         complete=run.status == Run.Status.FINISHED,
+        stored=verdict_of(run),
         highlights=answer.first() or {},
         findings=quick_summary(run),
         machines=[machine.processor for machine in machines],
@@ -29,5 +31,10 @@ def report_of(run: Run) -> Report:
 
 
 def current_pdf(run: Run) -> QuerySet[Pdf]:
-    """The stored PDF, unless a reference row has been added since it was made."""
-    return Pdf.objects.filter(run=run, has_reference=Reference.objects.filter(run=run).exists())
+    """The stored PDF, unless a reference row or a confirmation has been added since it was made."""
+    verdict = verdict_of(run)
+    return Pdf.objects.filter(
+        run=run,
+        has_reference=Reference.objects.filter(run=run).exists(),
+        is_confirmed=bool(verdict and verdict.earlier),
+    )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol
 
+from dss.confirming.verdicts import OLDER_CHECK, Claim, Verdict
 from dss.pages.formatting import STATUS_LABELS, duration, number, status_label
 from solver import Status, racing
 from solver.catalogue import STEPS
@@ -53,10 +54,11 @@ class Report:
     race: bool
     time_limit: float
     complete: bool
+    stored: Verdict | None = None  # on the site, where it may since have been confirmed
     highlights: dict[str, Any] = field(default_factory=dict)
     findings: dict[str, Any] = field(default_factory=dict)  # the summary of dss.answers.analysis
     machines: list[str] = field(default_factory=list)
-    reference: Any = None  # with status, objective, iterations and seconds
+    reference: Any = None  # with status, objective, iterations, seconds and refused
     prediction: Any = None  # a dss.runs.predictions.Outcome
 
     @cached_property
@@ -78,23 +80,30 @@ class Report:
             return "Solved with"
         return "Fastest combination" if self.complete else "Fastest so far"
 
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        if self.stored or not self.answers:
+            return self.stored
+        first = self.answers[0]
+        return Verdict(Claim(first.status, first.objective), first.proof or OLDER_CHECK)
+
     @property
     def headline(self) -> str:
-        if not self.answers:
+        if not self.verdict:
             return "No answer"
-        if self.answers[0].status == Status.OPTIMAL:
+        if self.verdict.claim.status == Status.OPTIMAL:
             extreme = "maximum" if self.problem.maximize else "minimum"
-            return f"The {extreme} is {number(self.answers[0].objective)}"
-        return f"The problem is {self.answers[0].status}"
+            return f"The {extreme} is {number(self.verdict.claim.objective)}"
+        return f"The problem is {self.verdict.claim.status}"
 
     @property
     def explanation(self) -> str:
-        if self.answers:
+        if self.verdict:
             return {
                 "optimal": "No plan that meets every constraint does better.",
                 "infeasible": "No plan meets all the constraints and bounds at once.",
                 "unbounded": "The objective improves without limit; a constraint may be missing.",
-            }[self.answers[0].status] + " This was checked against the original model."
+            }[self.verdict.claim.status]
         if any(one.is_stopped for one in self.measurements):
             limit = duration(self.time_limit)
             return f"No trial finished within {limit}. Try a longer time limit or other methods."
@@ -105,6 +114,8 @@ class Report:
         notes = self.answers[0].note.splitlines() if self.answers else []
         if not all(self._agrees(one) for one in self.answers):
             notes.append("The trials disagree on the answer: the model is numerically delicate.")
+        if self.verdict and self.verdict.correction:
+            notes.append(self.verdict.correction)
         return [*self.problem.warnings, *notes]
 
     def _agrees(self, other: Measurement) -> bool:
@@ -123,7 +134,15 @@ class Report:
 
     @property
     def reference_status(self) -> str:
+        if self.reference.refused:
+            return "Refused"
         return STATUS_LABELS.get(self.reference.status, self.reference.status)
+
+    @property
+    def disagreement(self) -> str:
+        if not self.reference or not self.verdict:
+            return ""
+        return self.verdict.disagreement(Claim(self.reference.status, self.reference.objective))
 
     @cached_property
     def has_exterior(self) -> bool:

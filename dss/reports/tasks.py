@@ -14,4 +14,9 @@ def make_pdf(run_id: int, cancelled: Callable[[], bool]) -> None:
     if run := Run.objects.filter(pk=run_id).first():
         analyse_answer.work(run_id, cancelled)
         report = report_of(run)
-        Pdf(run=run, content=render_pdf(report), has_reference=bool(report.reference)).save()
+        Pdf(
+            run=run,
+            content=render_pdf(report),
+            has_reference=bool(report.reference),
+            is_confirmed=bool(report.stored and report.stored.earlier),
+        ).save()

@@ -6,6 +6,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
+from dss.confirming.views import confirmation_context
 from dss.jobs.models import State
 from dss.pages.http import Request, download, page_of
 from dss.pictures.views import traces_context
@@ -42,7 +43,7 @@ def page(request: Request, pk: int) -> HttpResponse:
         return HttpResponseClientRefresh()
     if request.htmx.trigger == "measuring":
         return HttpResponse(status=204) if measuring else HttpResponseClientRefresh()
-    context = report_context(request, run) | _pdf_context(run)
+    context = report_context(request, run) | _pdf_context(run) | confirmation_context(run)
     return render(request, "reports/page.html", context | {"reference_job": reference_job})
 
 

@@ -37,15 +37,13 @@ def start_run(
     The trials go in the recommender's order, or as given if they were `predicted` already.
     """
     candidates = list(dict.fromkeys(combinations))
-    most = settings.PIVOTLAB_MAX_TRIAL_SECONDS
     time_limit = default_time_limit() if time_limit is None else time_limit
     problem.require_ready()
     if not candidates:
         raise ValidationError("Choose at least one combination.")
     if mode not in Run.Mode.values:
         raise ValidationError("The mode must be race or full.")
-    if not 0 < time_limit <= most:
-        raise ValidationError(f"The time limit must be above 0 and at most {most:,} seconds.")
+    check_time_limit(time_limit)
     if len(candidates) > 1 and not predicted:
         predicted = rank(problem, candidates)
         candidates = [one.combination for one in predicted]
@@ -66,6 +64,18 @@ def start_run(
         queue.wake()
     logger.info("%s is queued: problem %s, trials %s", run, problem.pk, len(candidates))
     return run
+
+
+def check_time_limit(seconds: float) -> float:
+    most = settings.PIVOTLAB_MAX_TRIAL_SECONDS
+    if not 0 < seconds <= most:
+        raise ValidationError(f"The time limit must be above 0 and at most {most:,} seconds.")
+    return seconds
+
+
+def patience(run: Run) -> float:
+    """The seconds that a worker gives to one question about this run."""
+    return max(run.time_limit, default_time_limit())
 
 
 def default_time_limit() -> float:

@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "dss.problems",
     "dss.advice",
     "dss.runs",
+    "dss.confirming",
     "dss.answers",
     "dss.pictures",
     "dss.reports",

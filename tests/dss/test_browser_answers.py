@@ -7,6 +7,7 @@ import pytest
 
 from dss.problems.examples import EXAMPLES
 from solver import formats
+from solver.result import Proof
 from tests.dss.support import AWKWARD_NAMES, INFEASIBLE, PASSWORD, UNBOUNDED, awkward_problem
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -54,9 +55,7 @@ class Keyboard:
         expect(self.page.get_by_role("link", name="Share")).to_be_visible()
 
 
-def test_from_an_answer_to_a_decision(page, service):
-    requested = []
-    page.on("request", lambda request: requested.append(request.url))
+def signed_up(page, service):
     page.set_viewport_size(PHONE)
     page.goto(f"{service.url}/accounts/signup/")
     keys = Keyboard(page)
@@ -65,6 +64,13 @@ def test_from_an_answer_to_a_decision(page, service):
     keys.write("Password confirmation", PASSWORD)
     page.keyboard.press("Enter")
     page.wait_for_url("**/problems/")
+    return keys
+
+
+def test_from_an_answer_to_a_decision(page, service):
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    keys = signed_up(page, service)
 
     keys.solve(service.url, INFEASIBLE)
     keys.press("link", "See what conflicts")
@@ -154,3 +160,12 @@ def use_a_token(page, keys):
     keys.sees("is revoked")
     keys.press("link", "HTTP API")
     keys.sees("/api/runs")
+
+
+def test_confirming_exactly(page, service):
+    keys = signed_up(page, service)
+    keys.solve(service.url, "Minimize\n x\nSubject To\n need: 0.3 x >= 0.1\nEnd")
+    keys.sees(Proof.FLOATING.description)
+    keys.press("button", "Confirm exactly")
+    keys.sees("The optimum is exactly 1/3.")
+    expect(page.get_by_role("button", name="Confirm exactly")).to_have_count(0)

@@ -115,3 +115,16 @@ def test_a_bad_variable_is_named(tmp_path):
     done = pivotlab(tmp_path, "serve", PIVOTLAB_WORKERS="many")
     assert done.returncode == 2
     assert "PIVOTLAB_WORKERS" in done.stderr
+
+
+def test_solve_gives_the_exact_optimum_only_when_asked(command, tmp_path):
+    (path := tmp_path / "third.lp").write_text("Minimize\n x\nSubject To\n 0.3 x >= 0.1\nEnd")
+    exact = json.loads(command("solve", path, "--exact", "--json")[1])
+    assert (exact["exact_objective"], exact["proof"], exact["rescued"]) == ("1/3", "exact", False)
+    plain = json.loads(command("solve", path, "--json")[1])
+    assert (plain["exact_objective"], plain["proof"]) == (None, "floating-point")
+    assert "Exactly     1/3\n" in command("solve", path, "--exact")[1]
+
+    path.write_text(INFEASIBLE)
+    none = json.loads(command("solve", path, "--exact", "--json")[1])
+    assert (none["status"], none["exact_objective"], none["proof"]) == ("infeasible", None, "exact")

@@ -1,5 +1,7 @@
 """Writes this version's database, with one of everything: `python -m tests.dss.releases`."""
 
+from dss.confirming.services import confirm
+
 from benchmarks import throwaway_site  # noqa: F401  # isort: skip
 
 import gzip
@@ -46,6 +48,8 @@ def fill() -> dict:
     things = belongings(owner) | {"link": "example"}
     Share.objects.update(token=things["link"])
     Tag.objects.create(problem_id=things["problem"], name="example")
+    confirm(owner.runs.get(pk=things["run"]))
+    work_until_idle()
     for run in owner.runs.all():
         for task in (analyse_answer, measure_reference, trace_leaders):
             task.enqueue(run.pk, owner.pk)
@@ -54,6 +58,7 @@ def fill() -> dict:
     Machine.objects.filter(name=platform.node()).update(name="example", processor="Example")
     make_pdf.enqueue(things["run"], owner.pk)
     work_until_idle()
+    confirm(owner.runs.earliest("pk"))  # still waiting
     diet = create_from_text(owner, EXAMPLES["diet"].text, "Diet")
     cancel_run(start_run(owner, diet, FOUR))
     measure_reference.enqueue(start_run(owner, diet, FOUR).pk, owner.pk)  # both still waiting
@@ -61,7 +66,7 @@ def fill() -> dict:
 
 
 def add_history() -> None:
-    import_csv(as_csv(lines()[:4]).encode())
+    import_csv(as_csv([*lines(), *lines(run="second", rescued=True)]).encode())
     problem = create_from_text(None, EXAMPLES["blending"].text, "Blending")
     campaign = Campaign.objects.create(name="Example")
     campaign.problems.add(problem)
