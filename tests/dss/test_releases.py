@@ -3,6 +3,7 @@
 import gzip
 import json
 import sqlite3
+import tomllib
 from contextlib import closing
 
 import pytest
@@ -22,7 +23,15 @@ from dss.runs.models import Run
 from dss.runs.services import stored_result
 from tests.dss.releases import BUSY, BUSY_KEY, FOLDER, HEADING
 from tests.dss.routes import ROUTES
-from tests.dss.support import WORKSHOP, Service, pivotlab, same_database, wait_for, work_until_idle
+from tests.dss.support import (
+    ROOT,
+    WORKSHOP,
+    Service,
+    pivotlab,
+    same_database,
+    wait_for,
+    work_until_idle,
+)
 
 # Migrations add rows to these.
 GROWING = {"django_migrations", "django_content_type", "auth_permission", "sqlite_sequence"}
@@ -50,8 +59,9 @@ def open_release(script, folder):
         list(model.objects.all())
 
 
-def test_there_is_a_release_to_open():
-    assert (FOLDER / "0.1.0.sql.gz").exists()
+def test_this_version_and_the_first_have_a_database():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert all((FOLDER / f"{each}.sql.gz").exists() for each in ("0.1.0", version))
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.sql.gz")), ids=lambda path: path.name)
