@@ -1,7 +1,5 @@
 """Writes this version's database, with one of everything: `python -m tests.dss.releases`."""
 
-from dss.confirming.services import confirm
-
 from benchmarks import throwaway_site  # noqa: F401  # isort: skip
 
 import gzip
@@ -18,6 +16,7 @@ from django_q.models import OrmQ
 from dss.advice.models import ModelVersion
 from dss.answers.tasks import analyse_answer
 from dss.campaigns.models import Campaign
+from dss.confirming.services import confirm
 from dss.learning import training
 from dss.learning.exchange.importing import import_csv
 from dss.pictures.tasks import draw_structure, trace_leaders
