@@ -31,7 +31,7 @@ PAGES = (
     "runs/trial/?q=person7",
     "runs/run/?q=person7",
     "problems/problem/",
-    "advice/queue/",
+    "history/queue/",
 )
 
 
