@@ -37,7 +37,8 @@ def main() -> None:
             elif result.status is not solver.Status.TIME_LIMIT:
                 print(entry, combination, result.status, result.objective, flush=True)
             tally[verdict] += 1
-            tally["helped by a safeguard"] += result.safeguard_iterations > 0
+            tally["with a safeguard's pivots"] += result.safeguard_iterations > 0
+            tally["rescued"] += result.rescued
     print(dict(tally))
     sys.exit(1 if tally["wrong"] else 0)
 

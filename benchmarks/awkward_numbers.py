@@ -27,10 +27,10 @@ def main() -> None:
         drawn = random.Random(seed).choice(combinations)
         for name, combination in (("default", None), ("random", drawn)):
             result = solver.solve(problem, combination, 60)
-            verdict = oracle.verdict(truth, result.status, result.objective, 1e-12)
+            verdict = oracle.judge(problem, truth, result)
             tallies[name].update([verdict, *["in fractions"] * (result.proof == "exact")])
             tallies[name]["rescued"] += result.rescued
-            if verdict != "right":
+            if verdict not in ("right", "excused"):
                 kind = awkward.KINDS[seed % len(awkward.KINDS)].__name__
                 found = f"{result.status} {result.objective} {result.warnings}"
                 print(seed, kind, combination, found, "not", truth[0], float(truth[1] or 0))

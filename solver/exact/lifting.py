@@ -130,7 +130,7 @@ class IntegerSystem:
 def _digits(integers: Exacts, prime: int) -> np.ndarray:
     """One line for each power of the prime, from the lowest. A digit has its number's sign."""
     signs, sizes = np.where(integers < 0, -1, 1), np.abs(integers)
-    lines = []
+    lines: list[np.ndarray] = []
     while not lines or sizes.any():
         lines.append((sizes % prime).astype(np.int64) * signs)
         sizes = sizes // prime

@@ -31,9 +31,9 @@ FAR = 1e9
 OTHER_SIDE = 100
 # A model that no point meets is still solved if one misses it only by the rounding of its data:
 # by this share of each missed variable's sensitivity, and by LARGEST_EXCUSED at most.
-EXCUSED_SHARE = 1e-14
+EXCUSED_SHARE = 1e-10
 LARGEST_EXCUSED = 1e-7
-TYPED_DIGITS = 14
+TYPED_DIGITS = 9
 EXCUSED = (
     "Read to their last digit, the constraints contradict each other by about {:.0e}. That is "
     "taken to be rounding in the data, and the solution misses them by so much."
@@ -73,7 +73,8 @@ class Prover:
 
     def prove(self, ending: Ending) -> Answer | None:
         """None if floating point cannot settle the problem from here."""
-        seen, claims = set(), set()
+        seen: set[tuple[bytes, Status, float]] = set()
+        claims: set[Status] = set()
         for _ in range(MOST_ROUNDS):
             self.basis = within_bounds(ending.basis, self.problem)
             state = (self.basis.tobytes(), ending.claim, self._excused)

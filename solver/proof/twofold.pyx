@@ -35,7 +35,7 @@ cdef double low_of_fraction(double value) except? -1 nogil:
     """Round to 15, 16 and 17 digits in turn, until the decimal is close enough to read back."""
     cdef int binary, power, digits
     cdef double size = fabs(value), mantissa = frexp(size, &binary), high, excess, low
-    if size == INFINITY:
+    if not size < INFINITY:
         return 0
     if not 1e-270 < size < 1e270:
         return low_by_text(value)

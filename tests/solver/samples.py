@@ -7,7 +7,9 @@ from scipy import sparse
 
 import solver
 from solver.core.watch import Stopped, Watch
-from solver.scaled import ScaledProblem
+from solver.engine import engine_class
+from solver.scaled import scale
+from tests.solver.proof.awkward import typed
 
 
 def mixed(seed, size=12, spread=0.0):
@@ -26,18 +28,28 @@ def mixed(seed, size=12, spread=0.0):
     (row_lower, row_upper), (lower, upper) = around(activity), around(point)
     costs = rng.integers(-4, 5, columns)
     by_row, by_column = (
-        10 ** rng.uniform(-spread, spread, rows),
-        10 ** rng.uniform(-spread, spread, columns),
+        10 ** rng.uniform(-spread, spread, rows).round(),
+        10 ** rng.uniform(-spread, spread, columns).round(),
     )
     return solver.Problem.from_arrays(
-        costs * by_column,
-        matrix * by_row[:, None] * by_column,
-        row_lower * by_row,
-        row_upper * by_row,
-        lower / by_column,
-        upper / by_column,
+        typed(costs * by_column),
+        typed(matrix * by_row[:, None] * by_column),
+        typed(row_lower * by_row),
+        typed(row_upper * by_row),
+        typed(lower / by_column),
+        typed(upper / by_column),
         maximize=rng.random() < 0.5,
         constant=rng.integers(-5, 6),
+    )
+
+
+def factory(row_unit=1.0, cost_unit=1.0):
+    """The optimum is 36 at (2, 6), with the duals (0, 1.5, 1)."""
+    return solver.Problem.from_arrays(
+        typed(np.array([3, 5]) * cost_unit),
+        typed(np.array([[1, 0], [0, 2], [3, 2]]) * row_unit),
+        row_upper=typed(np.array([4, 12, 18]) * row_unit),
+        maximize=True,
     )
 
 
@@ -62,14 +74,19 @@ def with_slacks(problem):
     return np.hstack([sparse.csc_array(problem.A).toarray(), np.eye(problem.rows)])
 
 
+def unlimited():
+    return Watch(np.inf, 2**62, np.inf, None, False)
+
+
 def stopped_after(problem, combination, iterations):
-    """The compiled objects as they stand when one more iteration is about to be made."""
-    scaled = ScaledProblem(problem, combination, Watch(np.inf, iterations, np.inf, None, False))
-    scaled.start_from(None)
+    """The engine as it stands when one more iteration is about to be made."""
+    watch = Watch(np.inf, iterations, np.inf, None, False)
+    scaled = scale(problem, combination.scaling, watch)
+    engine = engine_class(combination)(scaled, combination, watch)
     with suppress(Stopped):
-        scaled.run(1e-7, 1e-7)
-    return scaled
+        engine.solve(None)
+    return engine
 
 
-def basic_of(scaled):
-    return np.array(scaled.tableau.basic)[:-1]
+def basic_of(engine):
+    return np.array(engine.tableau.basic)[:-1]

@@ -10,10 +10,8 @@ import solver
 from benchmarks import all_combinations, collection
 from solver import generators, racing
 from solver.reference import solve_with_highs
-from solver.scaled import ScaledProblem
 from tests.shared_problems import needs_shared
-from tests.solver.samples import mixed, packing
-from tests.solver.test_check import factory
+from tests.solver.samples import factory, mixed, packing
 
 INF = np.inf
 ALGORITHMS = [None, *(solver.Combination(name, "none") for name in ("revised", "exterior", "dual"))]
@@ -45,6 +43,8 @@ def test_a_wrong_combination_is_refused_by_name(fields, message):
         ({"A": [["a", 1]]}, "A must hold real numbers"),
         ({"row_upper": [1, 2]}, "row_upper must be one number or 1"),
         ({"lower": np.nan}, "lower holds NaN"),
+        ({"maximize": "False"}, "maximize must be True or False"),
+        ({"maximize": None}, "maximize must be True or False"),
         ({"lower": INF}, "no value can meet"),
     ],
 )
@@ -96,10 +96,13 @@ def test_crossed_bounds_are_infeasible_and_named():
     assert "'stock'" in result.warnings[0]
 
 
-def test_an_answer_that_fails_the_check_is_never_reported(monkeypatch):
-    monkeypatch.setattr(ScaledProblem, "duals", lambda self: np.zeros(self.problem.rows))
-    result = solver.solve(packing(1))
-    assert (result.status, result.objective, result.x) == ("numerical_failure", None, None)
+@each_algorithm
+@pytest.mark.parametrize("exact", [False, True])
+def test_an_objective_that_overflows_is_no_optimum(combination, exact):
+    problem = solver.Problem.from_arrays([1e300], [[1]], row_lower=1e19)
+    result = solver.solve(problem, combination, exact=exact)
+    assert (result.status, result.objective) == ("numerical_failure", None)
+    assert "too large" in result.warnings[0]
 
 
 @each_algorithm
@@ -143,9 +146,22 @@ def test_the_trace_climbs_to_the_optimum():
 
 
 def test_the_reference_agrees():
-    for problem in (factory(), mixed(0), mixed(1), mixed(2)):
+    statuses = set()
+    for problem in (factory(), *map(mixed, range(60))):
         result, reference = solver.solve(problem), solve_with_highs(problem, 10)
+        assert (reference.status, reference.refused) == (result.status, False)
         assert reference.objective == pytest.approx(result.objective)
+        statuses.add(result.status)
+    assert statuses == {"optimal", "infeasible", "unbounded"}
+
+
+def test_a_model_that_the_reference_refuses_is_not_called_infeasible():
+    problem = solver.Problem.from_arrays(
+        [1, 5], [[1, -1e16]], row_upper=0, lower=[1, 0], upper=[INF, 1]
+    )
+    reference = solve_with_highs(problem, 10)
+    assert (reference.status, reference.refused) == ("numerical_failure", True)
+    assert solver.solve(problem).objective == pytest.approx(1)
 
 
 def test_a_race_allows_five_times_the_best_but_at_least_50_ms():
@@ -161,14 +177,14 @@ def test_a_sample_of_combinations_on_the_small_public_problems():
         problem, rng = entry.read(), random.Random(entry.name)
         paper, every = solver.combinations(paper=True), solver.combinations()
         for combination in rng.sample(paper, 60) + rng.sample(every, 40):
-            result = solver.solve(problem, combination, 60)
+            result = solver.solve(problem, combination, 60, rescue=False)
             assert entry.agrees(result.status, result.objective), (entry.name, combination)
 
 
 @needs_shared
 def test_the_general_combination_on_every_public_problem():
     for entry in collection.entries():
-        result = solver.solve(entry.read())
+        result = solver.solve(entry.read(), rescue=False)
         assert entry.agrees(result.status, result.objective), entry.name
         # On badly conditioned problems too, the pivots are the chosen method's own.
         assert result.safeguard_iterations <= 10 + 0.02 * result.iterations, entry.name
@@ -180,7 +196,7 @@ def test_the_papers_algorithms_on_the_medium_public_problems(algorithm):
     combination = solver.Combination(algorithm, "equilibration", "pfi", "steepest-edge")
     for entry in collection.entries("netlib", "infeasible"):
         if entry.rows < 900:
-            result = solver.solve(entry.read(), combination)
+            result = solver.solve(entry.read(), combination, rescue=False)
             assert entry.agrees(result.status, result.objective), entry.name
 
 

@@ -1,5 +1,6 @@
 from math import inf
 
+import pulp
 import pytest
 
 import solver
@@ -207,7 +208,7 @@ def test_doubtful_readings_are_pointed_out(text, words):
                 "x <= 1 000\n y <= 2": "'000'",
                 "x <= 1.000.000": "'.000'",
                 "x <= 10k": "'k'",
-                "x <= 1_000": "'_000'",
+                "x <= 1_000": "'1_000'",
                 "x <= $5": "'$5'",
                 "nan x <= 1": "NaN",
                 "x <= NaN": "NaN",
@@ -270,3 +271,21 @@ def test_refusals_name_the_line_and_the_cause(text, line, cause):
 def test_the_layouts_of_other_tools(text):
     problem = parse(text)
     assert (solver.solve(problem).objective, problem.warnings) == (pytest.approx(11), [])
+
+
+@pytest.mark.parametrize("names", [("1_stock", "2_stock"), ("1st", "2st"), ("3a", "1e5x"), ("7_", "x")])
+def test_pulps_names_that_begin_with_a_digit_stay_apart(names, tmp_path):
+    model = pulp.LpProblem("m")
+    first, second = (model.add_variable(name, 0, 9) for name in names)
+    model += first + 3 * second
+    model += first - 2 * second >= 4
+    model.writeLP(tmp_path / "m.lp")
+    problem = solver.read(tmp_path / "m.lp")
+    assert dict(zip(problem.column_names, problem.c, strict=True)) == {names[0]: 1, names[1]: 3}
+    assert warned(problem, "begin with a digit", names[0])
+
+
+def test_a_typed_coefficient_needs_no_blank_and_a_number_for_a_name_is_noticed():
+    assert parse("min\n 2x + 3y\nst\n x + y >= 1\nend").c.tolist() == [2, 3]
+    problem = parse("\\* m *\\\nMinimize\nOBJ: x\nSubject To\nfirst: 7 + x >= 4\nEnd\n")
+    assert warned(problem, "read as a constant", "first")

@@ -3,16 +3,30 @@ import pytest
 from scipy import sparse
 
 from benchmarks import collection
-from solver import Combination, Problem, check, solve
-from solver.presolve import crash, presolve
+from solver import Combination, Problem, solve
+from solver.presolve import crash
+from solver.presolve import presolve as presolve_within
+from solver.problem import crossed_bounds
 from tests.shared_problems import needs_shared
 from tests.solver.presolve.oracle import assert_optimal, assert_valid_basis, optimum
 from tests.solver.presolve.structured import structured_problem
+from tests.solver.samples import unlimited
 
 inf = np.inf
 SMALL_SHARED = [
     entry for entry in collection.entries() if entry.status == "optimal" and entry.rows <= 900
 ]
+
+
+def presolve(problem):
+    return presolve_within(problem, unlimited())
+
+
+def margin_of(problem, ray):
+    """By how much the rows, weighted by the ray, miss what the bounds allow."""
+    weights = np.concatenate((-(ray @ problem.A), ray))
+    used = np.abs(weights) > 1e-9 * np.abs(ray).max()
+    return weights[used] @ np.where(weights > 0, *problem.variable_bounds)[used]
 
 
 def restored_objective(problem, presolved, tolerance=1e-8):
@@ -59,7 +73,7 @@ def test_a_proof_of_infeasibility_restores_to_one_for_the_original():
     by_presolve = by_simplex = 0
     for seed in range(2500):
         problem = structured_problem(seed, solvable=False)
-        if check.crossed_bounds(problem) or not (presolved := presolve(problem)):
+        if crossed_bounds(problem) or not (presolved := presolve(problem)):
             continue
         ray = presolved.ray
         by_presolve += ray is not None
@@ -69,7 +83,7 @@ def test_a_proof_of_infeasibility_restores_to_one_for_the_original():
                 continue
             ray = result.ray
             by_simplex += 1
-        assert check.farkas_ray(problem, presolved.restore_ray(ray)) is not None, seed
+        assert margin_of(problem, presolved.restore_ray(ray)) > 1e-9, seed
     assert by_presolve > 100
     assert by_simplex > 10
 

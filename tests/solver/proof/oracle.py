@@ -55,6 +55,16 @@ def verdict(truth, status, objective, tolerance):
     return "right" if is_near else "wrong"
 
 
+def judge(problem, truth, result):
+    """`verdict`, or "excused" for a point that misses an infeasible model by 1e-7 and says so."""
+    if truth[0] == "infeasible" and result.x is not None and result.warnings:
+        values = [*result.x, *(problem.A @ result.x)]
+        ends = zip(values, *problem.variable_bounds, strict=True)
+        if all(lower - 1e-7 <= value <= upper + 1e-7 for value, lower, upper in ends):
+            return "excused"
+    return verdict(truth, result.status, result.objective, 1e-12)
+
+
 def _maximize(gains, rows, count):
     """Chvátal's dictionaries: each basic variable is a constant, under the key None, plus terms."""
     helper = -1

@@ -111,23 +111,23 @@ def test_bland_breaks_a_tie_for_leaving_by_index_and_dantzig_by_pivot_size():
 @pytest.mark.parametrize("share", [0.02, 0.3, 0.9])
 def test_steepest_edge_weights_equal_their_recomputation(share):
     problem = packing(6, rows=200, columns=120, share=share)
-    scaled = stopped_after(
+    engine = stopped_after(
         problem, solver.Combination("revised", "none", "pfi", "steepest-edge"), 25
     )
-    matrix, basic = with_slacks(problem), basic_of(scaled)
+    matrix, basic = with_slacks(problem), basic_of(engine)
     lengths = 1 + (np.linalg.solve(matrix[:, basic], matrix) ** 2).sum(axis=0)
-    weights = np.array(scaled.algorithm.rule.weights)[:-1]
-    assert scaled.watch.iterations == 25
+    weights = np.array(engine.algorithm.rule.weights)[:-1]
+    assert engine.watch.iterations == 25
     np.testing.assert_allclose(np.delete(weights, basic), np.delete(lengths, basic), rtol=1e-7)
 
 
 def test_dual_steepest_edge_weights_equal_their_recomputation():
     problem = covering(7, rows=60, columns=80)
     combination = solver.Combination("dual", "none", "forrest-tomlin", "steepest-edge")
-    scaled = stopped_after(problem, combination, 25)
-    inverse = np.linalg.inv(with_slacks(problem)[:, basic_of(scaled)])
-    assert scaled.watch.iterations == 25
-    weights = np.array(scaled.algorithm.rule.weights)[:-1]
+    engine = stopped_after(problem, combination, 25)
+    inverse = np.linalg.inv(with_slacks(problem)[:, basic_of(engine)])
+    assert engine.watch.iterations == 25
+    weights = np.array(engine.algorithm.rule.weights)[:-1]
     np.testing.assert_allclose(weights, (inverse**2).sum(axis=1), rtol=1e-7)
 
 

@@ -9,7 +9,7 @@ import solver
 from benchmarks import peers
 from solver import generators
 from solver.result import Place
-from tests.solver.samples import mixed, packing, with_slacks
+from tests.solver.samples import mixed, packing, stopped_after, with_slacks
 
 CASES = Path(__file__).parents[2] / "cases"
 EVERY = solver.combinations()
@@ -31,7 +31,7 @@ def test_every_combination_agrees_with_highs_on_a_random_problem():
         answer = expected(problem)
         statuses.add(answer[0])
         for combination in EVERY[seed :: len(EVERY) // 6]:
-            result = solver.solve(problem, combination)
+            result = solver.solve(problem, combination, rescue=False)
             assert (result.status, result.objective) == answer, (seed, combination)
     assert statuses == {"optimal", "infeasible", "unbounded"}
 
@@ -146,6 +146,15 @@ def test_a_dense_problem_stays_one_array(algorithm, update):
         problem, solver.Combination(algorithm, "entropy", update, "steepest-edge")
     )
     assert (result.status, result.objective) == expected(problem)
+
+
+@pytest.mark.parametrize("algorithm", ["revised", "exterior", "dual"])
+def test_each_rebuild_has_its_reason(algorithm):
+    combination = solver.Combination(algorithm, "none", "pfi", "dantzig")
+    engine = stopped_after(generators.staircase(2000), combination, 10**6)
+    reasons = {reason.name for reason in engine.algorithm.rebuilds}
+    assert reasons >= {"START", "UPDATES_COSTLY"}
+    assert ("FEASIBLE" in reasons) == (algorithm != "dual")
 
 
 def test_iteration_counts_repeat():

@@ -25,13 +25,13 @@ def test_solves_agree_with_a_fresh_inverse(update, kind):
     pivots = solver.solve(problem, combination).iterations
     assert pivots > 20
     for made in np.linspace(0, pivots - 1, 8, dtype=int):
-        scaled = stopped_after(problem, combination, made)
-        basic, after = basic_of(scaled), basic_of(stopped_after(problem, combination, made + 1))
+        engine = stopped_after(problem, combination, made)
+        basic, after = basic_of(engine), basic_of(stopped_after(problem, combination, made + 1))
         (row,) = np.flatnonzero(basic != after)
         inverse = np.linalg.inv(matrix[:, basic])
-        column = np.array(scaled.tableau.pivot_column.values)[:-1]
+        column = np.array(engine.tableau.pivot_column.values)[:-1]
         np.testing.assert_allclose(column, inverse @ matrix[:, after[row]], atol=1e-8)
-        inverse_row = np.array(scaled.tableau.inverse_row.values)[:-1]
+        inverse_row = np.array(engine.tableau.inverse_row.values)[:-1]
         np.testing.assert_allclose(inverse_row, inverse[row], atol=1e-8)
 
 
