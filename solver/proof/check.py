@@ -29,8 +29,7 @@ def optimum(model: Model, x: Floats, y: Floats) -> Residuals | None:
     # What each variable could still gain is its reduced cost times the whole way to its bound.
     steps = np.where(reduced[0] > 0, below, np.where(reduced[0] < 0, above, 0.0))
     gap = float(np.abs(reduced[0] * steps).sum())
-    objective = dot(model.costs[:, : model.columns], x)[0] + model.constant
-    size = abs(objective) + min(1.0, _largest(model.costs[0]) or 1.0)
+    size = abs(model.objective(x)) + min(1.0, _largest(model.costs[0]) or 1.0)
     return Residuals(primal, dual, gap / size) if gap <= LARGEST_GAP * size else None
 
 

@@ -4,10 +4,13 @@ import numpy as np
 
 from solver.core.watch import Watch
 from solver.problem import Floats, Problem
-from solver.proof.twofold import Decimals, decimals
+from solver.proof.twofold import Decimals, decimals, dot
 from solver.result import Basis, Place
 
 BYTES_PER_VARIABLE = 300
+# A sum that is this small a share of its terms is zero but for rounding.
+CANCELLED_SHARE = 1e-28
+_ONE = np.array([[1.0], [0.0]])
 
 
 class Model:
@@ -23,8 +26,14 @@ class Model:
         watch.claim(8 * entries + BYTES_PER_VARIABLE * (self.columns + self.rows))
         self.matrix = Decimals(problem.A, watch)
         self.costs = decimals(np.concatenate((problem.c, np.zeros(self.rows))))
-        self.constant = problem.constant
+        self.constant = decimals(np.array([problem.constant]))
         self.lower, self.upper = map(decimals, problem.variable_bounds)
+
+    def objective(self, values: Floats) -> float:
+        """Of a twofold array that begins with the columns' values."""
+        costs = np.concatenate((self.constant, self.costs[:, : self.columns]), axis=1)
+        total, terms = dot(costs, np.concatenate((_ONE, values[:, : self.columns]), axis=1))
+        return 0.0 if abs(total) < CANCELLED_SHARE * terms else total
 
     def resting_values(self, basis: Basis) -> Floats:
         """Each nonbasic variable's value, and zero for the basic ones."""

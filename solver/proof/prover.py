@@ -20,11 +20,15 @@ from solver.problem import Floats, Problem
 from solver.proof import check, rays
 from solver.proof.model import Model
 from solver.proof.refinement import NOISE, Refined, Refiner, Unsettled
-from solver.proof.twofold import decimals, difference, dot
+from solver.proof.twofold import difference
 from solver.result import Basis, Place, Proof, Status, within_bounds
 from solver.scaled import scale
 
 MOST_ROUNDS = 30
+# Wrong reduced costs are left only if, all the way to their bounds, they could gain less than both
+# of these: an amount, and a share of the objective.
+NEGLIGIBLE_GAIN = 1e-9
+NEGLIGIBLE_SHARE = 1e-13
 # In a correction problem, a bound further away than this is left out, and a cost is cut to it.
 FAR = 1e9
 # The side that is not being corrected is magnified too, so that it gains fewer new violations.
@@ -118,12 +122,15 @@ class Prover:
         if not feasible and ending.claim is Status.INFEASIBLE:
             return self._find_one_row(vertex, ending, first)
         reduced = refiner.reduced_costs(model.costs * (self._ray is None))
-        wrong = np.where(reduced.rounded > 0, vertex.below, vertex.above) > 0
-        wrong &= reduced.rounded != 0
+        steps = np.where(reduced.rounded > 0, vertex.below, vertex.above)
+        wrong = (steps > 0) & (reduced.rounded != 0)
         if not feasible:
             self._remember_if_nearly_feasible(vertex)
             return self._correct_values(vertex, reduced.rounded * ~wrong)
-        if wrong.any():
+        gain = np.abs(reduced.rounded[wrong]) @ steps[wrong]
+        if gain > min(
+            NEGLIGIBLE_GAIN, NEGLIGIBLE_SHARE * abs(model.objective(vertex.values.twofold))
+        ):
             return self._correct_costs(vertex, reduced.rounded, wrong, ending.claim)
         return self._optimum(vertex, reduced)
 
@@ -216,12 +223,9 @@ class Prover:
         residuals = check.optimum(model, x, reduced.twofold[:, columns:])
         if residuals is None:
             raise Unsettled
-        costs = np.concatenate((model.costs[:, :columns], [[1.0], [0.0]]), axis=1)
-        values = np.concatenate((x, decimals(np.array([model.constant]))), axis=1)
-        objective, terms = dot(costs, values)
         return replace(
             self._answer(Status.OPTIMAL, vertex.basis),
-            objective=0.0 if abs(objective) < NOISE * terms else objective,
+            objective=model.objective(x),
             x=x[0] + 0.0,
             duals=reduced.rounded[columns:],
             reduced_costs=reduced.rounded[:columns],

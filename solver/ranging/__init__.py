@@ -111,6 +111,7 @@ class _Ranging:
         slack_ends = np.where(np.isfinite(bounds[0]), slack_ends, outermost)
         priced = difference(model.costs, self.dual.numbers.twofold)
         priced[np.abs(priced) <= self.dual.numbers.error] = 0
+        priced = np.where(self.dual.room > 0, priced, model.costs[0])
         cost_ends = np.where(np.isfinite(self.dual.room), priced, outermost)
         self.needs_test = self.is_basic == self.is_column
         ends[:] = np.where(self.needs_test, np.nan, np.where(self.is_column, cost_ends, slack_ends))

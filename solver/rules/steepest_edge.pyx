@@ -71,8 +71,8 @@ cdef class SteepestEdge(ReferenceRule):
 cdef class DualSteepestEdge(Dantzig):
     """The weight of row i is ‖eᵢᵀ B⁻¹‖².
 
-    Where the start's inverse is too full to be worth computing, weights begin at one, and each
-    becomes exact when its row is first chosen.
+    Where the start's inverse is too full, or the way too short, for it to be worth computing,
+    weights begin at one, and each becomes exact when its row is first chosen.
     """
 
     cdef Vector overlaps
@@ -87,7 +87,7 @@ cdef class DualSteepestEdge(Dantzig):
         self.weights[:] = 1
         for row in range(self.candidates):
             slacks += self.tableau.basic[row] >= self.tableau.columns
-        if slacks == self.candidates:
+        if slacks == self.candidates or self.tableau.nearly_done:
             return 0
         for row in range(self.candidates):
             self.overlaps.clear()

@@ -34,7 +34,7 @@ cdef class Algorithm:
     cdef int troubles, repairs_seen
     cdef long long progressed_at
     cdef double least
-    cdef bint phase1, has_other_bounds, takes_small_pivots, overruled, nearly_done
+    cdef bint phase1, has_other_bounds, takes_small_pivots, overruled
     cdef Reason reason
     cdef long long counts[<int>REASONS]
 

@@ -36,7 +36,7 @@ cdef class Algorithm:
     def run(self, bint nearly_done):
         """`nearly_done` says that the basis is only a few pivots from the end."""
         cdef int outcome
-        self.nearly_done, self.reason = nearly_done, START
+        self.tableau.nearly_done, self.reason = nearly_done, START
         self.troubles, self.repairs_seen = 0, -1
         self.expect_progress()
         with nogil:

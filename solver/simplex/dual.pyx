@@ -38,14 +38,14 @@ cdef class Dual(Algorithm):
         cdef int outcome
         self.factorize()
         self.tableau.restore_costs()
-        if self.count_dual_infeasible(False) and not self.nearly_done:
+        if self.count_dual_infeasible(False) and not self.tableau.nearly_done:
             self.perturb_costs()
             self.phase1 = self.has_other_bounds = True
             self.box_bounds()
             self.optimize()
             self.phase1 = self.has_other_bounds = False
             self.tableau.restore_bounds()
-        elif not self.nearly_done and self.rebuild():
+        elif not self.tableau.nearly_done and self.rebuild():
             self.perturb_costs()
         outcome = self.optimize()
         if outcome == OPTIMAL and self.tableau.costs_moved:

@@ -32,7 +32,8 @@ cdef class DualRatioTest:
         flips together cannot remove the infeasibility. With no infeasibility nothing flips.
         Entries up to `smallest` in size count as zero.
         """
-        cdef int k, place, best, count = self.collect(sign, infeasibility, smallest), left = count
+        cdef int k, place, best = -1
+        cdef int count = self.collect(sign, infeasibility, smallest), left = count
         cdef double limit = INFINITY, passed = 0, tolerance = self.tableau.dual_tolerance
         cdef bint blocked = False
         self.entering, self.flips = -1, 0
