@@ -62,7 +62,7 @@ class Attempt:
     def _solve(self, form: Form, combination: Combination, start: Basis | None) -> Answer | None:
         ending = self.stages.run(form, combination, start)
         self._basis = ending.basis
-        with self.stages.timing("proof"), self.watch.borrowed_memory():
+        with self.watch.timing("proof"), self.watch.borrowed_memory():
             prover = Prover(form.problem, combination, self.watch)
             answer = prover.prove(ending)
         self._basis = prover.basis
@@ -96,7 +96,7 @@ class Attempt:
     def _in_fractions(self, problem: Problem, known: Answer | None) -> Answer:
         basis = self._basis if known is None else known.basis
         assert basis is not None
-        with self.stages.timing("proof"), self.watch.borrowed_memory():
+        with self.watch.timing("proof"), self.watch.borrowed_memory():
             simplex = ExactSimplex(problem, basis, self.watch)
             answer = simplex.solve(known.status, known.weights) if known else simplex.solve()
         self.rescued |= simplex.pivots > 0 and known is None

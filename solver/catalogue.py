@@ -140,6 +140,11 @@ _ALGORITHMS = _step(
            "Starts from a plan that is too good to be true and repairs what it violates.",
            "Lemke, 1954", "simplex.engines:DualEngine", in_paper=False,
            takes={"pivoting": _ROW_RULES}),
+    Method("interior", "Interior point",
+           "Cuts through the middle of the feasible region in a few costly steps, then finds a "
+           "corner; often the fastest on large models.",
+           "Mehrotra, 1992", "interior.engine:InteriorEngine", in_paper=False,
+           takes={"update": ("forrest-tomlin", "mpfi"), "pivoting": ("steepest-edge",)}),
 )
 # fmt: on
 
@@ -157,10 +162,6 @@ def load(code: str) -> Any:
 def takes(algorithm: str, step: str) -> tuple[str, ...]:
     """The methods of a step that combine with an algorithm."""
     return _ALGORITHMS.methods[algorithm].takes.get(step) or tuple(STEPS[step].methods)
-
-
-def compatible(algorithm: str, pivoting: str) -> bool:
-    return pivoting in takes(algorithm, "pivoting")
 
 
 def restrictions() -> list[str]:
@@ -181,17 +182,29 @@ def _either(names: tuple[str, ...]) -> str:
     return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
+_OMITTED = "(the usual)"
+_USUAL = {"update": "pfi", "pivoting": "dantzig"}
+
+
 @dataclass(frozen=True, order=True)
 class Combination:
-    """One method for each step. A name that is not in the catalogue raises ValueError."""
+    """One method for each step. A name that is not in the catalogue raises ValueError.
+
+    The update is "pfi" and the rule "dantzig" unless they are given. For an algorithm that does not
+    take those, they are the first that it does.
+    """
 
     algorithm: str = "revised"
     scaling: str = "equilibration"
-    update: str = "pfi"
-    pivoting: str = "dantzig"
+    update: str = _OMITTED
+    pivoting: str = _OMITTED
     presolve: bool = False
 
     def __post_init__(self) -> None:
+        for omitted, usual in _USUAL.items():
+            if getattr(self, omitted) == _OMITTED and self.algorithm in _ALGORITHMS.methods:
+                taken = takes(self.algorithm, omitted)
+                object.__setattr__(self, omitted, usual if usual in taken else taken[0])
         for step in STEPS.values():
             if (name := getattr(self, step.name)) not in step.methods:
                 known = ", ".join(step.methods)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from solver.catalogue import Combination, load
 from solver.core.watch import Watch
-from solver.problem import Floats
+from solver.problem import Floats, Problem
 from solver.result import Basis, Status
 from solver.scaled import ScaledProblem
 
@@ -28,11 +28,13 @@ class Ending:
 class Engine(ABC):
     """Both ways to run raise Stopped when the watch's limits are reached."""
 
-    # Whether a crash basis should keep the duals at zero, and so the reduced costs as they are.
-    starts_dual_feasible = False
-
     def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
         self.scaled, self.combination, self.watch = scaled, combination, watch
+
+    @classmethod
+    @abstractmethod
+    def first_basis(cls, problem: Problem) -> Basis | None:
+        """The start that presolve should give it for a sparse problem, if it has use for one."""
 
     @abstractmethod
     def solve(self, start: Basis | None) -> Ending:

@@ -70,6 +70,12 @@ class Seconds:
     pivoting: float = 0.0
     presolve: float = 0.0
     proof: float = 0.0
+    # The interior point method's: laying out its Newton system, its iterations, the part of those
+    # that factorizes, and the way from its last point to a proved basis.
+    ordering: float = 0.0
+    interior: float = 0.0
+    factorization: float = 0.0
+    crossover: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -102,9 +108,11 @@ class Result:
     proof: Proof | None = None  # every answer has one
     exact_objective: Fraction | None = field(default=None, repr=False)  # with `exact=True`
     rescued: bool = False  # the chosen method did not reach the answer, and another one did
-    iterations: int = 0  # all of them, the next two counts included
+    iterations: int = 0  # all of them, the next four counts included
     phase1_iterations: int = 0
     safeguard_iterations: int = 0  # made by another method than the chosen one
+    interior_iterations: int = 0  # steps along the central path
+    crossover_iterations: int = 0  # the pivots that follow those
     seconds: Seconds = Seconds()
     warnings: list[str] = field(default_factory=list)  # the problem's, then the solve's
     # With `trace=True`: evenly spaced (iteration, objective) pairs.

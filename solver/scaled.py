@@ -3,13 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from solver.catalogue import STEPS, load
 from solver.core.dense import DenseMatrix
 from solver.core.matrix import Matrix
 from solver.core.sparse import SparseMatrix
 from solver.core.watch import Watch
-from solver.problem import Floats, Problem
+from solver.problem import Floats, Indices, Problem
 from solver.result import Basis, Place
 
 BYTES_PER_NONZERO = 40
@@ -46,6 +47,33 @@ class ScaledProblem:
         scaled_lower, scaled_upper = np.where(self.units > 0, ends, ends[::-1])
         scaled_costs = costs * self.units * self.cost_factor
         return replace(self, costs=scaled_costs, lower=scaled_lower, upper=scaled_upper)
+
+    def times(self, z: Floats) -> Floats:
+        """[A I] z."""
+        n = self.problem.columns
+        return self.row_factors * (self.problem.A @ (z[:n] * self.units[:n])) + z[n:]
+
+    def transposed_times(self, y: Floats) -> Floats:
+        """[A I]ᵀ y."""
+        products = (y * self.row_factors) @ self.problem.A
+        return np.concatenate((products * self.units[: len(products)], y))
+
+    def columns(self, variables: Indices) -> sparse.csc_array:
+        """Those of [A I], for variables among which the slacks come last."""
+        rows, n = self.problem.A.shape
+        structural, slack_rows = variables[variables < n], variables[variables >= n] - n
+        part = sparse.csc_array(self.problem.A[:, structural])
+        factors = np.repeat(self.units[structural], np.diff(part.indptr))
+        values = part.data * self.row_factors[part.indices] * factors
+        ends = part.nnz + 1 + np.arange(len(slack_rows))
+        return sparse.csc_array(
+            (
+                np.concatenate((values, np.ones(len(slack_rows)))),
+                np.concatenate((part.indices, slack_rows), dtype=np.int32),
+                np.concatenate((part.indptr, ends), dtype=np.int32),
+            ),
+            shape=(rows, len(variables)),
+        )
 
     def mirrored(self, basis: Basis) -> Basis:
         """Turn the places of activities into those of slacks, or back."""

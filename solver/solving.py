@@ -100,12 +100,15 @@ def conclude(attempt: Attempt, start: Basis | None = None, exact: bool = False) 
         iterations=watch.iterations,
         phase1_iterations=watch.phase1_iterations,
         safeguard_iterations=watch.safeguard_iterations,
+        interior_iterations=watch.interior_iterations,
+        crossover_iterations=watch.crossover_iterations,
         warnings=list(problem.warnings),
         seconds=Seconds(
             total=perf_counter() - started,
             basis_update=watch.update_seconds,
             pivoting=watch.pivoting_seconds,
-            **attempt.stages.seconds,
+            factorization=watch.factorization_seconds,
+            **watch.seconds,
         ),
     )
     return _with_answer(result, answer, attempt.prepared.sense, exact) if answer else result

@@ -1,9 +1,6 @@
 """The way to a basis: presolve, scale, an engine, and postsolve."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from time import perf_counter
 
 import numpy as np
 
@@ -11,7 +8,7 @@ from solver.catalogue import Combination
 from solver.core.watch import Stopped, Watch
 from solver.engine import Ending, engine_class
 from solver.preparation import Form
-from solver.presolve import Presolved, crash
+from solver.presolve import Presolved
 from solver.problem import Problem
 from solver.result import Basis, Place, Status
 from solver.scaled import scale
@@ -32,7 +29,6 @@ class Stages:
 
     def __init__(self, watch: Watch) -> None:
         self.watch = watch
-        self.seconds = dict.fromkeys(("presolve", "scaling", "proof"), 0.0)
         self.stretches: list[Stretch] = []
         self.stopped_at: Basis | None = None
 
@@ -48,46 +44,38 @@ class Stages:
                 return ending
         return self._run_engine(problem, combination, start, is_whole=True)
 
-    @contextmanager
-    def timing(self, stage: str) -> Iterator[None]:
-        started = perf_counter()
-        try:
-            yield
-        finally:
-            self.seconds[stage] += perf_counter() - started
-
-    def _reduce(self, form: Form, combination: Combination) -> tuple[Ending | None, Basis]:
+    def _reduce(self, form: Form, combination: Combination) -> tuple[Ending | None, Basis | None]:
         """An ending, or else a basis from which to go on with the whole problem."""
-        with self.timing("presolve"):
+        with self.watch.timing("presolve"):
             presolved = form.presolved(self.watch)
             if presolved and presolved.ray is not None:
                 ending = _contradiction(form.problem, presolved)
                 return ending, ending.basis
             reduced = presolved.problem if presolved else form.problem
-            start = crash(reduced, keep_duals=engine_class(combination).starts_dual_feasible)
+            start = engine_class(combination).first_basis(reduced)
         if presolved is None:
             return None, start
         with self.watch.borrowed_memory():
             self.watch.claim(presolved.size)
             ending = self._run_engine(reduced, combination, start)
-        with self.timing("presolve"):
+        with self.watch.timing("presolve"):
             ending = _postsolve(presolved, ending)
         # Postsolve has no way back for a ray of the columns.
         is_complete = ending.claim in (Status.OPTIMAL, Status.INFEASIBLE)
         return ending if is_complete else None, ending.basis
 
     def _sift(self, problem: Problem, combination: Combination) -> tuple[Ending | None, Basis]:
-        with self.timing("presolve"):
+        with self.watch.timing("presolve"):
             working = WorkingSet(problem)
         while working.is_worthwhile():
-            with self.timing("presolve"), self.watch.borrowed_memory():
+            with self.watch.timing("presolve"), self.watch.borrowed_memory():
                 self.watch.claim(len(working.rows) * len(working.columns) * working.x.itemsize)
                 part, start = working.part()
             ending = self._run_engine(part, combination, start)
             working.accept(ending.x, ending.duals, ending.basis)
             if ending.claim is not Status.OPTIMAL:
                 break
-            with self.timing("presolve"):
+            with self.watch.timing("presolve"):
                 if not working.widen():
                     whole = Ending(Status.OPTIMAL, working.basis, working.x, working.duals)
                     return whole, working.basis
@@ -101,7 +89,7 @@ class Stages:
         is_whole: bool = False,
     ) -> Ending:
         with self.watch.borrowed_memory():
-            with self.timing("scaling"):
+            with self.watch.timing("scaling"):
                 scaled = scale(problem, combination.scaling, self.watch)
             stretch = Stretch(self.watch.iterations, scaled.cost_factor, problem.constant)
             self.stretches.append(stretch)

@@ -3,9 +3,12 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 cdef class Watch:
     cdef readonly long long iterations, phase1_iterations, safeguard_iterations
-    cdef readonly double update_seconds, pivoting_seconds
+    cdef readonly long long interior_iterations, crossover_iterations
+    cdef readonly double update_seconds, pivoting_seconds, factorization_seconds
+    cdef readonly dict seconds
     cdef readonly list trace
     cdef readonly bint safeguarding
+    cdef bint in_crossover
     cdef long long iteration_limit, next_traced, trace_stride
     cdef double deadline, next_poll, memory_left, work_left
     cdef object cancelled
@@ -13,6 +16,7 @@ cdef class Watch:
     cdef int check(self, double time) except -1 nogil
     cdef int poll(self) except -1 with gil
     cdef int count(self, bint phase1) except -1 nogil
+    cdef int count_interior(self, double objective) except -1 nogil
     cdef int stop(self, const char *status) except -1 with gil
     cdef int record(self, double objective) except -1 with gil
     cpdef claim(self, double size)

@@ -23,7 +23,7 @@ cdef class Watch:
         self.iteration_limit = iterations
         self.memory_left, self.work_left = memory, INFINITY
         self.cancelled = cancelled
-        self.trace = []
+        self.trace, self.seconds = [], {}
         self.trace_stride = 1
         self.next_traced = 0 if trace else -1
 
@@ -49,8 +49,17 @@ cdef class Watch:
         self.iterations += 1
         if self.safeguarding:
             self.safeguard_iterations += 1
+        elif self.in_crossover:
+            self.crossover_iterations += 1
         elif phase1:
             self.phase1_iterations += 1
+        return 0
+
+    cdef int count_interior(self, double objective) except -1 nogil:
+        if 0 <= self.next_traced <= self.iterations:
+            self.record(objective)
+        self.count(False)
+        self.interior_iterations += 1
         return 0
 
     cdef int stop(self, const char *status) except -1 with gil:
@@ -110,6 +119,23 @@ cdef class Watch:
             yield
         finally:
             self.safeguarding = before
+
+    @contextmanager
+    def timing(self, stage):
+        """Add the time spent within to `seconds[stage]`."""
+        started = now()
+        try:
+            yield
+        finally:
+            self.seconds[stage] = self.seconds.get(stage, 0.0) + now() - started
+
+    @contextmanager
+    def crossing_over(self):
+        self.in_crossover = True
+        try:
+            yield
+        finally:
+            self.in_crossover = False
 
     @contextmanager
     def untraced(self):

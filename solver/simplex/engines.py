@@ -1,10 +1,14 @@
 """The three simplex algorithms as engines."""
 
+from contextlib import nullcontext
+
 import numpy as np
 
 from solver.catalogue import Combination, load
 from solver.core.watch import Watch
 from solver.engine import Ending, Engine
+from solver.presolve import crash
+from solver.problem import Problem
 from solver.result import Basis, Place, Status
 from solver.scaled import ScaledProblem
 from solver.simplex.algorithm import Algorithm, Outcome
@@ -27,6 +31,7 @@ _CLAIMS = {
 
 class SimplexEngine(Engine):
     algorithm_class: type[Algorithm]
+    primal_is_safeguard = True  # when the revised algorithm has to finish what another began
 
     def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
         super().__init__(scaled, combination, watch)
@@ -38,6 +43,10 @@ class SimplexEngine(Engine):
         )
         rule_class = load(rule.row_code if self.algorithm_class.chooses_rows else rule.code)
         self.algorithm = self.algorithm_class(self.tableau, rule_class)
+
+    @classmethod
+    def first_basis(cls, problem: Problem) -> Basis:
+        return crash(problem, keep_duals=cls.algorithm_class.chooses_rows)
 
     def solve(self, start: Basis | None) -> Ending:
         """Without a start, the slacks are basic and each variable is on its bound nearest zero."""
@@ -61,7 +70,7 @@ class SimplexEngine(Engine):
         outcome = algorithm.run(nearly_done)
         if outcome is Outcome.UNFINISHED:
             algorithm = Revised(self.tableau, load(self.combination.method("pivoting").code))
-            with self.watch.safeguard():
+            with self.watch.safeguard() if self.primal_is_safeguard else nullcontext():
                 outcome = algorithm.run(True)
         ray = None
         if outcome is Outcome.INFEASIBLE:
@@ -87,4 +96,3 @@ class ExteriorEngine(SimplexEngine):
 
 class DualEngine(SimplexEngine):
     algorithm_class = Dual
-    starts_dual_feasible = True

@@ -26,6 +26,7 @@ cdef double BLAND_SHARE = 1e-3
 cdef class PrimalRatioTest:
     def __init__(self, Tableau tableau, bint short_steps=False, bint lowest_index=False):
         self.tableau, self.short_steps, self.lowest_index = tableau, short_steps, lowest_index
+        self.smallest = SMALLEST_PIVOT
         self.rows, self.ratio = np.empty(tableau.rows + 1, np.int32), np.empty(tableau.rows + 1)
 
     cdef void run(self, Vector rates, double sign, double reach, double gain) noexcept nogil:
@@ -50,7 +51,7 @@ cdef class PrimalRatioTest:
             size = fabs(rate)
             largest = larger(largest, size)
             room = room_ahead(self.tableau, row, rate, stops_at_breakpoints)
-            if room < limit * size and size > SMALLEST_PIVOT:
+            if room < limit * size and size > self.smallest:
                 limit = smaller(limit, larger(room + tolerance, 1e-3 * tolerance) / size)
                 self.rows[count], self.ratio[count] = row, room / size
                 count += 1

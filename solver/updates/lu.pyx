@@ -1,8 +1,16 @@
 """The basis as B = L U D, with unit triangles L and U and a diagonal D, in the order of the slots.
 
-`Lu` factorizes anew after each pivot. Its subclasses keep the factors for longer, and renew them
-when the counted work spent on updates has grown to that of a renewal; counting rather than timing
-makes iteration counts repeat.
+A *slot* is a pivot's place in the order of elimination. Between calls:
+
+- Slot s pairs the row `slot_row[s]` with the position `slot_position[s]`, and D's entry there is
+  `1 / inverse_pivot[s]`. `position_slot` is the inverse of `slot_position` on the slots in use.
+- By slots, every entry of L is below the diagonal and every entry of U above it.
+- Each triangle is held twice, by columns and by rows, so that both solves can skip zeros.
+- The workspace is all zero, and has no marks.
+
+`Lu` factorizes anew after each pivot. Its subclasses keep the factors for longer, and refactorize
+when the counted work spent on updates has grown to that of a factorization; counting rather than
+timing makes iteration counts repeat.
 """
 
 import numpy as np

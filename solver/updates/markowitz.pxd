@@ -8,6 +8,7 @@ from solver.updates.pivots cimport Pivots
 @cython.final
 cdef class Lines:
     cdef Store store
+    cdef int empty
     cdef int[::1] start, count, room, first, next, previous
 
 

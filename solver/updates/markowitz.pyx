@@ -3,6 +3,14 @@
 Each pivot is the entry, among a few short lines, with the least (row count - 1)(column count - 1)
 that is not small within its column. Values are kept by column, and only the pattern by row. Once
 the active part is nearly full, LAPACK finishes it.
+
+The *active* part, or residual matrix, is the rows and columns without a pivot. Between pivots:
+
+- It equals the nucleus less the products of the entries of L and U that `pivots` holds so far.
+- Every active entry is once in its column, with its value, and once in its row, without.
+- `largest[position]` is the size of the column's largest entry, and `entries` counts them all.
+- Every active line is in the list for its count. An empty line can never gain an entry again.
+- `multiplier` is zero. During a pivot it holds the pivot column over the pivot, by row.
 """
 
 import numpy as np
@@ -27,7 +35,11 @@ cdef double WORK_PER_PIVOT = 60
 
 @cython.final
 cdef class Lines:
-    """The active rows or columns, in doubly linked lists by their number of entries."""
+    """The active rows or columns, in doubly linked lists by their number of entries.
+
+    The first line of a list has `-1 - count` as its `previous`. That marks it as the first, and
+    tells which list to mend when it is unlinked, even if its own count has changed since.
+    """
 
     def __init__(self, int size, Watch watch):
         self.store = Store(watch)
@@ -40,6 +52,7 @@ cdef inline void link(Lines lines, int line) noexcept nogil:
     cdef int head = lines.first[lines.count[line]]
     lines.next[line], lines.previous[line] = head, -1 - lines.count[line]
     lines.first[lines.count[line]] = line
+    lines.empty += lines.count[line] == 0
     if head >= 0:
         lines.previous[head] = line
 
@@ -92,6 +105,7 @@ cdef class Markowitz:
     cdef void begin(self) noexcept nogil:
         self.active = self.entries = self.columns.store.used = self.rows.store.used = 0
         self.rows.count[:] = 0
+        self.rows.empty = self.columns.empty = 0
 
     cdef int add_column(self, int position, Store source, int start, int end) except -1 nogil:
         cdef int entry, row, first = self.columns.store.used
@@ -117,11 +131,12 @@ cdef class Markowitz:
 
     cdef int run(self) except -1 nogil:
         """Take pivots until none is left that is large enough."""
+        cdef double height, width
         self.index_rows()
-        while self.active:
-            if (
-                self.active >= DENSE_FROM_SIZE
-                and self.entries >= DENSE_FROM_SHARE * self.active * self.active
+        while self.entries:
+            height, width = self.active - self.rows.empty, self.active - self.columns.empty
+            if min(height, width) >= DENSE_FROM_SIZE and (
+                self.entries >= DENSE_FROM_SHARE * height * width
             ):
                 return self.finish_densely()
             if not self.choose_pivot():
@@ -266,17 +281,19 @@ cdef class Markowitz:
 
     cdef int finish_densely(self) except -1 nogil:
         cdef int k, below, row, position, entry, count, info, size = 0, columns = 0
-        cdef long long cells = <long long>self.active * self.active
+        cdef long long cells = (
+            <long long>(self.active - self.rows.empty) * (self.active - self.columns.empty)
+        )
         cdef double *column
         if cells > self.block.shape[0]:
             self.grow_block(2 * cells)
         memset(&self.block[0], 0, cells * sizeof(double))
         for row in range(self.size):
-            if self.pivots.row_slot[row] < 0:
+            if self.pivots.row_slot[row] < 0 and self.rows.count[row]:
                 self.dense_rows[size], self.swaps[row] = row, size
                 size += 1
         # The shortest columns go first, which keeps some of the zeros that are left.
-        for count in range(size + 1):
+        for count in range(1, size + 1):
             position = self.columns.first[count]
             while position >= 0:
                 column = &self.block[<long long>columns * size]
@@ -287,13 +304,14 @@ cdef class Markowitz:
                 self.members[columns] = position
                 columns += 1
                 position = self.columns.next[position]
-        dgetrf(&size, &size, &self.block[0], &size, &self.swaps[0], &info)
-        for k in range(size):
+        columns = min(columns, size)
+        dgetrf(&size, &columns, &self.block[0], &size, &self.swaps[0], &info)
+        for k in range(columns):
             row = self.swaps[k] - 1
             self.dense_rows[k], self.dense_rows[row] = self.dense_rows[row], self.dense_rows[k]
-        reserve(self.pivots.lower, cells // 2)
-        reserve(self.pivots.upper, cells // 2)
-        for k in range(size):
+        reserve(self.pivots.lower, <long long>columns * (2 * size - columns) // 2)
+        reserve(self.pivots.upper, <long long>columns * columns // 2)
+        for k in range(columns):
             column, position = &self.block[<long long>k * size], self.members[k]
             if fabs(column[k]) >= SINGULAR_PIVOT:
                 take(self.pivots, self.dense_rows[k], position, column[k])

@@ -1,0 +1,120 @@
+"""The interior point method as an engine: the path, the crossover, and the simplex's last pivots."""
+
+import numpy as np
+
+from solver.catalogue import Combination
+from solver.core.sparse import SparseMatrix
+from solver.core.watch import Watch
+from solver.engine import Ending, Engine
+from solver.interior.crossover import Crossover, independent
+from solver.interior.path import InteriorPoint, follow_path
+from solver.problem import Indices, Problem
+from solver.result import Basis, Place
+from solver.scaled import ScaledProblem
+from solver.simplex.engines import TOLERANCE, DualEngine
+
+# From a point with a greater error than this, the simplex does better to start afresh. The path
+# ends so where the problem is infeasible or unbounded, and the simplex then finds the proof.
+LARGEST_ERROR = 1e-3
+# A column joins the first basis only with a pivot of this size. Elimination refuses pivots below
+# 1e-11, so it is shown the columns shrunk.
+SMALLEST_PIVOT = 1e-5
+SHRINKING = 1e-11 / SMALLEST_PIVOT
+# Of the variables between their bounds, only this many for each row compete for the first basis.
+CANDIDATES_PER_ROW = 3
+PUSH_TOLERANCE = 1e-9
+
+
+class _Finisher(DualEngine):
+    """After a crossover, a change to the primal algorithm is part of the method."""
+
+    primal_is_safeguard = False
+
+
+class InteriorEngine(Engine):
+    def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
+        super().__init__(scaled, combination, watch)
+        self._simplex: DualEngine | None = None
+
+    @classmethod
+    def first_basis(cls, problem: Problem) -> None:
+        return None
+
+    def solve(self, start: Basis | None) -> Ending:
+        """A start that holds columns comes from an earlier solve, and the simplex goes on there."""
+        scaled, watch = self.scaled, self.watch
+        problem = scaled.problem
+        is_warm = start is not None and (start[: problem.columns] == Place.BASIC).any()
+        if is_warm or not (problem.rows and (scaled.lower < scaled.upper).any()):
+            with watch.crossing_over(), watch.timing("crossover"):
+                return self._start_simplex().solve(start)
+        with watch.borrowed_memory():
+            point = follow_path(scaled, watch)
+        if not point.error <= LARGEST_ERROR:
+            with watch.safeguard():
+                start = None if scaled.is_dense else DualEngine.first_basis(problem)
+                return self._start_simplex().solve(start)
+        with watch.crossing_over(), watch.timing("crossover"):
+            return self._cross_over(point)
+
+    def correct(self, start: Basis) -> Ending:
+        with self.watch.crossing_over():
+            return self._start_simplex().correct(start)
+
+    def basis(self) -> Basis | None:
+        return self._simplex.basis() if self._simplex else None
+
+    def _start_simplex(self) -> DualEngine:
+        self._simplex = _Finisher(self.scaled, self.combination, self.watch)
+        return self._simplex
+
+    def _cross_over(self, point: InteriorPoint) -> Ending:
+        problem = self.scaled.problem
+        order = np.argsort(point.weights, kind="stable")
+        inside = order[point.weights[order] > 1][::-1]
+        with self.watch.borrowed_memory():
+            rows, chosen = self._independent(inside)
+        places = np.full(len(order), Place.AT_LOWER, np.int8)
+        places[problem.columns :] = Place.BASIC
+        places[problem.columns + rows], places[chosen] = Place.AT_LOWER, Place.BASIC
+        simplex = self._start_simplex()
+        simplex.tableau.set_basis(places)
+        simplex.tableau.set_tolerances(PUSH_TOLERANCE, PUSH_TOLERANCE)
+        import time
+
+        t0 = time.time()
+        i0 = self.watch.iterations
+        Crossover(simplex.tableau).run(point.values, point.reduced_costs, order)
+        t1 = time.time()
+        i1 = self.watch.iterations
+        e = simplex.run(TOLERANCE, nearly_done=True)
+        INFO.update(
+            err="%.0e" % point.error,
+            m=problem.rows,
+            inside=len(inside),
+            push=i1 - i0,
+            tpush=round(t1 - t0, 2),
+            clean=self.watch.iterations - i1,
+            tclean=round(time.time() - t1, 2),
+        )
+        return e
+
+    def _independent(self, inside: Indices) -> tuple[Indices, Indices]:
+        """Of the variables, heaviest first: some independent columns, and the rows they cover."""
+        scaled, problem = self.scaled, self.scaled.problem
+        is_open = np.ones(problem.rows, bool)
+        is_open[inside[inside >= problem.columns] - problem.columns] = False
+        rows = np.flatnonzero(is_open)
+        columns = inside[inside < problem.columns][: CANDIDATES_PER_ROW * len(rows)]
+        size = max(len(rows), len(columns))
+        if not len(columns):
+            return columns, columns
+        block = scaled.columns(columns)[rows]
+        self.watch.claim(60 * block.nnz + 400 * size)
+        block.resize(size, size)
+        square = SparseMatrix(block, np.ones(size), np.full(size, SHRINKING))
+        pivot_rows, pivot_columns = independent(square, self.watch)
+        return rows[pivot_rows], columns[pivot_columns]
+
+
+INFO = {}

@@ -1,0 +1,367 @@
+"""A primal-dual interior point method for  min cᵀx  with  A x = b  and  lower ≤ x ≤ upper.
+
+Each finite bound is a *pair* of two positive numbers: its `gap` to x, and its multiplier `z`. With
+`side` +1 for a lower bound and -1 for an upper one, the method drives these residuals to zero:
+
+    primal    b - A x
+    bound     side (x - bound) - gap
+    dual      c - Aᵀ y - Σ side z
+
+while it keeps all products gap · z near their mean μ, which falls. A step is Mehrotra's predictor
+and corrector (1992), then Gondzio's centring correctors (1996) while they pay. The regularization
+is a proximal term about the current point, so it shortens a step but does not move the optimum.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
+
+from solver.core.vector cimport larger, smaller
+from solver.core.watch cimport Watch, now
+from solver.interior.newton cimport NewtonSystem
+
+import os
+cdef double P(name, default):
+    return float(os.environ.get(name, default))
+
+cdef double TOLERANCE = P("TOL", 1e-8)
+cdef int MOST_ITERATIONS = 300
+# It gives up after this many iterations in which its error has not fallen by a tenth.
+cdef int PATIENCE = 15
+cdef double PRIMAL_REGULARIZATION = P("PREG", 1e-12)
+cdef double DUAL_REGULARIZATION = P("DREG", 1e-12)
+cdef double FREE_WEIGHT = P("FREE", 1)
+cdef double STEP_SHARE = P("SHARE", 0.9)
+# A centring corrector aims this much further, and at products within these multiples of the target.
+cdef double ASPIRATION = P("ASP", 0.2)
+cdef double LOW_PRODUCT = 0.1, HIGH_PRODUCT = 10
+cdef int MOST_REFINEMENTS = <int>P("REFS", 3)
+cdef int BASE = <int>P("BASE", 1)
+cdef bint LOG = P("LOG", 0) > 0
+
+
+@cython.final
+cdef class Point:
+    """A point, or a direction together with the longest steps that it allows."""
+
+    cdef readonly double[::1] x, y, gap, z
+    cdef double primal_step, dual_step
+    cdef int primal_block, dual_block
+
+    def __init__(self, int columns, int rows, int pairs):
+        self.x, self.y = np.zeros(columns + 1), np.zeros(rows + 1)
+        self.gap, self.z = np.zeros((2, pairs + 1))
+
+    cdef void copy(self, Point other) noexcept nogil:
+        self.x[:] = other.x
+        self.y[:] = other.y
+        self.gap[:] = other.gap
+        self.z[:] = other.z
+
+
+@cython.final
+cdef class Barrier:
+    """After `run`, `best` is the point with the least `error`."""
+
+    cdef readonly Point best
+    cdef readonly double error
+    cdef readonly const int[::1] owner
+    cdef readonly const double[::1] side
+    cdef NewtonSystem system
+    cdef Watch watch
+    cdef int rows, columns, pairs, correctors
+    cdef const double[::1] b, c, bound
+    cdef const Py_ssize_t[::1] free
+    cdef Point at, step, trial
+    cdef double[::1] primal, dual, missing, diagonal, change, trial_change, inverse_gap, f, g, f_left
+    cdef double mu, x_size, z_size, b_size, c_size, primal_error, dual_error, regularization
+    cdef double objective
+
+    def __init__(self, NewtonSystem system, b, c, lower, upper, Watch watch):
+        self.system, self.watch, self.rows, self.columns = system, watch, len(b), len(c)
+        below, above = np.flatnonzero(np.isfinite(lower)), np.flatnonzero(np.isfinite(upper))
+        self.pairs = len(below) + len(above)
+        watch.claim(80 * self.columns + 60 * self.rows + 120 * self.pairs)
+        self.b, self.c = np.append(b, 0), np.append(c, 0)
+        self.owner = np.concatenate((below, above)).astype(np.int32)
+        self.side = np.repeat([1.0, -1.0], [len(below), len(above)])
+        self.bound = np.concatenate((lower[below], upper[above]))
+        self.free = np.flatnonzero(np.isinf(lower) & np.isinf(upper))
+        self.at, self.best, self.step, self.trial = [
+            Point(self.columns, self.rows, self.pairs) for _ in range(4)
+        ]
+        self.primal, self.g = np.zeros((2, self.rows + 1))
+        self.dual, self.diagonal, self.f, self.f_left = np.zeros((4, self.columns + 1))
+        self.missing, self.change, self.trial_change, self.inverse_gap = np.zeros((4, self.pairs + 1))
+        np.asarray(self.at.x)[:self.columns] = np.clip(0, lower, upper)
+        self.c_size = 1 + np.abs(c).max(initial=0)
+        self.b_size = 1 + np.abs(b).max(initial=0)
+        ratio = system.factor_work / system.solve_work
+        self.correctors = BASE + sum([ratio > limit for limit in (3, 8, 20, 50)])
+
+    def run(self):
+        cdef int _, idle = 0
+        cdef double error, to_beat = INFINITY
+        self.error = INFINITY
+        with nogil:
+            self.start(self.at)
+            for _ in range(MOST_ITERATIONS):
+                error = self.measure(self.at)
+                if error < self.error:
+                    self.error = error
+                    self.best.copy(self.at)
+                idle += 1
+                if self.progress() < to_beat:
+                    to_beat, idle = 0.9 * self.progress(), 0
+                if not TOLERANCE < error < INFINITY or idle > (PATIENCE if self.error > 1e-5 else 3):
+                    break
+                self.watch.count_interior(self.objective)
+                self.iterate()
+
+    cdef double progress(self) noexcept nogil:
+        return self.mu * self.pairs / (1 + self.b_size * self.c_size) + self.primal_error + self.dual_error
+
+    cdef int iterate(self) except -1 nogil:
+        cdef int k, _
+        cdef double target
+        self.factorize()
+
+        # Step 1: the predictor aims all products at zero, and shows how far μ can fall.
+        for k in range(self.pairs):
+            self.change[k] = -self.at.gap[k] * self.at.z[k]
+        self.find_direction(self.change, self.step)
+        target = self.mean_product(smaller(1, self.step.primal_step), smaller(1, self.step.dual_step))
+        target = self.mu * smaller(1, target / self.mu) ** 3 if self.pairs else 0
+
+        # Step 2: the corrector aims them at the target, and makes up for the predictor's error.
+        for k in range(self.pairs):
+            self.change[k] += target - self.step.gap[k] * self.step.z[k]
+        self.find_direction(self.change, self.step)
+
+        # Step 3: centring correctors, while they lengthen the step.
+        for _ in range(self.correctors):
+            if not self.centre(target):
+                break
+
+        # Step 4: the move.
+        self.refine()
+        self.move(self.at, self.step)
+        return 0
+
+    cdef int start(self, Point at) except -1 nogil:
+        """Mehrotra's point: the shortest solutions of both equations, shifted well inside."""
+        cdef int k
+        cdef double gap_shift = 0, z_shift = 0, product = 0, gaps = 0, zs = 0, mean_cost = 0
+        self.diagonal[:] = 1
+        self.update_system(1e-10)
+        self.primal[:] = self.b
+        self.system.add_product(-1, &at.x[0], &self.primal[0])
+        self.system.solve(&self.f[0], &self.primal[0], &self.step.x[0], &self.step.y[0])
+        self.system.solve(&self.c[0], &self.g[0], &self.dual[0], &at.y[0])
+        for k in range(self.columns):
+            at.x[k] += self.step.x[k]
+            mean_cost += fabs(self.c[k]) / self.columns
+        for k in range(self.pairs):
+            self.f[self.owner[k]] += 1
+        for k in range(self.pairs):
+            at.gap[k] = self.side[k] * (at.x[self.owner[k]] - self.bound[k])
+            at.z[k] = -self.side[k] * self.dual[self.owner[k]] / self.f[self.owner[k]]
+            gap_shift, z_shift = larger(gap_shift, -at.gap[k]), larger(z_shift, -at.z[k])
+        gap_shift, z_shift = 1.5 * gap_shift + P_SHIFT, 1.5 * z_shift + 0.01 * mean_cost + D_SHIFT
+        for k in range(self.pairs):
+            product += (at.gap[k] + gap_shift) * (at.z[k] + z_shift)
+            gaps += at.gap[k] + gap_shift
+            zs += at.z[k] + z_shift
+        self.x_size = self.z_size = 1
+        if self.pairs:
+            self.x_size, self.z_size = gap_shift + 0.5 * product / zs, z_shift + 0.5 * product / gaps
+        for k in range(self.pairs):
+            at.gap[k] += self.x_size
+            at.z[k] += self.z_size
+        return 0
+
+    cdef double measure(self, Point at) noexcept nogil:
+        """Compute the residuals and μ. Return the largest of the three relative errors."""
+        cdef int k, column
+        cdef double primal = 0, dual = 0, bound_objective = 0, products = 0, bound_error = 0
+        cdef double x_size = 0, objective = 0
+        self.primal[:] = self.b
+        self.dual[:] = self.c
+        self.system.add_product(-1, &at.x[0], &self.primal[0])
+        self.system.subtract_transposed(&at.y[0], &self.dual[0])
+        for k in range(self.pairs):
+            column = self.owner[k]
+            self.dual[column] -= self.side[k] * at.z[k]
+            self.missing[k] = self.side[k] * (at.x[column] - self.bound[k]) - at.gap[k]
+            bound_error = larger(bound_error, fabs(self.missing[k]) / (1 + fabs(self.bound[k])))
+            bound_objective += self.side[k] * self.bound[k] * at.z[k]
+            products += at.gap[k] * at.z[k]
+        for k in range(self.rows):
+            primal = larger(primal, fabs(self.primal[k]))
+            bound_objective += self.b[k] * at.y[k]
+        for k in range(self.columns):
+            dual, x_size = larger(dual, fabs(self.dual[k])), larger(x_size, fabs(at.x[k]))
+            objective += self.c[k] * at.x[k]
+        self.objective, self.mu = objective, products / max(1, self.pairs)
+        self.primal_error = larger(primal, bound_error) / (self.b_size + 1e-3 * x_size)
+        self.dual_error = dual / self.c_size
+        if LOG:
+            with gil:
+                print("%3d p %.1e d %.1e mu %.1e obj %.8e %.8e step %.2f %.2f x %.1e drop %d" % (self.watch.interior_iterations, self.primal_error, self.dual_error, self.mu, objective, bound_objective, self.step.primal_step, self.step.dual_step, x_size, getattr(self.system,"cholesky").dropped))
+        if not fabs(objective + bound_objective + products) < INFINITY:
+            return INFINITY
+        return larger(larger(self.primal_error, self.dual_error), products / (1 + fabs(objective)))
+
+    cdef int factorize(self) except -1 nogil:
+        cdef int k, column
+        cdef double distance
+        self.diagonal[:] = PRIMAL_REGULARIZATION * self.z_size / self.x_size
+        for k in range(self.pairs):
+            self.inverse_gap[k] = 1 / self.at.gap[k]
+            self.diagonal[self.owner[k]] += self.at.z[k] * self.inverse_gap[k]
+        # A free variable is held back as if it had a bound as far away as it is large.
+        for k in range(self.free.shape[0]):
+            column = self.free[k]
+            distance = larger(fabs(self.at.x[column]), self.x_size)
+            self.diagonal[column] += FREE_WEIGHT * self.mu / (distance * distance)
+        return self.update_system(DUAL_REGULARIZATION * self.x_size / self.z_size)
+
+    cdef int update_system(self, double regularization) except -1 nogil:
+        cdef double started = now()
+        self.regularization = regularization
+        try:
+            return self.system.update(&self.diagonal[0], regularization)
+        finally:
+            self.watch.factorization_seconds += now() - started
+
+    cdef int find_direction(self, double[::1] change, Point step) except -1 nogil:
+        """The Newton direction that removes the residuals and adds `change` to the products."""
+        cdef int k
+        self.f[:] = self.dual
+        for k in range(self.pairs):
+            self.f[self.owner[k]] -= (
+                self.side[k] * (change[k] - self.at.z[k] * self.missing[k]) * self.inverse_gap[k]
+            )
+        self.system.solve(&self.f[0], &self.primal[0], &step.x[0], &step.y[0])
+        self.complete(self.at, change, step)
+        return 0
+
+    cdef void complete(self, Point at, double[::1] change, Point step) noexcept nogil:
+        """Find the pairs' parts of a direction, and how far it can go."""
+        cdef int k
+        cdef double gap, z, primal = 1e30, dual = 1e30
+        step.primal_block = step.dual_block = -1
+        for k in range(self.pairs):
+            gap = step.gap[k] = self.side[k] * step.x[self.owner[k]] + self.missing[k]
+            z = step.z[k] = (change[k] - at.z[k] * gap) * self.inverse_gap[k]
+            if at.gap[k] + primal * gap < 0:
+                primal, step.primal_block = -at.gap[k] / gap, k
+            if at.z[k] + dual * z < 0:
+                dual, step.dual_block = -at.z[k] / z, k
+        step.primal_step, step.dual_step = primal, dual
+
+    cdef double mean_product(self, double primal, double dual) noexcept nogil:
+        cdef int k
+        cdef double total = 0
+        for k in range(self.pairs):
+            total += (
+                (self.at.gap[k] + primal * self.step.gap[k]) * (self.at.z[k] + dual * self.step.z[k])
+            )
+        return total / max(1, self.pairs)
+
+    cdef int centre(self, double target) except -1 nogil:
+        """Try a corrector that pulls outlying products in. Return whether to try another."""
+        cdef int k
+        cdef double primal = smaller(1, self.step.primal_step), dual = smaller(1, self.step.dual_step)
+        cdef double product, gain, low = LOW_PRODUCT * target, high = HIGH_PRODUCT * target
+        cdef double far_primal = smaller(1, primal + ASPIRATION), far_dual = smaller(1, dual + ASPIRATION)
+        if primal + dual > 1.8:
+            return False
+        for k in range(self.pairs):
+            product = (self.at.gap[k] + far_primal * self.step.gap[k]) * (
+                self.at.z[k] + far_dual * self.step.z[k]
+            )
+            self.trial_change[k] = self.change[k] + larger(
+                smaller(larger(product, low), high) - product, -high
+            )
+        self.find_direction(self.trial_change, self.trial)
+        gain = smaller(1, self.trial.primal_step) + smaller(1, self.trial.dual_step) - primal - dual
+        if gain > 0:
+            self.step.copy(self.trial)
+            self.step.primal_step, self.step.dual_step = self.trial.primal_step, self.trial.dual_step
+            self.step.primal_block, self.step.dual_block = self.trial.primal_block, self.trial.dual_block
+            self.change[:] = self.trial_change
+        return gain > 0.2 * ASPIRATION
+
+    cdef int refine(self) except -1 nogil:
+        """Improve the direction while its own error would spoil the residuals."""
+        cdef int k, attempt
+        cdef double error, before = INFINITY
+        cdef double allowed = larger(0.01 * self.primal_error, 0.1 * TOLERANCE) * self.b_size
+        cdef double dual_allowed = larger(0.01 * self.dual_error, 0.1 * TOLERANCE) * self.c_size
+        for attempt in range(MOST_REFINEMENTS + 1):
+            for k in range(self.rows):
+                self.g[k] = self.primal[k] - self.regularization * self.step.y[k]
+            self.system.add_product(-1, &self.step.x[0], &self.g[0])
+            for k in range(self.columns):
+                self.f[k] = self.dual[k] + self.diagonal[k] * self.step.x[k]
+            for k in range(self.pairs):
+                self.f[self.owner[k]] -= (
+                    self.side[k] * (self.change[k] - self.at.z[k] * self.missing[k]) * self.inverse_gap[k]
+                )
+            self.system.subtract_transposed(&self.step.y[0], &self.f[0])
+            error = larger(largest(self.g) / allowed, largest(self.f) / dual_allowed)
+            if LOG and error > 1:
+                with gil:
+                    print("      refine %.1e %.1e" % (largest(self.g) / allowed, largest(self.f) / dual_allowed))
+            if not error < before:
+                self.add_trial(-1 if attempt else 0)
+            if not 1 < error < 0.5 * before or attempt == MOST_REFINEMENTS:
+                break
+            before = error
+            self.system.solve(&self.f[0], &self.g[0], &self.trial.x[0], &self.trial.y[0])
+            self.add_trial(1)
+        if before < INFINITY:
+            self.complete(self.at, self.change, self.step)
+        return 0
+
+    cdef void add_trial(self, double times) noexcept nogil:
+        cdef int k
+        for k in range(self.columns):
+            self.step.x[k] += times * self.trial.x[k]
+        for k in range(self.rows):
+            self.step.y[k] += times * self.trial.y[k]
+
+    cdef void move(self, Point at, Point step) noexcept nogil:
+        """Stop short of the boundary by so much that the blocking pair's product stays fair."""
+        cdef int k
+        cdef double primal = smaller(1, step.primal_step), dual = smaller(1, step.dual_step)
+        cdef double fair = (1 - STEP_SHARE) * self.mean_product(primal, dual)
+        cdef double primal_step = 1, dual_step = 1
+        if (k := step.primal_block) >= 0:
+            primal_step = step.primal_step * share(fair, at.gap[k] * (at.z[k] + dual * step.z[k]))
+        if (k := step.dual_block) >= 0:
+            dual_step = step.dual_step * share(fair, at.z[k] * (at.gap[k] + primal * step.gap[k]))
+        primal, dual = smaller(1, primal_step), smaller(1, dual_step)
+        for k in range(self.columns):
+            at.x[k] += primal * step.x[k]
+        for k in range(self.rows):
+            at.y[k] += dual * step.y[k]
+        for k in range(self.pairs):
+            at.gap[k] += primal * step.gap[k]
+            at.z[k] += dual * step.z[k]
+
+cdef double P_SHIFT = P("PSHIFT", 1), D_SHIFT = P("DSHIFT", 1)
+
+cdef inline double share(double fair, double product) noexcept nogil:
+    """Of the way to the boundary, after which `product` would have shrunk to `fair`."""
+    return smaller(larger(1 - fair / larger(product, 1e-300), STEP_SHARE), 1 - 1e-6)
+
+
+cdef inline double largest(const double[::1] values) noexcept nogil:
+    cdef int k
+    cdef double size = 0
+    for k in range(values.shape[0] - 1):
+        size = larger(size, fabs(values[k]))
+    return size
