@@ -11,7 +11,8 @@ cdef extern from *:
     #define RELATIVE_PIVOT 1e-7
     #define PIVOT_DRIFT 1e-7
     #define BOUND_PERTURBATION 1e-6
-    #define COST_PERTURBATION 5e-7
+    #define COST_PERTURBATION 5e-6
+    #define DEGENERATE 1e-4
     #define LARGEST_SHIFT 1e-5
     #define SMALLEST_WEIGHT 1e-4
     """
@@ -24,5 +25,6 @@ cdef extern from *:
     const double PIVOT_DRIFT          # how far the pivot may differ between its row and column
     const double BOUND_PERTURBATION
     const double COST_PERTURBATION
+    const double DEGENERATE           # a step this short is counted as none
     const double LARGEST_SHIFT        # a bound moves to meet a value that drifted no further
     const double SMALLEST_WEIGHT      # keeps rounding from making an edge look endlessly steep

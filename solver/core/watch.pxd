@@ -1,6 +1,10 @@
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 
+cdef class Memory:
+    cdef readonly double left
+
+
 cdef class Watch:
     cdef readonly long long iterations, phase1_iterations, safeguard_iterations
     cdef readonly long long interior_iterations, crossover_iterations
@@ -10,11 +14,14 @@ cdef class Watch:
     cdef readonly bint safeguarding
     cdef bint in_crossover
     cdef long long iteration_limit, next_traced, trace_stride
-    cdef double deadline, next_poll, memory_left, work_left
-    cdef object cancelled
+    cdef readonly double work, claimed
+    cdef double deadline, next_poll, work_left, next_checkpoint
+    cdef Memory memory
+    cdef object cancelled, at_checkpoint
 
     cdef int check(self, double time) except -1 nogil
     cdef int poll(self) except -1 with gil
+    cdef int add_work(self, double work) except -1 nogil
     cdef int count(self, bint phase1) except -1 nogil
     cdef int count_interior(self, double objective) except -1 nogil
     cdef int stop(self, const char *status) except -1 with gil

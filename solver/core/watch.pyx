@@ -17,11 +17,21 @@ class OverBudget(Exception):
     """More work was spent than `Watch.budget` allowed."""
 
 
+cdef class Memory:
+    """The bytes that are left of a limit. Solves that run side by side draw on the same."""
+
+    def __init__(self, double limit):
+        self.left = limit
+
+
 cdef class Watch:
-    def __init__(self, double seconds, long long iterations, double memory, cancelled, bint trace):
+    """`work` is counted, so it is the same on every machine. Its unit is about a nanosecond."""
+
+    def __init__(self, double seconds, long long iterations, memory, cancelled, bint trace):
         self.deadline = now() + seconds
         self.iteration_limit = iterations
-        self.memory_left, self.work_left = memory, INFINITY
+        self.memory = memory if isinstance(memory, Memory) else Memory(memory)
+        self.work_left = self.next_checkpoint = INFINITY
         self.cancelled = cancelled
         self.trace, self.seconds = [], {}
         self.trace_stride = 1
@@ -35,11 +45,20 @@ cdef class Watch:
 
     cdef int poll(self) except -1 with gil:
         PyErr_CheckSignals()
+        # An interruption that comes while `cancelled` is being asked must not be overwritten.
+        self.next_poll = min(self.deadline, now() + POLL_SECONDS)
         if self.cancelled is not None and self.cancelled():
             self.stop("cancelled")
         if now() >= self.deadline:
             self.stop("time_limit")
-        self.next_poll = min(self.deadline, now() + POLL_SECONDS)
+        return 0
+
+    cdef int add_work(self, double work) except -1 nogil:
+        self.work += work
+        if self.work >= self.next_checkpoint:
+            with gil:
+                self.next_checkpoint = INFINITY
+                self.at_checkpoint()
         return 0
 
     cdef int count(self, bint phase1) except -1 nogil:
@@ -63,6 +82,7 @@ cdef class Watch:
         return 0
 
     cdef int stop(self, const char *status) except -1 with gil:
+        self.next_poll = 0
         raise Stopped(status.decode())
 
     cdef int record(self, double objective) except -1 with gil:
@@ -76,9 +96,18 @@ cdef class Watch:
 
     cpdef claim(self, double size):
         """Account for bytes before they are allocated, or raise Stopped if there is no room."""
-        self.memory_left -= size
-        if self.memory_left < 0:
+        if size > self.memory.left:
             self.stop("memory_limit")
+        self.memory.left -= size
+        self.claimed += size
+
+    def set_checkpoint(self, double work, callback):
+        """Call back, once and between two steps, when the counted work has reached `work`."""
+        self.next_checkpoint, self.at_checkpoint = work, callback
+
+    def interrupt(self):
+        """Have `cancelled` asked at the next step. Another thread may call this."""
+        self.next_poll = 0
 
     def look(self):
         """`check`, for loops in Python."""
@@ -105,11 +134,12 @@ cdef class Watch:
     @contextmanager
     def borrowed_memory(self):
         """What is claimed within is given back at the end."""
-        before = self.memory_left
+        cdef double before = self.claimed
         try:
             yield
         finally:
-            self.memory_left = before
+            self.memory.left += self.claimed - before
+            self.claimed = before
 
     @contextmanager
     def safeguard(self):

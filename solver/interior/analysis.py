@@ -3,15 +3,14 @@
 Every estimate of work is in about nanoseconds, but counted, so the choice is the same everywhere.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solver.core.watch import Watch
-from solver.interior.ordering import minimum_fill
+from solver.interior.ordering import minimum_degree
 from solver.interior.sparse import graph_of
 from solver.interior.symbolic import Tree
 from solver.problem import Matrix
@@ -22,9 +21,11 @@ WORK_PER_PRODUCT = 1.2  # in forming the normal equations
 WORK_PER_SOLVED_ENTRY = 1.5
 WORK_PER_NODE = 25
 SOLVES_PER_ITERATION = 3
-# Another layout is tried only if an iteration costs more than this share of trying it.
-WORTH_TRYING = 0.15
+# Another layout or order is tried only if an iteration costs more than this share of trying it.
+WORTH_TRYING = 0.25
 WORK_PER_ORDERED_ENTRY = 150
+# Keeping columns costs accuracy, so it has to save this factor of edges to be tried first.
+KEEPING_HANDICAP = 2.5
 # A column this short is always eliminated.
 SHORT_COLUMN = 2
 
@@ -69,46 +70,50 @@ class Layout:
 def best_layout(matrix: Matrix, watch: Watch) -> Layout:
     """For a `csc_array`: the normal equations, or a system that keeps the longer columns."""
     by_row, lengths = matrix.tocsr(), np.diff(matrix.indptr)
-    best: Layout | None = None
-    for longest in _thresholds(lengths, matrix.shape[0]):
+
+    def lay_out(longest: int) -> Layout:
         kept = lengths > longest
-        edges = min(2 * _products(lengths[~kept]), matrix.shape[0] ** 2) + 2 * lengths[kept].sum()
-        if best and best.work < WORTH_TRYING * WORK_PER_ORDERED_ENTRY * edges:
-            continue
         with watch.borrowed_memory():
             start, neighbours = graph_of(matrix, by_row, kept.view(np.uint8), watch)
-            order = minimum_fill(start, neighbours, np.zeros(len(start) - 1, np.int32), watch)
-            layout = Layout(matrix, kept, start, neighbours, Tree(start, neighbours, order, watch))
-        if DEBUG:
-            print(
-                "  layout",
-                longest,
-                kept.sum(),
-                len(neighbours),
-                "%.2g %.2g work %.3g" % (layout.entries, layout.operations, layout.work / 1e9),
-            )
-        if not best or layout.work < best.work:
-            best = layout
-    assert best is not None
+            tree = Tree(start, neighbours, minimum_degree(start, neighbours, True, watch), watch)
+        return Layout(matrix, kept, start, neighbours, tree)
+
+    (_, first), *others = _candidates(lengths, matrix.shape[0])
+    best = lay_out(first)
+    for edges, longest in others:
+        # A factor has at least as many entries as its graph has edges.
+        if edges < best.entries and _is_worth_trying(best, 2 * edges):
+            best = min(best, lay_out(longest), key=lambda layout: layout.work)
+    if _is_worth_trying(best, 2 * len(best.neighbours)):
+        order = minimum_degree(best.start, best.neighbours, False, watch)
+        by_degree = replace(best, tree=Tree(best.start, best.neighbours, order, watch))
+        best = min(best, by_degree, key=lambda layout: layout.work)
     return best
 
 
-DEBUG = False
+def _is_worth_trying(best: Layout, entries: float) -> bool:
+    avoidable = WORK_PER_OPERATION * best.operations + WORK_PER_FACTOR_ENTRY * best.entries
+    return avoidable > WORTH_TRYING * WORK_PER_ORDERED_ENTRY * entries
 
 
-def _thresholds(lengths: NDArray[np.int32], rows: int) -> Iterator[int]:
-    """The longest column to eliminate, for each layout that may be best, the likeliest first."""
-    sizes, counts = np.unique(lengths, return_counts=True)
-    # Eliminating a column fills a clique at worst; keeping some makes a dense block of them.
-    products = np.cumsum(counts * sizes.astype(float) ** 2) / 2
+def _candidates(lengths: NDArray[np.int32], rows: int) -> list[tuple[float, int]]:
+    """The most edges and the longest eliminated column of each layout, the cheapest first.
+
+    One eliminates every column, one only the short ones, and one all but a few outliers.
+    """
+    sizes, counts = np.unique(np.maximum(lengths, SHORT_COLUMN), return_counts=True)
+    filled = np.minimum(np.cumsum(counts * sizes * (sizes - 1.0)) / 2, rows**2 / 2)
     kept = len(lengths) - np.cumsum(counts)
-    kept_entries = lengths.sum() - np.cumsum(counts * sizes)
-    filled = np.minimum(products, rows**2 / 2)
-    border = np.minimum(kept * float(rows), 30.0 * kept_entries) + 20.0 * kept
-    guess = int(sizes[np.argmin(filled + 0.1 * products + border)])
-    yield from dict.fromkeys(
-        [max(guess, SHORT_COLUMN), max(int(sizes[-1]), SHORT_COLUMN), SHORT_COLUMN]
-    )
+    kept_entries = counts @ sizes.astype(float) - np.cumsum(counts * sizes.astype(float))
+    edges = filled + kept_entries + kept
+    # Each kept column is taken to fill a row of the factor, as far as its entries can reach.
+    outliers = int(np.argmin(filled + np.minimum(kept * float(rows), 30 * kept_entries)))
+    if edges[outliers] > 0.8 * edges[-1]:
+        outliers = len(sizes) - 1
+    found = [(float(edges[k]), int(sizes[k]), 1.0) for k in {outliers, len(sizes) - 1}]
+    if sizes[outliers] > SHORT_COLUMN:
+        found.append((float(np.sum(lengths + 1.0)), SHORT_COLUMN, KEEPING_HANDICAP))
+    return [one[:2] for one in sorted(found, key=lambda one: (one[0] * one[2], one[1]))]
 
 
 def _products(lengths: NDArray[np.int32]) -> float:

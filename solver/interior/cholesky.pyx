@@ -91,7 +91,8 @@ cdef class Cholesky:
         cdef int width = self.first[source + 1] - self.first[source]
         cdef int height = self.row_start[source + 1] - self.row_start[source]
         cdef int target_height = self.row_start[target + 1] - self.row_start[target]
-        cdef int below = height - skipped, target_width = self.first[target + 1] - self.first[target]
+        cdef int below = height - skipped
+        cdef int target_width = self.first[target + 1] - self.first[target]
         cdef const int *rows = &self.rows[self.row_start[source] + skipped]
         cdef int *relative = &self.relative[0]
         cdef double *left = &self.factor[self.block_start[source] + skipped]
@@ -149,7 +150,8 @@ cdef class Cholesky:
             one = two + height
         if width % 2:
             for column in range(inside):
-                into, times = block + relative[column] * target_height, sign[width - 1] * one[column]
+                into = block + relative[column] * target_height
+                times = sign[width - 1] * one[column]
                 for k in range(column, below):
                     into[relative[k]] -= times * one[k]
 
@@ -194,7 +196,10 @@ cdef class Cholesky:
             self.eliminate(node, begin, begin + count, begin + count)
             below -= count
             if below:
-                dtrsm("R", "L", "T", "N", &below, &count, &ONE, corner, &height, corner + count, &height)
+                dtrsm(
+                    "R", "L", "T", "N", &below, &count, &ONE, corner, &height, corner + count,
+                    &height,
+                )
             for column in range(count):
                 if self.sign[self.first[node] + begin + column] < 0:
                     for k in range(count, count + below):

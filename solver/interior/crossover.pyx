@@ -17,14 +17,13 @@ that differs from the given one by the point's small residuals, which the simple
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport fabs
 
 from solver.core.matrix cimport Matrix
-from solver.core.tolerances cimport SMALLEST_PIVOT
 from solver.core.vector cimport larger, smaller
 from solver.core.watch cimport Watch, now
 from solver.simplex.primal_ratio cimport PrimalRatioTest
-from solver.simplex.tableau cimport FALLS, RISES, STILL, Tableau, gain_of
+from solver.simplex.tableau cimport FALLS, RISES, Tableau, gain_of
 from solver.updates.singletons cimport Elimination
 
 # A push passes over an entry below this, rather than take it as its pivot.
@@ -52,7 +51,9 @@ cdef class Crossover:
     def __init__(self, Tableau tableau):
         self.tableau, self.watch, self.ratio_test = tableau, tableau.watch, PrimalRatioTest(tableau)
 
-    def run(self, const double[::1] values, const double[::1] reduced_costs, const Py_ssize_t[::1] order):
+    def run(
+        self, const double[::1] values, const double[::1] reduced_costs, const Py_ssize_t[::1] order
+    ):
         """`order` lists the variables from the one that least belongs in the basis."""
         cdef Tableau tableau = self.tableau
         cdef int k, variable
@@ -71,13 +72,15 @@ cdef class Crossover:
     cdef void load(self, const double[::1] values, const double[::1] reduced_costs) noexcept nogil:
         cdef int variable, row
         for variable in range(self.tableau.variables):
-            self.tableau.reduced_costs[variable], row = reduced_costs[variable], self.tableau.position[variable]
+            self.tableau.reduced_costs[variable] = reduced_costs[variable]
+            row = self.tableau.position[variable]
             if row >= 0:
                 self.tableau.basic_value[row] = values[variable]
                 self.tableau.basic_lower[row] = self.tableau.lower[variable]
                 self.tableau.basic_upper[row] = self.tableau.upper[variable]
             elif self.tableau.lower[variable] < values[variable] < self.tableau.upper[variable]:
-                self.tableau.value[variable], self.tableau.freedom[variable] = values[variable], RISES | FALLS
+                self.tableau.value[variable] = values[variable]
+                self.tableau.freedom[variable] = RISES | FALLS
             else:
                 self.tableau.make_nonbasic(variable, values[variable])
 
@@ -97,7 +100,9 @@ cdef class Crossover:
         for k in range(self.tableau.pivot_row.count):
             other = self.tableau.pivot_row.indices[k]
             cost = self.tableau.reduced_costs[other] - step * self.tableau.pivot_row.values[other]
-            self.tableau.reduced_costs[other] = 0 if gain_of(self.tableau.freedom[other], cost) > 0 else cost
+            if gain_of(self.tableau.freedom[other], cost) > 0:
+                cost = 0
+            self.tableau.reduced_costs[other] = cost
         self.tableau.reduced_costs[variable] -= step
         if entering >= 0:
             self.tableau.reduced_costs[entering] = 0
@@ -107,15 +112,14 @@ cdef class Crossover:
     cdef int first_to_block(self, double step) noexcept nogil:
         """By Harris's two passes, the variable whose reduced cost cannot follow the whole step."""
         cdef int k, other, best = -1
-        cdef double rate, limit = fabs(step), sign = -1 if step > 0 else 1
+        cdef double rate, room, limit = fabs(step), sign = -1 if step > 0 else 1
         cdef double largest = SMALLEST_PUSH_PIVOT
         for k in range(self.tableau.pivot_row.count):
             other = self.tableau.pivot_row.indices[k]
             rate = gain_of(self.tableau.freedom[other], sign * self.tableau.pivot_row.values[other])
-            if fabs(self.tableau.reduced_costs[other]) + self.tableau.dual_tolerance < limit * rate and (
-                rate > SMALLEST_PUSH_PIVOT
-            ):
-                limit = (fabs(self.tableau.reduced_costs[other]) + self.tableau.dual_tolerance) / rate
+            room = fabs(self.tableau.reduced_costs[other]) + self.tableau.dual_tolerance
+            if room < limit * rate and rate > SMALLEST_PUSH_PIVOT:
+                limit = room / rate
         if limit == fabs(step):
             return -1
         for k in range(self.tableau.pivot_row.count):

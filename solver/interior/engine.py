@@ -80,24 +80,8 @@ class InteriorEngine(Engine):
         simplex = self._start_simplex()
         simplex.tableau.set_basis(places)
         simplex.tableau.set_tolerances(PUSH_TOLERANCE, PUSH_TOLERANCE)
-        import time
-
-        t0 = time.time()
-        i0 = self.watch.iterations
         Crossover(simplex.tableau).run(point.values, point.reduced_costs, order)
-        t1 = time.time()
-        i1 = self.watch.iterations
-        e = simplex.run(TOLERANCE, nearly_done=True)
-        INFO.update(
-            err="%.0e" % point.error,
-            m=problem.rows,
-            inside=len(inside),
-            push=i1 - i0,
-            tpush=round(t1 - t0, 2),
-            clean=self.watch.iterations - i1,
-            tclean=round(time.time() - t1, 2),
-        )
-        return e
+        return simplex.run(TOLERANCE, nearly_done=True)
 
     def _independent(self, inside: Indices) -> tuple[Indices, Indices]:
         """Of the variables, heaviest first: some independent columns, and the rows they cover."""
@@ -115,6 +99,3 @@ class InteriorEngine(Engine):
         square = SparseMatrix(block, np.ones(size), np.full(size, SHRINKING))
         pivot_rows, pivot_columns = independent(square, self.watch)
         return rows[pivot_rows], columns[pivot_columns]
-
-
-INFO = {}

@@ -15,30 +15,30 @@ is a proximal term about the current point, so it shortens a step but does not m
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs
 
 from solver.core.vector cimport larger, smaller
 from solver.core.watch cimport Watch, now
 from solver.interior.newton cimport NewtonSystem
 
-import os
-cdef double P(name, default):
-    return float(os.environ.get(name, default))
-
-cdef double TOLERANCE = P("TOL", 1e-8)
+cdef double TOLERANCE = 1e-8
+# The crossover has to tell which of a pair is zero. While both of some pair are above this, the
+# method goes on to the finer tolerance.
+cdef double UNDECIDED = 1e-5, FINER_TOLERANCE = 1e-12
 cdef int MOST_ITERATIONS = 300
-# It gives up after this many iterations in which its error has not fallen by a tenth.
-cdef int PATIENCE = 15
-cdef double PRIMAL_REGULARIZATION = P("PREG", 1e-12)
-cdef double DUAL_REGULARIZATION = P("DREG", 1e-12)
-cdef double FREE_WEIGHT = P("FREE", 1)
-cdef double STEP_SHARE = P("SHARE", 0.9)
+# It gives up after this many iterations without progress, and sooner once it is near the end.
+cdef int PATIENCE = 20, FINAL_PATIENCE = 3
+cdef double NEAR_THE_END = 1e-6
+cdef double REGULARIZATION = 1e-11
+# A direction whose error is this multiple of what is allowed is found again, regularized more.
+cdef double SPOILED = 30, BOOST = 30, LARGEST_BOOST = 1e5
+cdef int MOST_REFINEMENTS = 3
+cdef double STEP_SHARE = 0.9
 # A centring corrector aims this much further, and at products within these multiples of the target.
-cdef double ASPIRATION = P("ASP", 0.2)
+cdef double ASPIRATION = 0.2
 cdef double LOW_PRODUCT = 0.1, HIGH_PRODUCT = 10
-cdef int MOST_REFINEMENTS = <int>P("REFS", 3)
-cdef int BASE = <int>P("BASE", 1)
-cdef bint LOG = P("LOG", 0) > 0
+# It may use one more of them for each of these that a factorization costs in solves.
+CORRECTOR_RATIOS = (0, 3, 8, 20, 50)
 
 
 @cython.final
@@ -58,6 +58,14 @@ cdef class Point:
         self.y[:] = other.y
         self.gap[:] = other.gap
         self.z[:] = other.z
+        self.primal_step, self.dual_step = other.primal_step, other.dual_step
+        self.primal_block, self.dual_block = other.primal_block, other.dual_block
+
+    cdef inline double primal_reach(self) noexcept nogil:
+        return smaller(1, self.primal_step)
+
+    cdef inline double dual_reach(self) noexcept nogil:
+        return smaller(1, self.dual_step)
 
 
 @cython.final
@@ -66,6 +74,7 @@ cdef class Barrier:
 
     cdef readonly Point best
     cdef readonly double error
+    cdef readonly double objective, objective_gap, primal_error  # of the latest point
     cdef readonly const int[::1] owner
     cdef readonly const double[::1] side
     cdef NewtonSystem system
@@ -74,9 +83,10 @@ cdef class Barrier:
     cdef const double[::1] b, c, bound
     cdef const Py_ssize_t[::1] free
     cdef Point at, step, trial
-    cdef double[::1] primal, dual, missing, diagonal, change, trial_change, inverse_gap, f, g, f_left
-    cdef double mu, x_size, z_size, b_size, c_size, primal_error, dual_error, regularization
-    cdef double objective
+    cdef double[::1] primal, dual, missing, diagonal, change, trial_change, inverse_gap, f, g
+    cdef double mu, x_size, z_size, b_size, c_size, dual_error, gap_error, regularization
+    cdef double boost, undecided
+    cdef double[3] records
 
     def __init__(self, NewtonSystem system, b, c, lower, upper, Watch watch):
         self.system, self.watch, self.rows, self.columns = system, watch, len(b), len(c)
@@ -92,18 +102,20 @@ cdef class Barrier:
             Point(self.columns, self.rows, self.pairs) for _ in range(4)
         ]
         self.primal, self.g = np.zeros((2, self.rows + 1))
-        self.dual, self.diagonal, self.f, self.f_left = np.zeros((4, self.columns + 1))
-        self.missing, self.change, self.trial_change, self.inverse_gap = np.zeros((4, self.pairs + 1))
+        self.dual, self.diagonal, self.f = np.zeros((3, self.columns + 1))
+        self.change, self.trial_change = np.zeros((2, self.pairs + 1))
+        self.missing, self.inverse_gap = np.zeros((2, self.pairs + 1))
         np.asarray(self.at.x)[:self.columns] = np.clip(0, lower, upper)
         self.c_size = 1 + np.abs(c).max(initial=0)
         self.b_size = 1 + np.abs(b).max(initial=0)
         ratio = system.factor_work / system.solve_work
-        self.correctors = BASE + sum([ratio > limit for limit in (3, 8, 20, 50)])
+        self.correctors = sum([ratio >= limit for limit in CORRECTOR_RATIOS])
 
     def run(self):
         cdef int _, idle = 0
-        cdef double error, to_beat = INFINITY
-        self.error = INFINITY
+        cdef double error
+        self.error, self.boost = INFINITY, 1
+        self.records[:] = [INFINITY, INFINITY, INFINITY]
         with nogil:
             self.start(self.at)
             for _ in range(MOST_ITERATIONS):
@@ -111,18 +123,33 @@ cdef class Barrier:
                 if error < self.error:
                     self.error = error
                     self.best.copy(self.at)
-                idle += 1
-                if self.progress() < to_beat:
-                    to_beat, idle = 0.9 * self.progress(), 0
-                if not TOLERANCE < error < INFINITY or idle > (PATIENCE if self.error > 1e-5 else 3):
+                idle = 0 if self.has_progressed() else idle + 1
+                if error < (TOLERANCE if self.undecided < UNDECIDED else FINER_TOLERANCE):
+                    break
+                if idle > (PATIENCE if self.error > NEAR_THE_END else FINAL_PATIENCE):
+                    break
+                if error == INFINITY:
                     break
                 self.watch.count_interior(self.objective)
-                self.iterate()
+                while not self.find_step() and self.boost < LARGEST_BOOST:
+                    self.boost *= BOOST
+                self.move(self.at, self.step)
 
-    cdef double progress(self) noexcept nogil:
-        return self.mu * self.pairs / (1 + self.b_size * self.c_size) + self.primal_error + self.dual_error
+    cdef bint has_progressed(self) noexcept nogil:
+        """Whether μ, or a residual that is still too large, is well below its record."""
+        cdef int k
+        cdef bint progressed = False
+        cdef double[3] sizes = [
+            larger(self.primal_error, TOLERANCE), larger(self.dual_error, TOLERANCE),
+            larger(self.gap_error, 1e-6 * TOLERANCE),
+        ]
+        for k in range(3):
+            if sizes[k] < 0.8 * self.records[k]:
+                self.records[k], progressed = sizes[k], True
+        return progressed
 
-    cdef int iterate(self) except -1 nogil:
+    cdef int find_step(self) except -1 nogil:
+        """Return whether the Newton system could be solved accurately enough."""
         cdef int k, _
         cdef double target
         self.factorize()
@@ -131,7 +158,7 @@ cdef class Barrier:
         for k in range(self.pairs):
             self.change[k] = -self.at.gap[k] * self.at.z[k]
         self.find_direction(self.change, self.step)
-        target = self.mean_product(smaller(1, self.step.primal_step), smaller(1, self.step.dual_step))
+        target = self.mean_product(self.step.primal_reach(), self.step.dual_reach())
         target = self.mu * smaller(1, target / self.mu) ** 3 if self.pairs else 0
 
         # Step 2: the corrector aims them at the target, and makes up for the predictor's error.
@@ -143,11 +170,7 @@ cdef class Barrier:
         for _ in range(self.correctors):
             if not self.centre(target):
                 break
-
-        # Step 4: the move.
-        self.refine()
-        self.move(self.at, self.step)
-        return 0
+        return self.refine() < SPOILED
 
     cdef int start(self, Point at) except -1 nogil:
         """Mehrotra's point: the shortest solutions of both equations, shifted well inside."""
@@ -168,14 +191,15 @@ cdef class Barrier:
             at.gap[k] = self.side[k] * (at.x[self.owner[k]] - self.bound[k])
             at.z[k] = -self.side[k] * self.dual[self.owner[k]] / self.f[self.owner[k]]
             gap_shift, z_shift = larger(gap_shift, -at.gap[k]), larger(z_shift, -at.z[k])
-        gap_shift, z_shift = 1.5 * gap_shift + P_SHIFT, 1.5 * z_shift + 0.01 * mean_cost + D_SHIFT
+        gap_shift, z_shift = 1.5 * gap_shift + 1, 1.5 * z_shift + 0.01 * mean_cost + 1
         for k in range(self.pairs):
             product += (at.gap[k] + gap_shift) * (at.z[k] + z_shift)
             gaps += at.gap[k] + gap_shift
             zs += at.z[k] + z_shift
         self.x_size = self.z_size = 1
         if self.pairs:
-            self.x_size, self.z_size = gap_shift + 0.5 * product / zs, z_shift + 0.5 * product / gaps
+            self.x_size = gap_shift + 0.5 * product / zs
+            self.z_size = z_shift + 0.5 * product / gaps
         for k in range(self.pairs):
             at.gap[k] += self.x_size
             at.z[k] += self.z_size
@@ -188,6 +212,7 @@ cdef class Barrier:
         cdef double x_size = 0, objective = 0
         self.primal[:] = self.b
         self.dual[:] = self.c
+        self.undecided = 0
         self.system.add_product(-1, &at.x[0], &self.primal[0])
         self.system.subtract_transposed(&at.y[0], &self.dual[0])
         for k in range(self.pairs):
@@ -197,6 +222,7 @@ cdef class Barrier:
             bound_error = larger(bound_error, fabs(self.missing[k]) / (1 + fabs(self.bound[k])))
             bound_objective += self.side[k] * self.bound[k] * at.z[k]
             products += at.gap[k] * at.z[k]
+            self.undecided = larger(self.undecided, smaller(at.gap[k], at.z[k]))
         for k in range(self.rows):
             primal = larger(primal, fabs(self.primal[k]))
             bound_objective += self.b[k] * at.y[k]
@@ -206,17 +232,19 @@ cdef class Barrier:
         self.objective, self.mu = objective, products / max(1, self.pairs)
         self.primal_error = larger(primal, bound_error) / (self.b_size + 1e-3 * x_size)
         self.dual_error = dual / self.c_size
-        if LOG:
-            with gil:
-                print("%3d p %.1e d %.1e mu %.1e obj %.8e %.8e step %.2f %.2f x %.1e drop %d" % (self.watch.interior_iterations, self.primal_error, self.dual_error, self.mu, objective, bound_objective, self.step.primal_step, self.step.dual_step, x_size, getattr(self.system,"cholesky").dropped))
         if not fabs(objective + bound_objective + products) < INFINITY:
             return INFINITY
-        return larger(larger(self.primal_error, self.dual_error), products / (1 + fabs(objective)))
+        self.gap_error = products / (1 + fabs(objective))
+        self.objective_gap = fabs(objective - bound_objective) / (1 + fabs(objective))
+        return larger(
+            larger(self.primal_error, self.dual_error),
+            larger(self.gap_error, 0.01 * self.objective_gap),
+        )
 
     cdef int factorize(self) except -1 nogil:
         cdef int k, column
         cdef double distance
-        self.diagonal[:] = PRIMAL_REGULARIZATION * self.z_size / self.x_size
+        self.diagonal[:] = self.boost * REGULARIZATION * self.z_size / self.x_size
         for k in range(self.pairs):
             self.inverse_gap[k] = 1 / self.at.gap[k]
             self.diagonal[self.owner[k]] += self.at.z[k] * self.inverse_gap[k]
@@ -224,8 +252,8 @@ cdef class Barrier:
         for k in range(self.free.shape[0]):
             column = self.free[k]
             distance = larger(fabs(self.at.x[column]), self.x_size)
-            self.diagonal[column] += FREE_WEIGHT * self.mu / (distance * distance)
-        return self.update_system(DUAL_REGULARIZATION * self.x_size / self.z_size)
+            self.diagonal[column] += self.mu / (distance * distance)
+        return self.update_system(self.boost * REGULARIZATION * self.x_size / self.z_size)
 
     cdef int update_system(self, double regularization) except -1 nogil:
         cdef double started = now()
@@ -237,15 +265,19 @@ cdef class Barrier:
 
     cdef int find_direction(self, double[::1] change, Point step) except -1 nogil:
         """The Newton direction that removes the residuals and adds `change` to the products."""
-        cdef int k
         self.f[:] = self.dual
+        self.eliminate_pairs(change)
+        self.system.solve(&self.f[0], &self.primal[0], &step.x[0], &step.y[0])
+        self.complete(self.at, change, step)
+        return 0
+
+    cdef void eliminate_pairs(self, double[::1] change) noexcept nogil:
+        """Move the pairs' equations into the right-hand side `f` of their columns."""
+        cdef int k
         for k in range(self.pairs):
             self.f[self.owner[k]] -= (
                 self.side[k] * (change[k] - self.at.z[k] * self.missing[k]) * self.inverse_gap[k]
             )
-        self.system.solve(&self.f[0], &self.primal[0], &step.x[0], &step.y[0])
-        self.complete(self.at, change, step)
-        return 0
 
     cdef void complete(self, Point at, double[::1] change, Point step) noexcept nogil:
         """Find the pairs' parts of a direction, and how far it can go."""
@@ -265,17 +297,18 @@ cdef class Barrier:
         cdef int k
         cdef double total = 0
         for k in range(self.pairs):
-            total += (
-                (self.at.gap[k] + primal * self.step.gap[k]) * (self.at.z[k] + dual * self.step.z[k])
+            total += (self.at.gap[k] + primal * self.step.gap[k]) * (
+                self.at.z[k] + dual * self.step.z[k]
             )
         return total / max(1, self.pairs)
 
     cdef int centre(self, double target) except -1 nogil:
         """Try a corrector that pulls outlying products in. Return whether to try another."""
         cdef int k
-        cdef double primal = smaller(1, self.step.primal_step), dual = smaller(1, self.step.dual_step)
+        cdef double primal = self.step.primal_reach(), dual = self.step.dual_reach()
         cdef double product, gain, low = LOW_PRODUCT * target, high = HIGH_PRODUCT * target
-        cdef double far_primal = smaller(1, primal + ASPIRATION), far_dual = smaller(1, dual + ASPIRATION)
+        cdef double far_primal = smaller(1, primal + ASPIRATION)
+        cdef double far_dual = smaller(1, dual + ASPIRATION)
         if primal + dual > 1.8:
             return False
         for k in range(self.pairs):
@@ -286,18 +319,16 @@ cdef class Barrier:
                 smaller(larger(product, low), high) - product, -high
             )
         self.find_direction(self.trial_change, self.trial)
-        gain = smaller(1, self.trial.primal_step) + smaller(1, self.trial.dual_step) - primal - dual
+        gain = self.trial.primal_reach() + self.trial.dual_reach() - primal - dual
         if gain > 0:
             self.step.copy(self.trial)
-            self.step.primal_step, self.step.dual_step = self.trial.primal_step, self.trial.dual_step
-            self.step.primal_block, self.step.dual_block = self.trial.primal_block, self.trial.dual_block
             self.change[:] = self.trial_change
         return gain > 0.2 * ASPIRATION
 
-    cdef int refine(self) except -1 nogil:
+    cdef double refine(self) except -1 nogil:
         """Improve the direction while its own error would spoil the residuals."""
         cdef int k, attempt
-        cdef double error, before = INFINITY
+        cdef double error = 0, before = INFINITY
         cdef double allowed = larger(0.01 * self.primal_error, 0.1 * TOLERANCE) * self.b_size
         cdef double dual_allowed = larger(0.01 * self.dual_error, 0.1 * TOLERANCE) * self.c_size
         for attempt in range(MOST_REFINEMENTS + 1):
@@ -306,15 +337,9 @@ cdef class Barrier:
             self.system.add_product(-1, &self.step.x[0], &self.g[0])
             for k in range(self.columns):
                 self.f[k] = self.dual[k] + self.diagonal[k] * self.step.x[k]
-            for k in range(self.pairs):
-                self.f[self.owner[k]] -= (
-                    self.side[k] * (self.change[k] - self.at.z[k] * self.missing[k]) * self.inverse_gap[k]
-                )
+            self.eliminate_pairs(self.change)
             self.system.subtract_transposed(&self.step.y[0], &self.f[0])
             error = larger(largest(self.g) / allowed, largest(self.f) / dual_allowed)
-            if LOG and error > 1:
-                with gil:
-                    print("      refine %.1e %.1e" % (largest(self.g) / allowed, largest(self.f) / dual_allowed))
             if not error < before:
                 self.add_trial(-1 if attempt else 0)
             if not 1 < error < 0.5 * before or attempt == MOST_REFINEMENTS:
@@ -324,7 +349,7 @@ cdef class Barrier:
             self.add_trial(1)
         if before < INFINITY:
             self.complete(self.at, self.change, self.step)
-        return 0
+        return smaller(error, before)
 
     cdef void add_trial(self, double times) noexcept nogil:
         cdef int k
@@ -336,7 +361,7 @@ cdef class Barrier:
     cdef void move(self, Point at, Point step) noexcept nogil:
         """Stop short of the boundary by so much that the blocking pair's product stays fair."""
         cdef int k
-        cdef double primal = smaller(1, step.primal_step), dual = smaller(1, step.dual_step)
+        cdef double primal = step.primal_reach(), dual = step.dual_reach()
         cdef double fair = (1 - STEP_SHARE) * self.mean_product(primal, dual)
         cdef double primal_step = 1, dual_step = 1
         if (k := step.primal_block) >= 0:
@@ -352,7 +377,6 @@ cdef class Barrier:
             at.gap[k] += primal * step.gap[k]
             at.z[k] += dual * step.z[k]
 
-cdef double P_SHIFT = P("PSHIFT", 1), D_SHIFT = P("DSHIFT", 1)
 
 cdef inline double share(double fair, double product) noexcept nogil:
     """Of the way to the boundary, after which `product` would have shrunk to `fair`."""

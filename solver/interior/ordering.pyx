@@ -1,8 +1,9 @@
 """An order of elimination that keeps the factor of a symmetric matrix sparse.
 
-This is the approximate minimum degree method of Amestoy, Davis and Duff (1996), choosing by
-Rothberg and Eisenstat's approximate fill (1998). It works on the *quotient graph*: an eliminated
-node becomes an *element*, which lists the *variables* that its elimination joined into a clique.
+This is the approximate minimum degree method of Amestoy, Davis and Duff (1996), which can also
+choose by Rothberg and Eisenstat's approximate fill (1998). It works on the *quotient graph*: an
+eliminated node becomes an *element*, which lists the *variables* that its elimination joined into a
+clique.
 
 Invariants, for each node `i` with its list `lists[start[i] : start[i] + length[i]]`:
 
@@ -23,23 +24,24 @@ from solver.core.watch cimport Watch, now
 # A node with more neighbours than this many times the root of the size is simply put last.
 cdef double CROWDED = 10
 cdef long long ABSORBED = 0
+cdef double WORK_PER_ENTRY = 4
 
 
-def minimum_fill(const int[::1] start, const int[::1] index, const int[::1] stage, Watch watch):
+def minimum_degree(const int[::1] start, const int[::1] index, bint by_fill, Watch watch):
     """The nodes in their order. The graph has each edge in both directions, and no loops.
 
-    A node comes after all nodes of a lower `stage`.
+    Unless `by_fill`, the choice is by degree, which is better on a few graphs.
     """
     with watch.borrowed_memory():
-        return QuotientGraph(start, index, stage, watch).run()
+        return QuotientGraph(start, index, by_fill, watch).run()
 
 
 @cython.final
 cdef class QuotientGraph:
     cdef Watch watch
-    cdef int size, left, used, lowest, placed, current
+    cdef int size, left, used, lowest, placed
     cdef long long stamp, work
-    cdef const int[::1] stage
+    cdef bint by_fill
     cdef int[::1] lists, start, length, elements, weight, degree, order
     cdef int[::1] score, first, next, previous  # variables wait in doubly linked lists by score
     cdef int[::1] follower, last_follower  # chains of merged variables
@@ -47,14 +49,14 @@ cdef class QuotientGraph:
     # For an element met in this step: `stamp` plus its weight outside the newest element.
     cdef long long[::1] mark
 
-    def __init__(self, const int[::1] start, const int[::1] index, stage, Watch watch):
+    def __init__(self, const int[::1] start, const int[::1] index, bint by_fill, Watch watch):
         cdef int node, k, size = start.shape[0] - 1
         cdef double crowded = max(16, CROWDED * sqrt(size))
         cdef long long room = 3 * <long long>start[size] // 2 + 4 * size + 16
         if room >= 2 ** 31:
             watch.stop("memory_limit")
         watch.claim(4 * room + 70 * size)
-        self.watch, self.size, self.stage, self.stamp = watch, size, stage, 2
+        self.watch, self.size, self.by_fill, self.stamp = watch, size, by_fill, 2
         self.lists = np.empty(room, np.int32)
         self.start, self.length, self.elements, self.weight, self.degree, self.order = np.zeros(
             (6, size + 1), np.int32
@@ -83,19 +85,15 @@ cdef class QuotientGraph:
 
     def run(self):
         cdef int node
-        self.current = -1
         with nogil:
+            for node in reversed(range(self.size)):
+                if self.weight[node]:
+                    self.link(node)
             while self.left:
-                self.current += 1
-                for node in reversed(range(self.size)):
-                    if self.weight[node] > 0:
-                        self.link(node)
-                self.lowest = 0
-                while self.lowest <= self.size and self.left:
-                    if self.first[self.lowest] < 0:
-                        self.lowest += 1
-                    else:
-                        self.eliminate(self.first[self.lowest])
+                if self.first[self.lowest] < 0:
+                    self.lowest += 1
+                else:
+                    self.eliminate(self.first[self.lowest])
         return np.asarray(self.order)[:self.size]
 
     cdef int eliminate(self, int pivot) except -1 nogil:
@@ -121,6 +119,7 @@ cdef class QuotientGraph:
                 kept += 1
         self.length[pivot], self.used = kept, self.start[pivot] + kept
         if self.work > 100000:
+            self.watch.add_work(WORK_PER_ENTRY * self.work)
             self.work = 0
             self.watch.check(now())
         return 0
@@ -192,7 +191,7 @@ cdef class QuotientGraph:
                 self.lists[end] = other
                 end += 1
                 total += other
-        if end == first and self.stage[node] <= self.current:
+        if end == first:
             # All its neighbours are the pivot's, so it can go now and causes no fill.
             self.degree[pivot] += self.weight[node]
             self.length[node] = 0
@@ -229,11 +228,7 @@ cdef class QuotientGraph:
 
     cdef inline bint is_twin(self, int node, int other) noexcept nogil:
         cdef int k
-        if (
-            self.length[node] != self.length[other]
-            or self.elements[node] != self.elements[other]
-            or self.stage[node] != self.stage[other]
-        ):
+        if self.length[node] != self.length[other] or self.elements[node] != self.elements[other]:
             return False
         for k in range(self.start[other] + 1, self.start[other] + self.length[other]):
             if self.mark[self.lists[k]] != self.stamp:
@@ -243,16 +238,15 @@ cdef class QuotientGraph:
     cdef inline void rescore(self, int node, int clique) noexcept nogil:
         """The fill for each merged variable, less what the newest clique has, as its root."""
         cdef double degree = min(self.degree[node] + clique, self.left - self.weight[node])
-        self.degree[node] = <int>degree
-        self.score[node] = <int>sqrt(
-            max(0.0, degree * degree - <double>clique * clique) / self.weight[node]
-        )
+        self.score[node] = self.degree[node] = <int>degree
+        if self.by_fill:
+            self.score[node] = <int>sqrt(
+                max(0.0, degree * degree - <double>clique * clique) / self.weight[node]
+            )
         self.link(node)
 
     cdef inline void link(self, int node) noexcept nogil:
         cdef int score = self.score[node], head = self.first[score]
-        if self.stage[node] > self.current:
-            return
         self.next[node], self.previous[node], self.first[score] = head, -1, node
         if head >= 0:
             self.previous[head] = node
@@ -260,8 +254,6 @@ cdef class QuotientGraph:
 
     cdef inline void unlink(self, int node) noexcept nogil:
         cdef int before = self.previous[node], after = self.next[node]
-        if self.stage[node] > self.current:
-            return
         if before >= 0:
             self.next[before] = after
         else:

@@ -53,6 +53,7 @@ def graph_of(matrix, by_row, const unsigned char[::1] kept, Watch watch):
                 seen[other] = row
         first[row + 1] = used
         if work > 1000000:
+            watch.add_work(2 * work)
             work = 0
             watch.check(now())
     for column in range(kept.shape[0]):

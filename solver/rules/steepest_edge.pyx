@@ -12,6 +12,8 @@ from solver.simplex.tableau cimport Tableau
 
 # Exact starting weights may cost this many entries for each row of the basis.
 cdef double STARTING_ENTRIES = 20
+# Even a solve with no entries has to pass over every row, 64 at a time.
+cdef double ENTRIES_PER_EMPTY_ROW = 1 / 512.0
 cdef double UNDERESTIMATE = 0.25
 
 
@@ -94,7 +96,7 @@ cdef class DualSteepestEdge(Dantzig):
             add(self.overlaps, row, 1)
             self.tableau.update.solve_transposed(self.overlaps)
             self.weights[row] = self.overlaps.squared_norm()
-            budget -= self.overlaps.count
+            budget -= self.overlaps.count + self.candidates * ENTRIES_PER_EMPTY_ROW
             if budget < 0:
                 break
         return 0

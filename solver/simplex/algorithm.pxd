@@ -31,10 +31,13 @@ cdef class Algorithm:
     cdef Watch watch
     cdef readonly PivotingRule rule
     cdef readonly double[::1] ray
+    # Sums over the iterations so far, from which a probe tells how the algorithm is doing.
+    cdef readonly double degenerate, column_entries, row_entries
     cdef int troubles, repairs_seen
     cdef long long progressed_at
     cdef double least
-    cdef bint phase1, has_other_bounds, takes_small_pivots, overruled
+    cdef readonly bint phase1, has_other_bounds
+    cdef bint takes_small_pivots, overruled
     cdef Reason reason
     cdef long long counts[<int>REASONS]
 
@@ -47,6 +50,7 @@ cdef class Algorithm:
     cdef void note_progress(self, double minimized) noexcept nogil
     cdef bint is_too_small(self, double pivot, double largest) noexcept nogil
     cdef int count(self) except -1 nogil
+    cdef int count_work(self) except -1 nogil
     cdef int choose(self) except -2 nogil
     cdef int tell_pivot(self, int entering, int leaving_row) except -1 nogil
     cdef void tell_change(self, Vector changed) noexcept nogil

@@ -14,5 +14,11 @@ class Outcome(IntEnum):
 class Algorithm:
     chooses_rows: bool
     ray: memoryview
+    phase1: bool
+    has_other_bounds: bool
+    degenerate: float
+    column_entries: float
+    row_entries: float
+    solve_work: float
     def __init__(self, tableau: Tableau, rule_class: type[PivotingRule]) -> None: ...
     def run(self, nearly_done: bool) -> Outcome: ...

@@ -5,13 +5,16 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 
 from solver.core.tolerances cimport NEGLIGIBLE, RELATIVE_PIVOT
-from solver.core.vector cimport Vector, larger
+from solver.core.vector cimport Vector, larger, smaller
 from solver.core.watch cimport now
 from solver.simplex.tableau cimport Tableau
 
 cdef int MOST_TROUBLES = 200
 # Iterations without progress, for each variable and besides, before the algorithm gives up.
 cdef long long PATIENCE_EACH = 10, PATIENCE = 5000
+# The counted work of an iteration: by itself, and for each entry of its vectors and its factors.
+cdef double WORK_PER_ITERATION = 500, WORK_PER_ENTRY = 12, WORK_PER_PRICED_ENTRY = 4
+cdef double WORK_PER_FACTOR_ENTRY = 2, WORK_PER_EMPTY_ROW = 0.1
 
 
 cdef class Algorithm:
@@ -32,6 +35,10 @@ cdef class Algorithm:
     def rebuilds(self):
         """How many there have been for each reason."""
         return {Reason(k): self.counts[k] for k in range(<int>REASONS) if self.counts[k]}
+
+    @property
+    def solve_work(self):
+        return self.tableau.update.solve_work
 
     def run(self, bint nearly_done):
         """`nearly_done` says that the basis is only a few pivots from the end."""
@@ -59,6 +66,7 @@ cdef class Algorithm:
         self.reason = START
         self.watch.check(now())
         self.tableau.factorize()
+        self.watch.work += self.tableau.update.refactorization_work
         if self.repairs_seen == self.tableau.repairs:
             return False
         self.troubles += 1
@@ -89,6 +97,7 @@ cdef class Algorithm:
     cdef int count(self) except -1 nogil:
         """Count the iteration ahead; as a safeguard's if the rule's first choice was overruled."""
         cdef bint safeguarding = self.watch.safeguarding
+        self.count_work()
         # The dual algorithm's Phase I has other bounds, so its objective would mean nothing.
         if 0 <= self.watch.next_traced <= self.watch.iterations and not self.has_other_bounds:
             self.watch.record(self.tableau.objective(&self.tableau.given_cost[0]))
@@ -97,6 +106,19 @@ cdef class Algorithm:
         self.watch.safeguarding = safeguarding
         self.overruled = self.takes_small_pivots = False
         return 0
+
+    cdef int count_work(self) except -1 nogil:
+        cdef double rows = self.tableau.rows + 1, column = self.tableau.pivot_column.count
+        cdef double row = self.tableau.inverse_row.count
+        cdef double reached = smaller(1, 3 * column / rows) + smaller(1, 3 * row / rows)
+        self.column_entries += column
+        self.row_entries += row
+        return self.watch.add_work(
+            WORK_PER_ITERATION + WORK_PER_EMPTY_ROW * rows + WORK_PER_ENTRY * (column + row)
+            + WORK_PER_FACTOR_ENTRY * reached * self.tableau.update.solve_work
+            + WORK_PER_PRICED_ENTRY * self.tableau.pivot_row.count
+            + self.tableau.matrix.pricing_work * row / rows
+        )
 
     cdef int choose(self) except -2 nogil:
         cdef double started = now()

@@ -10,7 +10,7 @@ made dual feasible there by flips, and the optimum is dual feasible for the real
 
 from libc.math cimport INFINITY, fabs
 
-from solver.core.tolerances cimport COST_PERTURBATION, RELATIVE_PIVOT, SMALLEST_PIVOT
+from solver.core.tolerances cimport COST_PERTURBATION, DEGENERATE, RELATIVE_PIVOT, SMALLEST_PIVOT
 from solver.core.vector cimport Vector, larger, only_if
 from solver.simplex.algorithm cimport (
     ALLOW_SMALL_PIVOTS, CONFIRM_OUTCOME, FAILED, INFEASIBLE, OPTIMAL, PIVOT_MISMATCH, REBUILD,
@@ -21,6 +21,7 @@ from solver.simplex.tableau cimport FALLS, RISES, Tableau, gain_of, noise
 
 cdef double FREE_BOX = 1000  # wider than the others, so that free variables become basic first
 cdef int STALL_LENGTH = 1000
+cdef int PERTURBATIONS_OF_COLUMNS = 4
 
 
 cdef class Dual(Algorithm):
@@ -125,6 +126,7 @@ cdef class Dual(Algorithm):
     cdef int pivot(self, int entering, int row, double bound) except -1 nogil:
         self.count()
         self.stalled = self.stalled + 1 if self.tableau.reduced_costs[entering] == 0 else 0
+        self.degenerate += fabs(self.tableau.reduced_costs[entering]) < DEGENERATE
         self.tell_pivot(entering, row)
         self.ratio_test.take_step(self.tableau.basic[row])
         if self.ratio_test.flips:
@@ -175,7 +177,8 @@ cdef class Dual(Algorithm):
             reduced_cost = self.tableau.reduced_costs[variable]
             if gain_of(self.tableau.freedom[variable], reduced_cost) <= self.tableau.dual_tolerance:
                 continue
-            if is_boxed(self.tableau, variable):
+            # Near the end a flip would undo more than the primal algorithm has left to do.
+            if is_boxed(self.tableau, variable) and not self.tableau.nearly_done:
                 flip(self.tableau, variable)
                 continue
             margin = self.tableau.dual_tolerance * noise(variable) * side(self.tableau, variable)
@@ -202,8 +205,12 @@ cdef class Dual(Algorithm):
         return count
 
     cdef void perturb_costs(self) noexcept nogil:
-        """Push each cost a little, towards the side on which its variable has a bound."""
-        cdef int variable, end = self.tableau.variables if self.stalled else self.tableau.columns
+        """Push each cost a little, towards the side on which its variable has a bound.
+
+        Costs on the slacks make every dual nonzero and the solves dense, so they come last.
+        """
+        cdef bint slacks_too = self.perturbations >= PERTURBATIONS_OF_COLUMNS
+        cdef int variable, end = self.tableau.variables if slacks_too else self.tableau.columns
         cdef double cost, lower, upper, amount
         for variable in range(end):
             cost = self.tableau.cost[variable]

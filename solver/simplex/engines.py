@@ -31,6 +31,7 @@ _CLAIMS = {
 
 class SimplexEngine(Engine):
     algorithm_class: type[Algorithm]
+    dual_tolerance = TOLERANCE
     primal_is_safeguard = True  # when the revised algorithm has to finish what another began
 
     def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
@@ -66,7 +67,7 @@ class SimplexEngine(Engine):
     def run(self, tolerance: float, nearly_done: bool) -> Ending:
         """Go on from the tableau's basis."""
         scaled, algorithm = self.scaled, self.algorithm
-        self.tableau.set_tolerances(tolerance, tolerance)
+        self.tableau.set_tolerances(tolerance, min(tolerance, self.dual_tolerance))
         outcome = algorithm.run(nearly_done)
         if outcome is Outcome.UNFINISHED:
             algorithm = Revised(self.tableau, load(self.combination.method("pivoting").code))
@@ -96,3 +97,5 @@ class ExteriorEngine(SimplexEngine):
 
 class DualEngine(SimplexEngine):
     algorithm_class = Dual
+    # Its ratio test takes whatever is within this for a tie, which would undo the perturbation.
+    dual_tolerance = TIGHT_TOLERANCE

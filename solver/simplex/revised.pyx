@@ -9,7 +9,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, fabs
 
-from solver.core.tolerances cimport LARGEST_SHIFT
+from solver.core.tolerances cimport DEGENERATE, LARGEST_SHIFT
 from solver.core.vector cimport Vector, add, larger, only_if
 from solver.simplex.algorithm cimport (
     ALLOW_SMALL_PIVOTS, BOUNDS_RESTORED, CONFIRM_OUTCOME, FAILED, FEASIBLE, INFEASIBLE, NO_PROGRESS,
@@ -189,6 +189,7 @@ cdef class Revised(Algorithm):
             self.reject(entering)
             return self.tableau.update.updates == 0
         self.count()
+        self.degenerate += step * fabs(pivot) < DEGENERATE
         if self.ratio_test.step < 0:
             self.guard.shift(row)
             bound = self.tableau.basic_value[row]

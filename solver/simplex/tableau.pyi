@@ -6,6 +6,7 @@ from solver.updates.base import BasisUpdate
 
 class Tableau:
     duals: memoryview
+    gain: memoryview
     def __init__(
         self,
         matrix: Matrix,

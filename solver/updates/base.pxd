@@ -9,6 +9,8 @@ cdef class BasisUpdate:
     cdef int[::1] basic
     cdef int rows, updates
     cdef bint starts_afresh
+    # Counted work: of a solve in which no zero can be skipped, and of the last factorization.
+    cdef double solve_work, refactorization_work
 
     cdef int factorize(self) except -1 nogil
     cdef int solve(self, Vector vector) except -1 nogil

@@ -58,7 +58,8 @@ cdef class ExplicitInverse(BasisUpdate):
         self.size = place = 0
         if size >= self.capacity:
             self.make_room(size)
-        self.size = size
+        self.size, self.solve_work = size, 0.1 * size * size
+        self.refactorization_work = self.solve_work * size
         for row in range(self.rows):
             self.row_place[row] = -1
             if self.slack_position[row] < 0:

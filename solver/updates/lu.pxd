@@ -11,7 +11,7 @@ cdef class Lu(BasisUpdate):
     cdef int slots, most_updates, spare
     cdef int[::1] slot_row, slot_position, position_slot
     cdef double[::1] inverse_pivot, ones
-    cdef double refactorization_work, update_work
+    cdef double update_work
 
     cdef void load_rows(self, Vector vector) noexcept nogil
     cdef void load_positions(self, Vector vector) noexcept nogil

@@ -65,9 +65,9 @@ cdef class Lu(BasisUpdate):
         self.upper.fill(self.elimination.pivots.upper, True, self.rows, 0)
         self.upper_rows.fill(self.elimination.pivots.upper, False, self.rows, self.spare)
         self.update_work = 0
+        self.solve_work = self.elimination.pivots.lower.used + self.elimination.pivots.upper.used
         self.refactorization_work = 2 * self.matrix.pricing_work + REFACTORIZATION_COST * (
-            self.elimination.pivots.work + 4 * self.rows
-            + self.elimination.pivots.lower.used + self.elimination.pivots.upper.used
+            self.elimination.pivots.work + 4 * self.rows + self.solve_work
         )
         return True
 
@@ -130,7 +130,7 @@ cdef void unload(
     Workspace work, Vector vector, int slots, const int *index_of, const double *factor
 ) noexcept nogil:
     """Move the workspace into the vector, which leaves it zero."""
-    cdef int slot, word, count = 0
+    cdef int slot, word, count = 0, found = 0
     cdef uint64_t waiting
     if work.sparse:
         for word in range((slots + 63) >> 6):
@@ -142,7 +142,12 @@ cdef void unload(
                     waiting &= waiting - 1
                     count += unload_slot(work, vector, slot, index_of[slot], factor[slot], count)
     else:
+        # Listing the nonzeros first spares the zeros their scattered writes.
         for slot in range(slots):
+            work.listed[found] = slot
+            found += work.values[slot] != 0
+        for word in range(found):
+            slot = work.listed[word]
             count += unload_slot(work, vector, slot, index_of[slot], factor[slot], count)
     vector.count = count
     vector.density += 0.1 * (count / (vector.size + 1.0) - vector.density)

@@ -14,6 +14,7 @@ cdef extern from *:
 cdef class Workspace:
     cdef double[::1] values
     cdef uint64_t[::1] marks
+    cdef int[::1] listed
     cdef bint sparse
 
 

@@ -23,6 +23,7 @@ cdef class Workspace:
 
     def __init__(self, int slots):
         self.values = np.zeros(slots + 1)
+        self.listed = np.empty(slots + 1, np.int32)
         self.marks = np.zeros(slots // 64 + 1, np.uint64)
 
 
