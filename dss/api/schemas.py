@@ -159,6 +159,10 @@ class Seconds(Schema):
     basis_update: float
     pivoting: float
     presolve: float
+    ordering: float = Field(description="This and the next three are the interior point method's.")
+    interior: float
+    factorization: float = Field(description="A part of `interior`.")
+    crossover: float = Field(description="It includes `basis_update` and `pivoting`.")
 
 
 class TrialOut(Methods):
@@ -167,6 +171,8 @@ class TrialOut(Methods):
     iterations: int
     phase1_iterations: int
     safeguard_iterations: int
+    interior_iterations: int
+    crossover_iterations: int
     seconds: Seconds | None = Field(description="Only a trial with an answer has times.")
     time_limit: float = Field(description="A stopped trial is slower than this.")
     retimed: bool

@@ -14,7 +14,7 @@ import solver
 from dss.pages.formatting import model_size
 from solver import racing
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS
-from solver.racing.measurement import Measurement
+from solver.racing.measurement import TIMED_PARTS, Measurement
 
 REFUSED = 2
 INTERRUPTED = 130
@@ -107,16 +107,17 @@ def warn(warnings: list[str]) -> None:
 
 
 def as_json(one: Measurement, problem: solver.Problem) -> dict[str, Any]:
-    parts = ("total", "scaling", "basis_update", "pivoting", "presolve")
     return asdict(one.combination) | {
         "status": one.status,
         "objective": one.objective,
         "iterations": one.iterations,
         "phase1_iterations": one.phase1_iterations,
         "safeguard_iterations": one.safeguard_iterations,
+        "interior_iterations": one.interior_iterations,
+        "crossover_iterations": one.crossover_iterations,
         "rescued": one.rescued,
         "proof": one.proof or None,
-        "seconds": {part: getattr(one, f"{part}_seconds") for part in parts},
+        "seconds": {part: getattr(one, f"{part}_seconds") for part in TIMED_PARTS},
         "warnings": [*problem.warnings, *one.note.splitlines()],
     }
 

@@ -3,12 +3,11 @@ import threading
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from solver.exact import fraction_text
-
 import solver
 from dss.commands import base
-from dss.pages.formatting import duration, number
+from dss.pages.formatting import duration, number, time_parts
 from solver.catalogue import STEPS, general
+from solver.exact import fraction_text
 from solver.racing.measurement import Measurement
 from solver.result import Proof
 
@@ -69,11 +68,14 @@ def _print(
     if one.proof:
         print(f"Proof       {Proof(one.proof).description}")
     print(f"Methods     {one.combination}" + " (another method had to finish)" * one.rescued)
-    print(f"Iterations  {one.iterations:,} ({one.phase1_iterations:,} in Phase I{safeguards})")
-    print(
-        f"Time        {duration(one.total_seconds)} (scaling {duration(one.scaling_seconds)}, "
-        f"basis update {duration(one.basis_update_seconds)}, "
-        f"pivoting {duration(one.pivoting_seconds)})"
-    )
+    print(f"Iterations  {one.iterations:,} ({_counts(one)}{safeguards})")
+    parts = [f"{label.lower()} {duration(time)}" for label, time in time_parts(one).items() if time]
+    print(f"Time        {duration(one.total_seconds)} ({', '.join(parts)})")
     for name, value in values.items():
         print(f"  {base.printable(name)} = {number(value)}")
+
+
+def _counts(one: Measurement) -> str:
+    if one.has_crossover:
+        return f"{one.interior_iterations:,} interior, {one.crossover_iterations:,} in crossover"
+    return f"{one.phase1_iterations:,} in Phase I"

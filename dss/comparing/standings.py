@@ -13,7 +13,7 @@ from django.db.models import F, Max, Min, Q, QuerySet
 
 from dss.jobs.models import State
 from dss.pages.filters import in_words
-from dss.runs.models import COMBINATION_FIELDS, OWN_ANSWER, Run, Trial
+from dss.runs.models import COMBINATION_FIELDS, OWN_ANSWER, Machine, Run, Trial
 from recommender.profiles import FAILURE_FACTOR
 from recommender.scoring import shifted_mean
 from solver import Combination, Status
@@ -38,7 +38,7 @@ class Standing:
 @dataclass(frozen=True)
 class Comparison:
     problems: int
-    machines: int
+    machines: int  # kinds of them
     standings: list[Standing]  # those tried on the most problems first, then the fastest
 
 
@@ -62,8 +62,8 @@ def compare(runs: QuerySet[Run], by: str) -> Comparison:
     ]
     # A bound says only that it lost, so it must not put an entrant ahead of a measured time.
     standings.sort(key=lambda one: (-one.problems, not one.ratios, one.mean_seconds, one.label))
-    machines = trials.exclude(machine=None).values("machine").distinct().count()
-    return Comparison(len(best), machines, standings)
+    kinds = {machine.kind for machine in Machine.objects.filter(pk__in=trials.values("machine"))}
+    return Comparison(len(best), len(kinds), standings)
 
 
 def _standing(methods: dict[str, Any], results: list[Any], best: dict[int, float]) -> Standing:

@@ -111,7 +111,7 @@ def _fit(cutoff: datetime | None) -> tuple[ModelVersion, recommender.History]:
     # The fingerprint first, so that a change during the fit shows as a fault afterwards.
     version = ModelVersion(cutoff=cutoff, **trials.fingerprint(cutoff))
     history = trials.history_until(cutoff)
-    model = Model.fit(history, str(recording.provenance()["machine"].pk))
+    model = Model.fit(history, recording.provenance()["machine"].kind)
     version.content, version.score = model.to_bytes(), recommender.quick_score(model, history)
     return version, history
 

@@ -71,11 +71,13 @@ def history_until(cutoff: datetime | None) -> recommender.History:
         for one in profiles.select_related("problem")
     ]
     accounts = dict(ImportedRun.objects.values_list("run", "account"))
+    # Identical machines make one series, so that a race which was spread over them has a winner.
+    kinds = {machine.pk: machine.kind for machine in Machine.objects.all()}
     columns = ("run", "run__problem", "run__owner", "machine_key", "version", *COMBINATION_FIELDS)
     lesson = Case(When(rescued=True, then=Value(RESCUED)), default="status")
     rows = teaching(cutoff).order_by("pk").values_list(*columns, lesson, "seconds")
     trials = (
-        (f"{SITE_KEY}{problem}", owner or accounts.get(run), str(machine), *rest)
+        (f"{SITE_KEY}{problem}", owner or accounts.get(run), kinds[machine], *rest)
         for run, problem, owner, machine, *rest in rows.iterator(BATCH)
     )
     return recommender.starter_history() + recommender.History.from_rows(problems, trials)

@@ -61,3 +61,20 @@ def time_text(trial: Measurement) -> str:
     if trial.rescued:
         return f"{duration(trial.total_seconds)} with rescue"
     return duration(trial.total_seconds if trial.is_answer else None)
+
+
+def time_parts(trial: Measurement) -> dict[str, float]:
+    """The total time in parts that do not overlap. All trials have the same labels."""
+    # A crossover's time includes that of its basis updates and its pivoting rule.
+    apart = not trial.crossover_seconds
+    parts = {
+        "Scaling": trial.scaling_seconds,
+        "Basis update": trial.basis_update_seconds * apart,
+        "Pivoting": trial.pivoting_seconds * apart,
+        "Presolve": trial.presolve_seconds,
+        "Ordering": trial.ordering_seconds,
+        "Factorization": trial.factorization_seconds,
+        "Other interior work": max(0, trial.interior_seconds - trial.factorization_seconds),
+        "Crossover": trial.crossover_seconds,
+    }
+    return parts | {"Everything else": max(0, trial.total_seconds - sum(parts.values()))}

@@ -8,9 +8,13 @@ from matplotlib.figure import Figure
 
 from dss.pages.filters import in_words
 from dss.pages.formatting import time_text
-from dss.reports.summary import PARTS, MethodResult, Report
+from dss.reports.summary import MethodResult, Report
 
-COLOURS = ("#d9962b", "#1f5f8b", "#3a9d87", "#8a6bb0", "#b9c2cc")  # of PARTS, as in site.css
+# Of the parts of a trial's time, as in site.css.
+COLOURS = (
+    *("#d9962b", "#1f5f8b", "#3a9d87", "#8a6bb0"),
+    *("#6b4a2f", "#b8433a", "#f0aaa0", "#6fb3e0", "#b9c2cc"),
+)
 WIDTH_INCHES = 10.4
 FONT_SIZE = 8
 
@@ -25,13 +29,14 @@ def time_split(report: Report) -> Figure:
     rows = report.time_split
     figure = Figure((WIDTH_INCHES, 0.5 + 0.24 * len(rows)), layout="constrained")
     axes = figure.subplots()
-    for index, (label, colour) in enumerate(zip(PARTS, COLOURS, strict=True)):
-        parts = [row[index] for _, row in rows]
+    series = list(zip(*(parts for _, parts in rows), strict=True))
+    for parts in series:
+        label, colour = parts[0].label, COLOURS[parts[0].colour - 1]
         widths, starts = [part.width for part in parts], [part.start for part in parts]
         bars = axes.barh(range(len(rows)), widths, 0.65, starts, color=colour, label=label)
     axes.bar_label(bars, [time_text(one) for one, _ in rows], padding=4, fontsize=FONT_SIZE)
     _tidy(axes, [in_words(one.combination) for one, _ in rows], right=115)
-    figure.legend(loc="outside upper center", ncols=len(PARTS), frameon=False, fontsize=FONT_SIZE)
+    figure.legend(loc="outside upper center", ncols=len(series), frameon=False, fontsize=FONT_SIZE)
     return figure
 
 

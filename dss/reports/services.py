@@ -25,7 +25,7 @@ def report_of(run: Run) -> Report:
         stored=verdict_of(run),
         highlights=answer.first() or {},
         findings=quick_summary(run),
-        machines=[machine.processor for machine in machines],
+        machines=list({machine.kind: machine.processor for machine in machines}.values()),
         reference=Reference.objects.filter(run=run).first(),
     )
 

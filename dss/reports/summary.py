@@ -7,13 +7,12 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from dss.confirming.verdicts import OLDER_CHECK, Claim, Verdict
-from dss.pages.formatting import STATUS_LABELS, duration, number, status_label
+from dss.pages.formatting import STATUS_LABELS, duration, number, status_label, time_parts
 from solver import Status, racing
 from solver.catalogue import STEPS
 from solver.racing.measurement import Measurement
 
 FASTEST = 8
-PARTS = ("Scaling", "Basis update", "Pivoting", "Presolve", "Everything else")
 # Two checked optima can differ by the check's tolerance, but not by this much.
 AGREEMENT = 1e-5
 
@@ -32,6 +31,7 @@ class Described(Protocol):
 @dataclass(frozen=True)
 class Part:
     label: str
+    colour: int  # counted from 1, and the same for a label in every report
     seconds: float
     start: float  # this and `width` are percentages of the chart's longest bar
     width: float
@@ -149,6 +149,10 @@ class Report:
         return any(one.combination.algorithm == "exterior" for one in self.measurements)
 
     @cached_property
+    def has_crossover(self) -> bool:
+        return any(one.has_crossover for one in self.measurements)
+
+    @cached_property
     def has_rescues(self) -> bool:
         return any(one.rescued for one in self.measurements)
 
@@ -161,7 +165,8 @@ class Report:
         """Where the time goes in the fastest trials."""
         fastest = [one for one in self.answers[:FASTEST] if one.is_own_answer]
         longest = max((one.total_seconds for one in fastest), default=0)
-        return [(one, _parts(one, longest)) for one in fastest if longest]
+        used = {label for one in fastest for label, time in time_parts(one).items() if time}
+        return [(one, _parts(one, used, longest)) for one in fastest if longest]
 
     @cached_property
     def steps(self) -> list[tuple[str, list[MethodResult]]]:
@@ -189,17 +194,12 @@ class Report:
         return groups
 
 
-def _parts(one: Measurement, longest: float) -> list[Part]:
-    timed = [
-        one.scaling_seconds,
-        one.basis_update_seconds,
-        one.pivoting_seconds,
-        one.presolve_seconds,
-    ]
+def _parts(one: Measurement, labels: set[str], longest: float) -> list[Part]:
     parts, start = [], 0.0
-    for label, seconds in zip(PARTS, [*timed, max(0, one.total_seconds - sum(timed))], strict=True):
-        parts.append(Part(label, seconds, start, 100 * seconds / longest))
-        start += parts[-1].width
+    for colour, (label, seconds) in enumerate(time_parts(one).items(), start=1):
+        if label in labels:
+            parts.append(Part(label, colour, seconds, start, 100 * seconds / longest))
+            start += parts[-1].width
     return parts
 
 

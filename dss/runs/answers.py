@@ -10,13 +10,14 @@ import numpy as np
 from solver import Combination, Result, Status
 from solver.result import Proof, Residuals, Seconds
 
-FORMAT = 2  # 1 has neither `proof` nor `rescued`
+FORMAT = 2  # 1 has neither `proof` nor `rescued`, and nothing of the interior point method
 ARRAYS = ("x", "duals", "reduced_costs", "ray", "basis")
 PLAIN = ("objective", "iterations", "phase1_iterations", "safeguard_iterations", "warnings")
+INTERIOR = ("interior_iterations", "crossover_iterations")
 
 
 def pack(result: Result) -> bytes:
-    header = {name: getattr(result, name) for name in PLAIN} | {
+    header = {name: getattr(result, name) for name in PLAIN + INTERIOR} | {
         "format": FORMAT,
         "status": result.status.value,
         "proof": result.proof,
@@ -46,5 +47,6 @@ def unpack(content: bytes | memoryview) -> Result:
             seconds=Seconds(**header["seconds"]),
             residuals=header["residuals"] and Residuals(**header["residuals"]),
             **{name: header[name] for name in PLAIN},
+            **{name: header.get(name, 0) for name in INTERIOR},
             **{name: archive[name] for name in ARRAYS if name in archive},
         )

@@ -9,6 +9,7 @@ from dss.pages.formatting import STATUS_LABELS
 from dss.problems.models import Problem
 from solver import Combination
 from solver.catalogue import STEPS
+from solver.racing import machine
 from solver.racing.measurement import ANSWERS, FIGURES, Measurement
 
 COMBINATION_FIELDS = (*STEPS, "presolve")
@@ -31,7 +32,7 @@ def _filter_index(name: str, *fields: str, **only: bool) -> models.Index:
 
 
 class Machine(models.Model):
-    """Where trials were timed. Times from different machines do not compare."""
+    """Where trials were timed. Times compare among machines of one kind."""
 
     name = models.CharField(max_length=255)
     processor = models.CharField(max_length=255)
@@ -42,6 +43,10 @@ class Machine(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.processor})"
+
+    @property
+    def kind(self) -> str:
+        return machine.kind(self.name, self.processor)
 
 
 class RunQuerySet(models.QuerySet["Run"]):
@@ -123,7 +128,7 @@ class Trial(Leased):
     pivoting = models.CharField(max_length=30)
     presolve = models.BooleanField(default=False)
 
-    # From here to `proof`, the fields of a Measurement.
+    # From here to `crossover_seconds`, the fields of a Measurement.
     status = models.CharField(max_length=20, choices=STATUS_LABELS, blank=True)
     objective = models.FloatField(null=True, blank=True)
     iterations = models.PositiveBigIntegerField(default=0)
@@ -139,6 +144,12 @@ class Trial(Leased):
     note = models.TextField(blank=True)
     rescued = models.BooleanField(default=False, db_default=False)
     proof = models.CharField(max_length=20, blank=True, default="", db_default="")
+    interior_iterations = models.PositiveBigIntegerField(default=0)
+    crossover_iterations = models.PositiveBigIntegerField(default=0)
+    ordering_seconds = models.FloatField(default=0)
+    interior_seconds = models.FloatField(default=0)
+    factorization_seconds = models.FloatField(default=0)
+    crossover_seconds = models.FloatField(default=0)
 
     machine = models.ForeignKey(Machine, models.PROTECT, null=True, blank=True)
     solver_version = models.CharField(max_length=20, blank=True)

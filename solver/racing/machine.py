@@ -1,9 +1,14 @@
-"""The computer that this process runs on."""
+"""The computer that this process runs on, and which computers count as the same."""
 
 import os
 import platform
+import re
 from functools import cache
 from pathlib import Path
+
+# Lines of /proc/cpuinfo that tell designs of processor apart, on x86 and on ARM.
+_DESIGN = ("cpu family", "model", "CPU implementer", "CPU part")
+_ONLY_ARCHITECTURE = re.compile(r"(x86(_64)?|amd64|i\d86|aarch64|arm\w*|ppc\w*|unknown)?", re.I)
 
 
 def cores() -> int:
@@ -15,7 +20,21 @@ def cores() -> int:
 @cache
 def processor() -> str:
     information = Path("/proc/cpuinfo")
-    for line in information.read_text().splitlines() if information.exists() else []:
-        if line.startswith("model name"):
-            return line.partition(":")[2].strip()
-    return platform.processor() or platform.machine()
+    return processor_in(information.read_text() if information.exists() else "")
+
+
+def processor_in(cpuinfo: str) -> str:
+    """The processor's name, with its design's numbers if the name has no model number.
+
+    Virtual machines give one name, such as "AMD EPYC", to generations of very different speed.
+    """
+    lines = (line.partition(":") for line in reversed(cpuinfo.splitlines()))
+    facts = {key.strip(): value.strip() for key, _, value in lines}
+    name = facts.get("model name") or platform.processor() or platform.machine()
+    design = ", ".join(f"{key.lower()} {facts[key]}" for key in _DESIGN if key in facts)
+    return f"{name} ({design})" if design and not re.search(r"\d{3}", name) else name
+
+
+def kind(host: str, processor: str) -> str:
+    """What machines share if their times compare: the processor, or else only the host itself."""
+    return f"host {host}" if _ONLY_ARCHITECTURE.fullmatch(processor) else processor

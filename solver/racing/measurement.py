@@ -8,6 +8,11 @@ from solver.result import Result, Status
 # The process died or raised an error, so the solver reported nothing.
 FAILED = "failed"
 ANSWERS = frozenset(status.value for status in Status if status.is_answer)
+# The fields of `Seconds` that a measurement keeps, each as `<part>_seconds`.
+TIMED_PARTS = (
+    *("total", "scaling", "basis_update", "pivoting", "presolve"),
+    *("ordering", "interior", "factorization", "crossover"),
+)
 
 
 @dataclass(slots=True)  # not frozen, which would double the time to read a run's trials
@@ -28,6 +33,13 @@ class Measurement:
     note: str = ""  # the solve's own warnings, one a line, or why it failed
     rescued: bool = False  # another method had to finish it, so its time is not its own
     proof: str = ""  # the kind, if it has an answer
+    # The interior point method's; `solver.result` says what each covers.
+    interior_iterations: int = 0
+    crossover_iterations: int = 0
+    ordering_seconds: float = 0.0
+    interior_seconds: float = 0.0
+    factorization_seconds: float = 0.0
+    crossover_seconds: float = 0.0
 
     @classmethod
     def of(cls, result: Result, time_limit: float, known_warnings: list[str]) -> "Measurement":
@@ -38,11 +50,9 @@ class Measurement:
             iterations=result.iterations,
             phase1_iterations=result.phase1_iterations,
             safeguard_iterations=result.safeguard_iterations,
-            total_seconds=result.seconds.total,
-            scaling_seconds=result.seconds.scaling,
-            basis_update_seconds=result.seconds.basis_update,
-            pivoting_seconds=result.seconds.pivoting,
-            presolve_seconds=result.seconds.presolve,
+            interior_iterations=result.interior_iterations,
+            crossover_iterations=result.crossover_iterations,
+            **{f"{part}_seconds": getattr(result.seconds, part) for part in TIMED_PARTS},
             time_limit=time_limit,
             note="\n".join(text for text in result.warnings if text not in known_warnings),
             rescued=result.rescued and result.status.is_answer,
@@ -64,6 +74,11 @@ class Measurement:
     @property
     def is_stopped(self) -> bool:
         return self.status == Status.TIME_LIMIT
+
+    @property
+    def has_crossover(self) -> bool:
+        """Whether its work divides into an interior path and a crossover, not into two phases."""
+        return bool(self.interior_iterations or self.crossover_iterations)
 
     @property
     def phase2_iterations(self) -> int:

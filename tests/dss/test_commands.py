@@ -37,6 +37,16 @@ def test_solve_prints_json_with_the_warning(command):
     assert list(answer["values"]) == solver.read(MODEL).column_names
 
 
+def test_solve_gives_the_interior_point_methods_own_figures(command):
+    answer = json.loads(command("solve", MODEL, "--algorithm", "interior", "--json")[1])
+    steps, pivots = answer["interior_iterations"], answer["crossover_iterations"]
+    assert answer["iterations"] == steps + pivots and steps > 0
+    assert 0 < answer["seconds"]["interior"] < answer["seconds"]["total"]
+    output = command("solve", MODEL, "--algorithm", "interior")[1]
+    assert f"({steps} interior, {pivots} in crossover)" in output
+    assert "ordering" in output and "Phase I" not in output
+
+
 def test_any_status_is_a_success(command):
     code, output, errors = command("solve", CASES / "infeasible-crossed-bounds.mps")
     assert code == 0
