@@ -20,7 +20,7 @@ lint: install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(CYTHON_SOURCES)
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/python .ci/layers.py
 	$(BIN)/mypy
 
 .venv/locked: requirements.lock

@@ -1,10 +1,11 @@
-"""Linear programming by simplex methods that can be chosen step by step. Every answer is checked.
+"""Linear programming by methods that can be chosen step by step. Every answer is proved.
 
 The names listed here are the public surface; the modules behind them may change.
 """
 
 from solver.catalogue import Combination, combinations
 from solver.conflicts import conflict
+from solver.contest import Progress, solve_first
 from solver.formats import ReadError, read, write
 from solver.problem import Problem
 from solver.ranging import sensitivity
@@ -14,6 +15,7 @@ from solver.solving import solve
 __all__ = [
     "Combination",
     "Problem",
+    "Progress",
     "ReadError",
     "Result",
     "Status",
@@ -22,5 +24,6 @@ __all__ = [
     "read",
     "sensitivity",
     "solve",
+    "solve_first",
     "write",
 ]

@@ -1,7 +1,7 @@
 """What an engine is: it takes a scaled problem, and ends at a basis with a claim about it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from solver.catalogue import Combination, load
 from solver.core.watch import Watch
@@ -23,6 +23,19 @@ class Ending:
     x: Floats
     duals: Floats
     ray: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a running engine has come. The objective is unscaled, and the rest is not.
+
+    `signals` are the engine's own counts, from which the recommender tells how it will go on.
+    """
+
+    objective: float | None = None
+    infeasibility: float | None = None
+    gap: float | None = None
+    signals: dict[str, float] = field(default_factory=dict)
 
 
 class Engine(ABC):
@@ -47,6 +60,10 @@ class Engine(ABC):
     @abstractmethod
     def basis(self) -> Basis | None:
         """Where a run that was stopped had got to."""
+
+    @abstractmethod
+    def standing(self) -> Standing:
+        """Another thread may ask this during a run, and then gets figures that are only close."""
 
 
 def engine_class(combination: Combination) -> type[Engine]:

@@ -108,6 +108,7 @@ class Result:
     proof: Proof | None = None  # every answer has one
     exact_objective: Fraction | None = field(default=None, repr=False)  # with `exact=True`
     rescued: bool = False  # the chosen method did not reach the answer, and another one did
+    rivals: tuple[Combination, ...] = ()  # of a solve side by side: the others that were started
     iterations: int = 0  # all of them, the next four counts included
     phase1_iterations: int = 0
     safeguard_iterations: int = 0  # made by another method than the chosen one

@@ -48,6 +48,9 @@ class ScaledProblem:
         scaled_costs = costs * self.units * self.cost_factor
         return replace(self, costs=scaled_costs, lower=scaled_lower, upper=scaled_upper)
 
+    def unscaled_objective(self, scaled: float) -> float:
+        return scaled / self.cost_factor + self.problem.constant
+
     def times(self, z: Floats) -> Floats:
         """[A I] z."""
         n = self.problem.columns

@@ -53,14 +53,7 @@ def solve(
     takes over where the chosen one fails.
     """
     started = perf_counter()
-    limits = {
-        "time_limit": time_limit,
-        "iteration_limit": iteration_limit,
-        "memory_limit": memory_limit,
-    }
-    for name, limit in limits.items():
-        if limit is not None and not limit >= 0:
-            raise ValueError(f"{name} must be zero or more, not {limit}")
+    check_limits(time_limit=time_limit, iteration_limit=iteration_limit, memory_limit=memory_limit)
     watch = Watch(
         math.inf if time_limit is None else time_limit,
         int(min(2**62, math.inf if iteration_limit is None else iteration_limit)),
@@ -76,6 +69,12 @@ def solve(
         last = [] if result.objective is None else [(result.iterations, result.objective)]
         result = replace(result, trace=points + last)
     return replace(result, seconds=replace(result.seconds, total=perf_counter() - started))
+
+
+def check_limits(**limits: float | None) -> None:
+    for name, limit in limits.items():
+        if limit is not None and not limit >= 0:
+            raise ValueError(f"{name} must be zero or more, not {limit}")
 
 
 def conclude(attempt: Attempt, start: Basis | None = None, exact: bool = False) -> Result:

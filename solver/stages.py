@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.catalogue import Combination
 from solver.core.watch import Stopped, Watch
-from solver.engine import Ending, engine_class
+from solver.engine import Ending, Engine, engine_class
 from solver.preparation import Form
 from solver.presolve import Presolved
 from solver.problem import Problem
@@ -31,6 +31,7 @@ class Stages:
         self.watch = watch
         self.stretches: list[Stretch] = []
         self.stopped_at: Basis | None = None
+        self.engine: Engine | None = None  # while one is running
 
     def run(self, form: Form, combination: Combination, start: Basis | None) -> Ending:
         """End at a basis of the form's own problem. With a `start`, presolve is skipped."""
@@ -93,12 +94,14 @@ class Stages:
                 scaled = scale(problem, combination.scaling, self.watch)
             stretch = Stretch(self.watch.iterations, scaled.cost_factor, problem.constant)
             self.stretches.append(stretch)
-            engine = engine_class(combination)(scaled, combination, self.watch)
+            engine = self.engine = engine_class(combination)(scaled, combination, self.watch)
             try:
                 return engine.solve(start)
             except Stopped:
                 self.stopped_at = engine.basis() if is_whole else None
                 raise
+            finally:
+                self.engine = None
 
     def trace(self) -> list[tuple[int, float]]:
         """The objective of the minimization along the way."""

@@ -1,5 +1,6 @@
-"""Keeps BLAS on one thread, for timings that compare and for work too small to share."""
+"""The cores at hand, and BLAS on one of them: for timings that compare, and for small work."""
 
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from threading import Lock
@@ -12,6 +13,12 @@ _controller = ThreadpoolController().select(user_api="blas")
 _restore = ExitStack()
 _lock = Lock()
 _users = 0
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @contextmanager

@@ -57,8 +57,7 @@ cdef class Watch:
         self.work += work
         if self.work >= self.next_checkpoint:
             with gil:
-                self.next_checkpoint = INFINITY
-                self.at_checkpoint()
+                self.reach_checkpoint()
         return 0
 
     cdef int count(self, bint phase1) except -1 nogil:
@@ -104,6 +103,12 @@ cdef class Watch:
     def set_checkpoint(self, double work, callback):
         """Call back, once and between two steps, when the counted work has reached `work`."""
         self.next_checkpoint, self.at_checkpoint = work, callback
+
+    def reach_checkpoint(self):
+        """Call back now, if that is still due."""
+        if self.next_checkpoint < INFINITY:
+            self.next_checkpoint = INFINITY
+            self.at_checkpoint()
 
     def interrupt(self):
         """Have `cancelled` asked at the next step. Another thread may call this."""

@@ -1,13 +1,13 @@
-"""The interior point method as an engine: the path, the crossover, and the simplex's last pivots."""
+"""The interior point method as an engine: the path, the crossover, and the last pivots."""
 
 import numpy as np
 
 from solver.catalogue import Combination
 from solver.core.sparse import SparseMatrix
 from solver.core.watch import Watch
-from solver.engine import Ending, Engine
+from solver.engine import Ending, Engine, Standing
 from solver.interior.crossover import Crossover, independent
-from solver.interior.path import InteriorPoint, follow_path
+from solver.interior.path import CentralPath, InteriorPoint
 from solver.problem import Indices, Problem
 from solver.result import Basis, Place
 from solver.scaled import ScaledProblem
@@ -34,6 +34,8 @@ class _Finisher(DualEngine):
 class InteriorEngine(Engine):
     def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
         super().__init__(scaled, combination, watch)
+        self._path: CentralPath | None = None
+        self._path_end: Standing | None = None
         self._simplex: DualEngine | None = None
 
     @classmethod
@@ -49,8 +51,11 @@ class InteriorEngine(Engine):
             with watch.crossing_over(), watch.timing("crossover"):
                 return self._start_simplex().solve(start)
         with watch.borrowed_memory():
-            point = follow_path(scaled, watch)
-        if not point.error <= LARGEST_ERROR:
+            self._path = CentralPath(scaled, watch)
+            point = self._path.follow()
+        self._path_end = self._path.standing() if point.error <= LARGEST_ERROR else None
+        self._path = None
+        if self._path_end is None:
             with watch.safeguard():
                 start = None if scaled.is_dense else DualEngine.first_basis(problem)
                 return self._start_simplex().solve(start)
@@ -63,6 +68,14 @@ class InteriorEngine(Engine):
 
     def basis(self) -> Basis | None:
         return self._simplex.basis() if self._simplex else None
+
+    def standing(self) -> Standing:
+        """The crossover keeps the objective, so the end of the path stands for it."""
+        if path := self._path:
+            return path.standing()
+        if self._simplex and not self._path_end:
+            return self._simplex.standing()
+        return self._path_end or Standing()
 
     def _start_simplex(self) -> DualEngine:
         self._simplex = _Finisher(self.scaled, self.combination, self.watch)

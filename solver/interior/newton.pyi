@@ -1,1 +1,3 @@
-class NewtonSystem: ...
+class NewtonSystem:
+    factor_work: float
+    solve_work: float

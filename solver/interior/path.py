@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.core.watch import Watch
+from solver.engine import Standing
 from solver.interior.analysis import best_layout
 from solver.interior.dense import DenseSystem
 from solver.interior.iteration import Barrier
@@ -30,17 +31,66 @@ class InteriorPoint:
     error: float
 
 
-def follow_path(scaled: ScaledProblem, watch: Watch) -> InteriorPoint:
-    """The method sees only the variables that are not fixed."""
-    moving = np.flatnonzero(scaled.lower < scaled.upper)
-    values = np.where(scaled.lower < scaled.upper, 0.0, scaled.lower)
-    with watch.timing("ordering"):
-        system, row_order = _newton_system(scaled, moving, watch)
-    with watch.timing("interior"):
-        costs, lower, upper = (one[moving] for one in (scaled.costs, scaled.lower, scaled.upper))
-        barrier = Barrier(system, -scaled.times(values)[row_order], costs, lower, upper, watch)
-        barrier.run()
+class CentralPath:
+    """The method sees only the variables that are not fixed.
 
+    `signals` say what an iteration will cost. They are known before any factorization is made.
+    """
+
+    def __init__(self, scaled: ScaledProblem, watch: Watch) -> None:
+        self.scaled, self.watch = scaled, watch
+        self.moving = np.flatnonzero(scaled.lower < scaled.upper)
+        self.fixed_values = np.where(scaled.lower < scaled.upper, 0.0, scaled.lower)
+        self.signals: dict[str, float] = {}
+        self.barrier: Barrier | None = None
+
+    def follow(self) -> InteriorPoint:
+        scaled, watch = self.scaled, self.watch
+        with watch.timing("ordering"):
+            system, row_order = self._newton_system()
+        with watch.timing("interior"):
+            given = (one[self.moving] for one in (scaled.costs, scaled.lower, scaled.upper))
+            costs, lower, upper = given
+            sides = -scaled.times(self.fixed_values)[row_order]
+            self.barrier = Barrier(system, sides, costs, lower, upper, watch)
+            self.barrier.run()
+        return _last_point(self.barrier, self, row_order)
+
+    def standing(self) -> Standing:
+        barrier = self.barrier
+        if barrier is None or not self.watch.interior_iterations:
+            return Standing(signals=self.signals)
+        fixed_cost = float(self.scaled.costs @ self.fixed_values)
+        objective = self.scaled.unscaled_objective(barrier.objective + fixed_cost)
+        return Standing(objective, barrier.primal_error, barrier.objective_gap, self.signals)
+
+    def _newton_system(self) -> tuple[NewtonSystem, Indices]:
+        """The system, and the order in which it has the rows."""
+        scaled, watch, problem = self.scaled, self.watch, self.scaled.problem
+        if scaled.is_dense:
+            factors = scaled.row_factors, scaled.units[: problem.columns]
+            system = DenseSystem(problem.A, *factors, self.moving, watch)
+            self._announce(problem.rows**3 / 3, system.factor_work, system.solve_work)
+            return system, np.arange(problem.rows)
+        watch.claim(BYTES_PER_NONZERO * (problem.nonzeros + problem.rows))
+        matrix = scaled.columns(self.moving)
+        layout = best_layout(matrix, watch)
+        self._announce(layout.operations, layout.factor_work, layout.solve_work)
+        order = np.asarray(layout.tree.order)
+        row_order = order[order < problem.rows].astype(np.intp)
+        return SparseSystem(matrix.tocsr()[row_order].tocsc(), layout, watch), row_order
+
+    def _announce(self, operations: float, factor_work: float, solve_work: float) -> None:
+        self.signals = {
+            "operations": operations,
+            "factor_work": factor_work,
+            "solve_work": solve_work,
+        }
+        self.watch.reach_checkpoint()
+
+
+def _last_point(barrier: Barrier, path: CentralPath, row_order: Indices) -> InteriorPoint:
+    scaled, moving, values = path.scaled, path.moving, path.fixed_values.copy()
     x, y, gaps, multipliers = (
         np.asarray(one)[:-1]
         for one in (barrier.best.x, barrier.best.y, barrier.best.gap, barrier.best.z)
@@ -49,7 +99,7 @@ def follow_path(scaled: ScaledProblem, watch: Watch) -> InteriorPoint:
     weights = np.zeros(len(values))
     weights[moving] = np.inf
     np.minimum.at(weights, owner, gaps / multipliers)
-    values[moving] = np.clip(x, lower, upper)
+    values[moving] = np.clip(x, scaled.lower[moving], scaled.upper[moving])
     duals = np.empty(len(y))
     duals[row_order] = y
     reduced = scaled.costs - scaled.transposed_times(duals)
@@ -59,19 +109,3 @@ def follow_path(scaled: ScaledProblem, watch: Watch) -> InteriorPoint:
     values[held] = np.where(side > 0, scaled.lower[held], scaled.upper[held])
     reduced[held] = side * multipliers[holding]
     return InteriorPoint(values, reduced, weights, barrier.error)
-
-
-def _newton_system(
-    scaled: ScaledProblem, variables: Indices, watch: Watch
-) -> tuple[NewtonSystem, Indices]:
-    """For the columns of these variables, and the order in which it has the rows."""
-    problem = scaled.problem
-    if scaled.is_dense:
-        factors = scaled.row_factors, scaled.units[: problem.columns]
-        return DenseSystem(problem.A, *factors, variables, watch), np.arange(problem.rows)
-    watch.claim(BYTES_PER_NONZERO * (problem.nonzeros + problem.rows))
-    matrix = scaled.columns(variables)
-    layout = best_layout(matrix, watch)
-    order = np.asarray(layout.tree.order)
-    row_order = order[order < problem.rows].astype(np.intp)
-    return SparseSystem(matrix.tocsr()[row_order].tocsc(), layout, watch), row_order

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.catalogue import Combination, load
 from solver.core.watch import Watch
-from solver.engine import Ending, Engine
+from solver.engine import Ending, Engine, Standing
 from solver.presolve import crash
 from solver.problem import Problem
 from solver.result import Basis, Place, Status
@@ -63,6 +63,26 @@ class SimplexEngine(Engine):
 
     def basis(self) -> Basis:
         return self.scaled.mirrored(self.tableau.places())
+
+    def standing(self) -> Standing:
+        scaled, algorithm = self.scaled, self.algorithm
+        values = self.tableau.values()
+        misses = np.maximum(scaled.lower - values, values - scaled.upper)
+        gains = np.asarray(self.tableau.gain)
+        signals = {
+            "phase1": float(algorithm.phase1),
+            "degenerate": algorithm.degenerate,
+            "column_entries": algorithm.column_entries,
+            "row_entries": algorithm.row_entries,
+            "factor_entries": algorithm.solve_work,
+            "candidates": float(np.count_nonzero(gains > 0)),
+            "gain": float(gains.sum()),
+            "violated": float(np.count_nonzero(misses > TOLERANCE)),
+        }
+        if algorithm.has_other_bounds:
+            return Standing(signals=signals)
+        objective = scaled.unscaled_objective(float(scaled.costs @ values))
+        return Standing(objective, float(misses[misses > TOLERANCE].sum()), None, signals)
 
     def run(self, tolerance: float, nearly_done: bool) -> Ending:
         """Go on from the tableau's basis."""

@@ -9,12 +9,13 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import solver
 from benchmarks import all_combinations, collection
 from solver import generators, racing
+from solver.catalogue import STEPS
 from solver.reference import solve_with_highs
 from tests.shared_problems import needs_shared
 from tests.solver.samples import factory, mixed, packing
 
 INF = np.inf
-ALGORITHMS = [None, *(solver.Combination(name, "none") for name in ("revised", "exterior", "dual"))]
+ALGORITHMS = [None, *(solver.Combination(name, "none") for name in STEPS["algorithm"].methods)]
 each_algorithm = pytest.mark.parametrize("combination", ALGORITHMS, ids=str)
 
 

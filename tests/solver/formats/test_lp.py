@@ -273,7 +273,9 @@ def test_the_layouts_of_other_tools(text):
     assert (solver.solve(problem).objective, problem.warnings) == (pytest.approx(11), [])
 
 
-@pytest.mark.parametrize("names", [("1_stock", "2_stock"), ("1st", "2st"), ("3a", "1e5x"), ("7_", "x")])
+@pytest.mark.parametrize(
+    "names", [("1_stock", "2_stock"), ("1st", "2st"), ("3a", "1e5x"), ("7_", "x")]
+)
 def test_pulps_names_that_begin_with_a_digit_stay_apart(names, tmp_path):
     model = pulp.LpProblem("m")
     first, second = (model.add_variable(name, 0, 9) for name in names)
