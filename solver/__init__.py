@@ -7,6 +7,7 @@ from solver.catalogue import Combination, combinations
 from solver.conflicts import conflict
 from solver.contest import Progress, solve_first
 from solver.formats import ReadError, read, write
+from solver.integer import solve_integer
 from solver.problem import Problem
 from solver.ranging import sensitivity
 from solver.result import Result, Status
@@ -25,5 +26,6 @@ __all__ = [
     "sensitivity",
     "solve",
     "solve_first",
+    "solve_integer",
     "write",
 ]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -10,7 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from solver.quoting import listed
+
 Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
 Matrix: TypeAlias = Any  # a scipy.sparse.csc_array, or a two-dimensional Floats
 
@@ -18,6 +22,8 @@ INFINITE_FROM = 1e20
 # A matrix is held as one dense array once it is this full and large enough for BLAS to pay.
 DENSE_SHARE = 0.5
 DENSE_CELLS = 10_000
+# How the warning begins that every result of `solve` carries if it passed over integer marks.
+RELAXED = "Integer columns are relaxed to continuous ones, so their values may be fractional: "
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,7 +31,8 @@ class Problem:
     """Optimize `c·x + constant` where `row_lower ≤ A x ≤ row_upper` and `lower ≤ x ≤ upper`.
 
     Make one with `from_arrays` or `solver.read`, and leave its arrays unchanged afterwards. `A` is
-    a C-ordered array, or a `csc_array` with 32-bit sorted indices and no stored zeros.
+    a C-ordered array, or a `csc_array` with 32-bit sorted indices and no stored zeros. A problem
+    from a workbook knows its `sheet`, and the `saved_plan` that its variable cells held.
     """
 
     c: Floats
@@ -40,6 +47,9 @@ class Problem:
     given_row_names: Sequence[str] | None = None
     given_column_names: Sequence[str] | None = None
     warnings: list[str] = field(default_factory=list)
+    given_integer: Flags | None = None
+    sheet: str = ""
+    saved_plan: Floats | None = None
 
     @classmethod
     def from_arrays(
@@ -57,11 +67,13 @@ class Problem:
         row_names: Sequence[str] | None = None,
         column_names: Sequence[str] | None = None,
         warnings: Sequence[str] = (),
+        integer: ArrayLike = False,
     ) -> "Problem":
         """Build a problem, or raise a ValueError that names the faulty argument.
 
         A bound is one number for all, or one each; from 1e20 on it is infinite. A large, full
-        `A` that is already a C-ordered float array is shared, not copied.
+        `A` that is already a C-ordered float array is shared, not copied. `integer` is true for a
+        variable that must be a whole number, and is likewise one value for all, or one each.
         """
         # Text would count as true, even the text "False".
         if not isinstance(maximize, bool | np.bool_ | Integral) or maximize not in (0, 1):
@@ -73,7 +85,7 @@ class Problem:
         _require_finite("constant", _numbers("constant", constant))
         matrix = _matrix(A, len(costs))
         rows, columns = matrix.shape
-        return cls(
+        problem = cls(
             c=costs,
             A=matrix,
             row_lower=_bounds("row_lower", row_lower, rows, impossible=np.inf),
@@ -86,7 +98,17 @@ class Problem:
             given_row_names=_names("row_names", row_names, rows),
             given_column_names=_names("column_names", column_names, columns),
             warnings=list(warnings),
+            given_integer=_marks(integer, columns),
         )
+        if problem.given_integer is not None and not any(map(_tells_of_relaxing, warnings)):
+            names = list(compress(problem.column_names, problem.integer.tolist()))
+            problem.warnings.append(f"{RELAXED}{listed(names)}.")
+        return problem
+
+    @cached_property
+    def integer(self) -> Flags:
+        """For each variable, whether it must be a whole number. Only `solve_integer` heeds it."""
+        return np.zeros(self.columns, bool) if self.given_integer is None else self.given_integer
 
     @property
     def rows(self) -> int:
@@ -145,6 +167,30 @@ def crossed_bounds(problem: Problem) -> str | None:
                 f"above its upper bound ({upper[index]:.15g})."
             )
     return None
+
+
+def without_relaxation_warning(warnings: Sequence[str]) -> list[str]:
+    """The warnings that also hold for a plan in whole numbers."""
+    return [warning for warning in warnings if not _tells_of_relaxing(warning)]
+
+
+def has_lost_marks(problem: Problem) -> bool:
+    """Release 0.1 stored the warning about integer variables, but not which ones they were."""
+    return not problem.integer.any() and any(map(_tells_of_relaxing, problem.warnings))
+
+
+def _tells_of_relaxing(warning: str) -> bool:
+    return warning.startswith(RELAXED)
+
+
+def _marks(given: ArrayLike, size: int) -> Flags | None:
+    marks = np.asarray(given)
+    if marks.dtype.kind not in "biuf" or not np.isin(marks, (0, 1)).all():
+        raise ValueError("integer must hold True or False")
+    if marks.ndim and marks.shape != (size,):
+        raise ValueError(f"integer must be one value or {size}, but has the shape {marks.shape}")
+    marks = np.broadcast_to(marks, (size,)).astype(bool)
+    return marks if marks.any() else None
 
 
 def _numbers(label: str, values: ArrayLike) -> Floats:

@@ -7,20 +7,18 @@ from contextlib import suppress
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from solver.formats._store import Store
 from solver.formats.errors import ReadError, listed
 from solver.formats.limits import Limits, check_name
-from solver.problem import Floats, Matrix, Problem
-
-Flags = NDArray[np.bool_]
+from solver.problem import Flags, Floats, Matrix, Problem
 
 # Our writers record so each name that the format cannot spell.
 RENAMING = re.compile(r'. (Row|Column) (\S+) stands for (".*")\s*')
 
-INTEGER = "Integer columns are relaxed to continuous ones, so their values may be fractional: {}."
+# The names that are noted under this heading become integer marks, and not a warning.
+INTEGER = "integer"
 
 
 class Draft(Store):
@@ -61,6 +59,8 @@ class Draft(Store):
         return sparse.csc_array((np.asarray(self.entry_values), places), shape=shape)
 
     def problem(self, matrix: Matrix, row_lower: Floats, row_upper: Floats) -> Problem:
+        integer = np.zeros(len(self.columns), bool)
+        integer[[self.columns.find(name) for name in self._noted.pop(INTEGER, ())]] = True
         noted = [warning.format(listed(names)) for warning, names in self._noted.items()]
         check_name(self.name, self.limits)
         try:
@@ -77,6 +77,7 @@ class Draft(Store):
                 row_names=_restored(self.row_names, self._true_names["Row"]),
                 column_names=_restored(self.columns.names, self._true_names["Column"]),
                 warnings=self.warnings + noted,
+                integer=integer,
             )
         except ValueError as error:
             raise ReadError(f"the model's numbers are out of range: {error}") from error

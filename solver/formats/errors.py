@@ -1,10 +1,7 @@
 """Why a file was refused."""
 
-from collections.abc import Collection
-from itertools import islice
-
-QUOTED_LENGTH = 60
-LISTED_NAMES = 5
+from solver.quoting import listed as listed
+from solver.quoting import quoted as quoted
 
 
 class ReadError(ValueError):
@@ -37,18 +34,6 @@ def unmeetable(what: str, name: str, line: int) -> ReadError:
         "meet (infinity starts at 1e20)",
         line,
     )
-
-
-def quoted(text: str) -> str:
-    """A piece of the file, made short and printable for a message of one line."""
-    shown = "".join(each if each.isprintable() else "?" for each in text[:QUOTED_LENGTH])
-    return f"'{shown}...'" if len(text) > QUOTED_LENGTH else f"'{shown}'"
-
-
-def listed(names: Collection[str]) -> str:
-    shown = ", ".join(quoted(name) for name in islice(names, LISTED_NAMES))
-    rest = len(names) - LISTED_NAMES
-    return f"{shown} and {rest:,} more" if rest > 0 else shown
 
 
 def described(error: Exception) -> str:

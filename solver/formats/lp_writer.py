@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
+from itertools import compress
 
 from solver.formats.lp_words import ARITHMETIC, RESERVED, UPPER_HALF
 from solver.formats.spelling import Names, entries_by_row, number
@@ -28,6 +29,9 @@ def lp_lines(problem: Problem) -> Iterator[str]:
     if bounds := list(_bounds(problem, names)):
         yield "Bounds\n"
         yield from bounds
+    if problem.integer.any():
+        yield "General\n"
+        yield from (f" {name}\n" for name in compress(names.columns, problem.integer.tolist()))
     yield "End\n"
 
 

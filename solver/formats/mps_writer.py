@@ -82,16 +82,26 @@ def _row(name: str, lower: float, upper: float) -> tuple[str, float, str]:
 
 def _columns(problem: Problem, names: Names) -> Iterator[str]:
     columns = entries_by_row(problem.A.T)
-    for name, cost, entries in zip(names.columns, problem.c.tolist(), columns, strict=True):
+    marked = False
+    stated = zip(names.columns, problem.c.tolist(), problem.integer.tolist(), columns, strict=True)
+    for name, cost, integer, entries in stated:
+        if integer != marked:
+            yield _marker(marked := integer)
         if cost or not entries:
             yield _line("", name, names.objective, number(cost))
         for row, value in entries:
             yield _line("", name, names.rows[row], number(value))
+    if marked:
+        yield _marker(False)
+
+
+def _marker(begins: bool) -> str:
+    return f"    MARKER    'MARKER'                 '{'INTORG' if begins else 'INTEND'}'\n"
 
 
 def _bounds(problem: Problem, names: Names, set_name: str) -> Iterator[str]:
-    limits = zip(problem.lower.tolist(), problem.upper.tolist(), strict=True)
-    for name, (lower, upper) in zip(names.columns, limits, strict=True):
+    limits = zip(problem.lower.tolist(), problem.upper.tolist(), problem.integer, strict=True)
+    for name, (lower, upper, integer) in zip(names.columns, limits, strict=True):
         if lower == upper:
             yield _line("FX", set_name, name, number(lower))
             continue
@@ -101,3 +111,6 @@ def _bounds(problem: Problem, names: Names, set_name: str) -> Iterator[str]:
             yield _line("LO", set_name, name, number(lower))
         if upper < math.inf:
             yield _line("UP", set_name, name, number(upper))
+        elif integer and lower > -math.inf:
+            # Without it, some readers give a marked column the upper bound 1.
+            yield _line("PL", set_name, name)

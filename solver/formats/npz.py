@@ -4,6 +4,7 @@ import json
 import math
 import tokenize
 import zipfile
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -21,8 +22,9 @@ Arrays = dict[str, NDArray[Any]]
 VERSION = 1
 VECTORS = ("c", "row_lower", "row_upper", "lower", "upper")
 SPARSE_PARTS = ("A_data", "A_indices", "A_indptr", "A_shape")
-TEXTS = ("name", "row_names", "column_names", "warnings")
-KNOWN = (*VECTORS, "A", *SPARSE_PARTS, "maximize", "constant", *TEXTS, "version")
+TEXTS = ("name", "row_names", "column_names", "warnings", "sheet")
+OPTIONAL = ("maximize", "constant", "integer", "saved_plan", "version")
+KNOWN = (*VECTORS, "A", *SPARSE_PARTS, *OPTIONAL, *TEXTS)
 FLOAT_BYTES = 8
 
 
@@ -35,7 +37,10 @@ def write_npz(problem: Problem, file: IO[bytes]) -> None:
         parts = (matrix.data, matrix.indices, matrix.indptr, matrix.shape)
         arrays.update(zip(SPARSE_PARTS, parts, strict=True))
     texts = (problem.name, problem.given_row_names, problem.given_column_names, problem.warnings)
-    for name, text in zip(TEXTS, texts, strict=True):
+    for name, values in (("integer", problem.given_integer), ("saved_plan", problem.saved_plan)):
+        if values is not None:
+            arrays[name] = values
+    for name, text in zip(TEXTS, (*texts, problem.sheet or None), strict=True):
         if text is not None:
             # NumPy's own strings take four bytes a letter, padded to the longest.
             arrays[name] = np.frombuffer(json.dumps(text).encode(), dtype=np.uint8)
@@ -113,7 +118,7 @@ def _problem(arrays: Arrays, limits: Limits) -> Problem:
             raise ValueError(f"{name} must hold real numbers")
     if "c" not in arrays:
         raise ValueError("the array c is missing")
-    given |= {name: arrays[name] for name in VECTORS if name in arrays}
+    given |= {name: arrays[name] for name in (*VECTORS, "integer") if name in arrays}
     given |= {
         name: _single(name, arrays[name]) for name in ("maximize", "constant") if name in arrays
     }
@@ -123,7 +128,11 @@ def _problem(arrays: Arrays, limits: Limits) -> Problem:
     for count, what in zip(matrix.shape, ("rows", "columns"), strict=False):
         check_count(count, what, limits)
         check_unpacked(count * FLOAT_BYTES, limits)
-    return Problem.from_arrays(A=matrix, **given)
+    sheet, saved = given.pop("sheet", ""), arrays.get("saved_plan")
+    problem = Problem.from_arrays(A=matrix, **given)
+    if saved is not None and (saved.shape != problem.c.shape or not np.isfinite(saved).all()):
+        raise ValueError("saved_plan must hold one finite number for each column")
+    return replace(problem, sheet=sheet, saved_plan=None if saved is None else saved.astype(float))
 
 
 def _single(name: str, values: NDArray[Any]) -> Any:
@@ -151,7 +160,7 @@ def _matrix(arrays: Arrays) -> Matrix:
 
 def _text(name: str, values: NDArray[Any]) -> str | list[str]:
     text = json.loads(values.tobytes()) if values.dtype == np.uint8 else values.tolist()
-    items = [text] if name == "name" else text
+    items = [text] if name in ("name", "sheet") else text
     if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
         raise ValueError(f"{name} must hold text")
     "".join(items).encode()  # Lone surrogates would fail later, wherever the text is shown.

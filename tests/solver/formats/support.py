@@ -66,10 +66,14 @@ def rows(problem):
     return dict(zip(problem.row_names, stated, strict=True))
 
 
+def marks(problem):
+    return [problem.column_names[column] for column in np.flatnonzero(problem.integer)]
+
+
 def meaning(problem):
     """Everything that a file states, in order, as plain values that compare exactly."""
     tables = [list(table(problem).items()) for table in (costs, rows, bounds)]
-    return problem.name, problem.maximize, problem.constant, problem.A.shape, tables
+    return problem.name, problem.maximize, problem.constant, problem.A.shape, tables, marks(problem)
 
 
 def warned(problem, *words):

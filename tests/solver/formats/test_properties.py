@@ -59,6 +59,7 @@ def problems(draw):
         name=draw(st.sampled_from(["", "plan", "план 2"])),
         row_names=several(names, rows),
         column_names=several(names, columns),
+        integer=several(st.booleans(), columns),
     )
 
 
@@ -69,7 +70,7 @@ def test_write_then_read_is_the_identity(problem):
         again = read_bytes(data)
         assert meaning(again) == meaning(problem)
         assert (again.row_names, again.column_names) == (problem.row_names, problem.column_names)
-        assert not again.warnings
+        assert again.warnings == problem.warnings
 
 
 @pytest.mark.parametrize("form", ["lp", "mps"])

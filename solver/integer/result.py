@@ -1,0 +1,72 @@
+"""What a search for whole numbers returns, while it runs and when it ends."""
+
+from dataclasses import dataclass, field
+
+from solver.problem import Floats
+from solver.result import Result, Status
+
+HIGHS, PIVOTLAB = "HiGHS", "PivotLab"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Progress:
+    """The best plan so far and its objective, the bound, and the branches that were searched."""
+
+    objective: float | None = None
+    x: Floats | None = field(default=None, repr=False)
+    bound: float | None = None
+    nodes: int = 0
+    seconds: float = 0.0
+
+    @property
+    def gap(self) -> float | None:
+        """The distance from the objective to the bound, as a share of the larger in size."""
+        if self.objective is None or self.bound is None:
+            return None
+        distance = abs(self.objective - self.bound)
+        return distance and distance / max(abs(self.objective), abs(self.bound))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class IntegerResult(Progress):
+    """The outcome of `solve_integer`. A search that was stopped may still have a plan.
+
+    `relaxation` is PivotLab's result with fractions allowed. `fixed` is its result with the whole
+    numbers held at their values in the plan, which has the plan's shadow prices.
+    """
+
+    status: Status
+    solved_by: str
+    relaxation: Result = field(repr=False)
+    fixed: Result | None = field(default=None, repr=False)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def explanation(self) -> str:
+        """Who found what, and whose word it is."""
+        if self.solved_by == PIVOTLAB:
+            if self.status is Status.INFEASIBLE:
+                return "PivotLab proved that no plan exists, even with fractions allowed."
+            if self.status.is_answer:
+                return "No variable must be whole, so PivotLab solved the model and proved this."
+            return "PivotLab stopped before it found a plan."
+        if self.status is Status.INFEASIBLE:
+            return f"HiGHS reports that no plan in whole numbers exists. {self._with_fractions()}"
+        if self.x is None:
+            return "HiGHS stopped before it found a plan in whole numbers. One may still exist."
+        found = (
+            "HiGHS found this plan, and PivotLab checked that it meets every constraint and is "
+            "whole where it must be."
+        )
+        if self.status is Status.UNBOUNDED:
+            return f"{found} PivotLab proved that the objective can improve without end."
+        if self.status is not Status.OPTIMAL:
+            return f"{found} The search did not finish, so a better plan may exist."
+        if self.gap:
+            return f"{found} That no plan is better than the bound is HiGHS's word."
+        return f"{found} That no better plan exists is HiGHS's word."
+
+    def _with_fractions(self) -> str:
+        if self.relaxation.status in (Status.OPTIMAL, Status.UNBOUNDED):
+            return "With fractions allowed there is a plan: the relaxation is feasible."
+        return "Whether the relaxation, which allows fractions, has a plan was not settled."

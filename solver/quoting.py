@@ -1,0 +1,19 @@
+"""Puts a user's text into a message of one line."""
+
+from collections.abc import Collection
+from itertools import islice
+
+QUOTED_LENGTH = 60
+LISTED_NAMES = 5
+
+
+def quoted(text: str) -> str:
+    """A piece of a file, made short and printable."""
+    shown = "".join(each if each.isprintable() else "?" for each in text[:QUOTED_LENGTH])
+    return f"'{shown}...'" if len(text) > QUOTED_LENGTH else f"'{shown}'"
+
+
+def listed(names: Collection[str]) -> str:
+    shown = ", ".join(quoted(name) for name in islice(names, LISTED_NAMES))
+    rest = len(names) - LISTED_NAMES
+    return f"{shown} and {rest:,} more" if rest > 0 else shown
