@@ -7,10 +7,10 @@ QUOTED_LENGTH = 60
 LISTED_NAMES = 5
 
 
-def quoted(text: str) -> str:
+def quoted(text: str, longest: int = QUOTED_LENGTH) -> str:
     """A piece of a file, made short and printable."""
-    shown = "".join(each if each.isprintable() else "?" for each in text[:QUOTED_LENGTH])
-    return f"'{shown}...'" if len(text) > QUOTED_LENGTH else f"'{shown}'"
+    shown = "".join(each if each.isprintable() else "?" for each in text[:longest])
+    return f"'{shown}...'" if len(text) > longest else f"'{shown}'"
 
 
 def listed(names: Collection[str]) -> str:

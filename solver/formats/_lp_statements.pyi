@@ -3,6 +3,8 @@ from array import array
 from solver.formats._lp_scanner import Scanner, Token
 from solver.formats.draft import Draft
 
+LIKE_ARITHMETIC: str
+
 class Statements:
     titles_have_colons: bool
     row_lower: array[float]

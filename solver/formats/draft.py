@@ -52,6 +52,10 @@ class Draft(Store):
             names = self._true_names[found[1]]
             self.admit(names.get(found[2], ""), len(names), "names", line)
 
+    def true_names(self, rows: list[str], columns: list[str]) -> tuple[list[str], list[str]]:
+        true = self._true_names
+        return _restored(rows, true["Row"]), _restored(columns, true["Column"])
+
     def matrix(self) -> Matrix:
         """The entries, with those that share a place added."""
         places = (np.asarray(self.entry_rows), np.asarray(self.entry_columns))
@@ -62,6 +66,7 @@ class Draft(Store):
         integer = np.zeros(len(self.columns), bool)
         integer[[self.columns.find(name) for name in self._noted.pop(INTEGER, ())]] = True
         noted = [warning.format(listed(names)) for warning, names in self._noted.items()]
+        row_names, column_names = self.true_names(self.row_names, self.columns.names)
         check_name(self.name, self.limits)
         try:
             return Problem.from_arrays(
@@ -74,8 +79,8 @@ class Draft(Store):
                 self.maximize,
                 constant=self.constant,
                 name=self.name,
-                row_names=_restored(self.row_names, self._true_names["Row"]),
-                column_names=_restored(self.columns.names, self._true_names["Column"]),
+                row_names=row_names,
+                column_names=column_names,
                 warnings=self.warnings + noted,
                 integer=integer,
             )

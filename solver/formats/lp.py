@@ -32,6 +32,8 @@ CROSSED = (
     "State a lower bound, such as -inf, to allow negative values."
 )
 SAME_LABEL = "Several constraints have the same name, so the later ones are numbered: {}."
+NO_END = "The model has no End line; check that it is complete."
+AFTER_END = "The text after End is ignored"
 EXTRA_ROWS = "The rows under {} are read as ordinary constraints."
 
 
@@ -54,7 +56,7 @@ class _Reader:
                 break
             self._section(title)
         else:
-            self.draft.warnings.append("The model has no End line; check that it is complete.")
+            self.draft.warnings.append(NO_END)
         self._settle_bounds()
         self._settle_row_names()
         limits = np.asarray(self.statements.row_lower), np.asarray(self.statements.row_upper)
@@ -117,7 +119,7 @@ class _Reader:
     def _after_end(self) -> None:
         token = self.scanner.token
         if token.kind is not Kind.END_OF_FILE:
-            self.draft.warnings.append(f"The text after End is ignored, from line {token.line} on.")
+            self.draft.warnings.append(f"{AFTER_END}, from line {token.line} on.")
 
     def _settle_bounds(self) -> None:
         draft = self.draft

@@ -22,12 +22,16 @@ HELD_IN_MEMORY = 32 << 20
 MOST_LAYERS = 2
 # The strongest preset of xz needs 65 MB, but a file may ask for gigabytes.
 XZ_MEMORY = 128 << 20
+WORKBOOK_PART = "xl/workbook.xml"
 OFFICE_MEMBERS = {
-    "xl/workbook.xml": "an Excel spreadsheet",
-    "xl/workbook.bin": "an Excel spreadsheet",
+    "xl/workbook.bin": (
+        "a binary Excel spreadsheet (.xlsb); in Excel, choose File, Save As, Excel Workbook (.xlsx)"
+    ),
     "word/document.xml": "a Word document",
     "ppt/presentation.xml": "a PowerPoint presentation",
-    "META-INF/manifest.xml": "an OpenDocument spreadsheet or text",
+    "META-INF/manifest.xml": (
+        "an OpenDocument spreadsheet (.ods) or text; choose File, Save As, Excel 2007-365 (.xlsx)"
+    ),
 }
 DAMAGE = (
     OSError,
@@ -84,6 +88,13 @@ def is_npz(file: IO[bytes]) -> bool:
         return any(name.endswith(".npy") for name in archive.namelist())
 
 
+def is_workbook(file: IO[bytes]) -> bool:
+    if not _is_zip(file):
+        return False
+    with refusing_damage("zip archive"), zipfile.ZipFile(file) as archive:
+        return WORKBOOK_PART in archive.namelist()
+
+
 def open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
     if member.flag_bits & 1:
         raise ReadError("the zip archive is protected by a password; unpack it first")
@@ -105,7 +116,7 @@ def _unpacker(file: IO[bytes]) -> Unpacker | None:
         return lambda packed, _: blocks(bz2.BZ2File(packed))
     if start == b"\xfd7zXZ\0":
         return _unpack_xz
-    return _unpack_zip if _is_zip(file) and not is_npz(file) else None
+    return _unpack_zip if _is_zip(file) and not is_npz(file) and not is_workbook(file) else None
 
 
 def _from_start(unpack: Unpacker, file: IO[bytes], limits: Limits) -> Iterator[bytes]:
@@ -157,7 +168,7 @@ def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     names = [member.filename for member in members]
     for name, kind in OFFICE_MEMBERS.items():
         if name in names:
-            raise ReadError(f"this seems to be {kind}, not a model in MPS or LP format")
+            raise ReadError(f"this is not a model that PivotLab reads; it seems to be {kind}")
     if len(members) != 1:
         found = f"{len(members)}: {listed(names)}" if members else "none"
         raise ReadError(f"a zip archive must hold exactly one file, but this one holds {found}")

@@ -9,36 +9,41 @@ from pathlib import Path
 from typing import IO
 
 from solver.formats import packing, recognition
+from solver.formats.choosing import read_text
 from solver.formats.errors import ReadError, quoted
 from solver.formats.limits import Limits, check_file
-from solver.formats.lp import read_lp
-from solver.formats.mps import read_mps
 from solver.formats.npz import read_npz
+from solver.formats.sheets import read_workbook
 from solver.formats.text import HEAD, Text
 from solver.problem import Problem
 
-SUFFIXES = re.compile(r"(\.(mps|lp|npz|txt|gz|bz2|xz|zip))+$", re.IGNORECASE)
+SUFFIXES = re.compile(r"(\.(mps|lp|npz|txt|ltx|csv|tsv|xlsx|xlsm|gz|bz2|xz|zip))+$", re.IGNORECASE)
 # Real matrices pack far less tightly than this; gigabytes of zeros pack ten times more.
 NPZ_EXPANSION = 100
 
 
-def read(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Problem:
-    """Read an MPS, LP or .npz file, plain or compressed, or raise a ReadError.
+def read(
+    path: str | os.PathLike[str], sheet: str | None = None, *, limits: Limits | None = None
+) -> Problem:
+    """Read a model in any format, plain or compressed, or raise a ReadError.
 
+    `sheet` chooses among the models of a workbook.
     Without `limits`, the defaults of `Limits` hold, except that an .npz file may be of any size.
     """
     path = Path(path)
     try:
         with path.open("rb") as opened:
             file = opened if opened.seekable() else _buffered(opened, limits or Limits())
-            return _read(file, path.name, limits or _default_limits(file))
+            return _read(file, path.name, limits or _default_limits(file), sheet)
     except OSError as error:
         raise ReadError(f"cannot read {quoted(path.name)}: {error.strerror or error}") from error
 
 
-def read_bytes(data: bytes, name: str = "", *, limits: Limits | None = None) -> Problem:
+def read_bytes(
+    data: bytes, name: str = "", *, sheet: str | None = None, limits: Limits | None = None
+) -> Problem:
     """Read the content of a file called `name`. The limits hold for every format."""
-    return _read(io.BytesIO(data), name, limits or Limits())
+    return _read(io.BytesIO(data), name, limits or Limits(), sheet)
 
 
 def _buffered(pipe: IO[bytes], limits: Limits) -> IO[bytes]:
@@ -56,10 +61,15 @@ def _default_limits(file: IO[bytes]) -> Limits:
     return Limits(file_bytes=sys.maxsize, unpacked_bytes=unpacked, nonzeros=sys.maxsize)
 
 
-def _read(file: IO[bytes], file_name: str, limits: Limits) -> Problem:
+def _read(file: IO[bytes], file_name: str, limits: Limits, sheet: str | None) -> Problem:
     check_file(file.seek(0, io.SEEK_END), limits)
     with packing.unpacked(file, limits) as content:
-        problem = (read_npz if packing.is_npz(content) else _read_text)(content, limits)
+        if packing.is_workbook(content):
+            problem = read_workbook(content, limits, sheet)
+        elif sheet is not None:
+            raise ReadError(f"the file is not a workbook, so it has no sheet {quoted(sheet)}")
+        else:
+            problem = (read_npz if packing.is_npz(content) else _read_text)(content, limits)
     if problem.name:
         return problem
     # A file's name need not be valid text.
@@ -70,10 +80,6 @@ def _read(file: IO[bytes], file_name: str, limits: Limits) -> Problem:
 def _read_text(file: IO[bytes], limits: Limits) -> Problem:
     recognition.refuse_binary(packing.first_bytes(file, HEAD))
     text = Text(file)
-    if recognition.text_format(text) == "lp":
-        text.refuse_doubtful_backslashes()
-        problem = read_lp(text, limits)
-    else:
-        problem = read_mps(text, limits)
+    problem = read_text(text, limits)
     problem.warnings.extend(text.warnings)
     return problem

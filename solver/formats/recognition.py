@@ -9,7 +9,10 @@ from solver.formats.errors import ReadError, quoted
 SAMPLE = 4000
 SIGNATURES = {
     rb"%PDF": "a PDF document",
-    rb"\xd0\xcf\x11\xe0": "an Excel spreadsheet or a Word document",
+    rb"\xd0\xcf\x11\xe0": (
+        "an old Excel spreadsheet (.xls), a workbook with a password, or a Word document; "
+        "in Excel, choose File, Save As, Excel Workbook (.xlsx), with no password"
+    ),
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP": "an image",
     rb"\{\\rtf": "a document in rich text (RTF); save it as plain text",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x1f\x9d": "an archive of another kind; unpack it",
@@ -30,8 +33,9 @@ LOOKALIKES = {
     r"^\s*(var|param|set|sets|variables|equations)\s[^;]*;": (
         "an AMPL, MathProg or GAMS model; export it as MPS or LP"
     ),
-    r"^\s*(max|min)\w*\s*:[^;]*;": "a model in lp_solve's own format; export it as MPS",
-    r"\A(.*[,;\t].*\n){2}": "a spreadsheet or table saved as text (CSV)",
+    r"\A(.*[,;\t].*\n){2}": (
+        "a spreadsheet saved as text (CSV), but no row has numbers and then a comparison such as <="
+    ),
 }
 # After its NAME line come two lines of counts, where MPS has a section.
 NETLIB_PACKED = re.compile(r"^NAME.*\n( +\d+){8} *\n( +\d+){3} *$", re.MULTILINE)
@@ -74,10 +78,10 @@ def _format(sample: str, line: int) -> Literal["mps", "lp"]:
     first_line = quoted(sample.partition("\n")[0].strip())
     raise _no_model(
         f"other text: it begins with {first_line}, where MPS has NAME or ROWS "
-        "and LP format has Minimize or Maximize",
+        "and a typed model has Minimize or Maximize",
         line,
     )
 
 
 def _no_model(kind: str, line: int | None = None) -> ReadError:
-    return ReadError(f"this is not a model in plain MPS or LP format; it seems to be {kind}", line)
+    return ReadError(f"this is not a model that PivotLab reads; it seems to be {kind}", line)
