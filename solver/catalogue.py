@@ -1,7 +1,7 @@
 """Every method that can be chosen. Forms, commands, the API and the recommender read this file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from itertools import product
@@ -19,6 +19,8 @@ class Method:
     row_code: str = ""  # for a pivoting rule that can also choose a leaving row
     # For an algorithm: the methods that it takes, for each step where that is not all of them.
     takes: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
+    # For an algorithm: another one that is fast and slow on the same problems, if there is one.
+    resembles: str = ""
 
 
 @dataclass(frozen=True)
@@ -135,7 +137,8 @@ _ALGORITHMS = _step(
            "Dantzig, 1953", "simplex.engines:RevisedEngine"),
     Method("exterior", "Exterior point simplex",
            "Takes short cuts outside the feasible region once it has found a way in.",
-           "Paparrizos, Samaras and Stephanides, 2003", "simplex.engines:ExteriorEngine"),
+           "Paparrizos, Samaras and Stephanides, 2003", "simplex.engines:ExteriorEngine",
+           resembles="revised"),
     Method("dual", "Dual simplex",
            "Starts from a plan that is too good to be true and repairs what it violates.",
            "Lemke, 1954", "simplex.engines:DualEngine", in_paper=False,
@@ -231,11 +234,29 @@ class Combination:
 GENERAL = Combination("dual", "equilibration", "forrest-tomlin", "steepest-edge", presolve=True)
 # A full matrix has no sparsity for an LU to keep, while the explicit inverse runs through BLAS.
 GENERAL_DENSE = Combination("dual", "equilibration", "mpfi", "steepest-edge", presolve=True)
+_COMPLEMENTARY = (
+    GENERAL.algorithm,
+    *(
+        name
+        for name, method in _ALGORITHMS.methods.items()
+        if not method.resembles and name != GENERAL.algorithm
+    ),
+)
 
 
 def general(dense: bool) -> Combination:
     """What `solve` uses when it is given no combination."""
     return GENERAL_DENSE if dense else GENERAL
+
+
+def standards(dense: bool) -> list[Combination]:
+    """The general combination, and then its like for each algorithm that complements it."""
+    return [replace(general(dense), algorithm=name) for name in _COMPLEMENTARY]
+
+
+def standard_algorithm(algorithm: str) -> int:
+    """The place in `standards` of the one whose speed tells most about this algorithm's."""
+    return _COMPLEMENTARY.index(_ALGORITHMS.methods[algorithm].resembles or algorithm)
 
 
 def combinations(paper: bool = False) -> list[Combination]:

@@ -100,13 +100,13 @@ def badly_scaled(size: int, seed: int = 1) -> Problem:
 
 # Each family's generator, and the sizes at which the starter history measures it.
 FAMILIES: dict[str, tuple[Callable[[int], Problem], tuple[int, ...]]] = {
-    "dense": (dense, (30, 120, 250, 400, 550, 700)),
-    "transport": (transport, (10, 40, 100, 180)),
-    "assignment": (assignment, (15, 60, 140, 280)),
-    "staircase": (staircase, (100, 1000, 3000, 8000)),
-    "set-covering": (set_covering, (50, 300, 700, 1500)),
-    "degenerate": (degenerate, (50, 200, 400, 800)),
-    "badly-scaled": (badly_scaled, (50, 200, 400, 800)),
+    "dense": (dense, (30, 120, 250, 400, 550, 700, 1200, 2000)),
+    "transport": (transport, (10, 40, 100, 180, 400)),
+    "assignment": (assignment, (15, 60, 140, 280, 600)),
+    "staircase": (staircase, (100, 1000, 3000, 8000, 40_000)),
+    "set-covering": (set_covering, (50, 300, 700, 1500, 3000)),
+    "degenerate": (degenerate, (50, 200, 400, 800, 2000)),
+    "badly-scaled": (badly_scaled, (50, 200, 400, 800, 3000)),
 }
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.core.matrix cimport Matrix
 from solver.core.tolerances cimport PLACEHOLDER
-from solver.core.vector cimport Vector, add, list_nonzeros
+from solver.core.vector cimport Vector, add, is_set, list_nonzeros
 
 
 cdef class SparseMatrix(Matrix):
@@ -133,7 +133,7 @@ cdef class SparseMatrix(Matrix):
                     column = self.column[entry]
                     old = values[column]
                     indices[count] = column
-                    count += old == 0
+                    count += not is_set(old)
                     values[column] = (old + times * self.row_value[entry]) + PLACEHOLDER
         row.count = count
         self.price_slacks(y, row)

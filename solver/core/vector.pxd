@@ -36,6 +36,13 @@ cdef inline double only_if(double value, bint keep) noexcept nogil:
     return value
 
 
+cdef inline bint is_set(double value) noexcept nogil:
+    """Whether any bit is, as in all but +0. That is quicker to ask than `value != 0`."""
+    cdef uint64_t bits
+    memcpy(&bits, &value, sizeof(double))
+    return bits != 0
+
+
 # C's fmax and fmin become library calls, for the sake of NaN; these are one instruction.
 cdef inline double larger(double first, double second) noexcept nogil:
     return first if first > second else second

@@ -12,7 +12,7 @@ from solver.solving import DEFAULT_MEMORY_LIMIT, solve
 from solver.threads import one_blas_thread
 
 # Stored with each trial. Raise it when a change to the solver moves its times.
-SOLVER_VERSION = "1"
+SOLVER_VERSION = "2"
 
 SHORT_SECONDS = 0.02
 

@@ -77,11 +77,12 @@ cdef class DualSteepestEdge(Dantzig):
     weights begin at one, and each becomes exact when its row is first chosen.
     """
 
-    cdef Vector overlaps
+    cdef Vector scratch
+    cdef double[::1] overlaps
 
     def __init__(self, Tableau tableau, int candidates):
         Dantzig.__init__(self, tableau, candidates)
-        self.overlaps = Vector(tableau.rows)
+        self.scratch, self.overlaps = Vector(tableau.rows), np.empty(tableau.rows + 1)
 
     cdef int start(self) except -1 nogil:
         cdef int row, slacks = 0
@@ -92,11 +93,11 @@ cdef class DualSteepestEdge(Dantzig):
         if slacks == self.candidates or self.tableau.nearly_done:
             return 0
         for row in range(self.candidates):
-            self.overlaps.clear()
-            add(self.overlaps, row, 1)
-            self.tableau.update.solve_transposed(self.overlaps)
-            self.weights[row] = self.overlaps.squared_norm()
-            budget -= self.overlaps.count + self.candidates * ENTRIES_PER_EMPTY_ROW
+            self.scratch.clear()
+            add(self.scratch, row, 1)
+            self.tableau.update.solve_transposed(self.scratch)
+            self.weights[row] = self.scratch.squared_norm()
+            budget -= self.scratch.count + self.candidates * ENTRIES_PER_EMPTY_ROW
             if budget < 0:
                 break
         return 0
@@ -110,13 +111,13 @@ cdef class DualSteepestEdge(Dantzig):
         cdef int k, row
         cdef double ratio, inverse_pivot = 1 / self.tableau.pivot_column.values[leaving_row]
         cdef double weight = self.weights[leaving_row]
-        self.overlaps.copy(self.tableau.inverse_row)
-        self.tableau.update.solve(self.overlaps)
+        self.scratch.copy(self.tableau.inverse_row)
+        self.tableau.update.solve_at(self.scratch, self.tableau.pivot_column, &self.overlaps[0])
         for k in range(self.tableau.pivot_column.count):
             row = self.tableau.pivot_column.indices[k]
             ratio = self.tableau.pivot_column.values[row] * inverse_pivot
             self.weights[row] = larger(
-                self.weights[row] + ratio * (ratio * weight - 2 * self.overlaps.values[row]),
+                self.weights[row] + ratio * (ratio * weight - 2 * self.overlaps[k]),
                 SMALLEST_WEIGHT,
             )
         self.weights[leaving_row] = larger(weight * inverse_pivot * inverse_pivot, SMALLEST_WEIGHT)

@@ -15,6 +15,7 @@ cdef class BasisUpdate:
     cdef int factorize(self) except -1 nogil
     cdef int solve(self, Vector vector) except -1 nogil
     cdef int solve_transposed(self, Vector vector) except -1 nogil
+    cdef int solve_at(self, Vector vector, Vector wanted, double *target) except -1 nogil
     cdef int solve_entering(self, Vector column) except -1 nogil
     cdef int solve_leaving(self, Vector unit) except -1 nogil
     cdef int replace(self, int position, Vector column, Vector inverse_row) except -1 nogil

@@ -32,6 +32,14 @@ cdef class BasisUpdate:
         """vector = B⁻ᵀ vector: from positions to rows."""
         return 0
 
+    cdef int solve_at(self, Vector vector, Vector wanted, double *target) except -1 nogil:
+        """target[k] = B⁻¹ vector at the position `wanted.indices[k]`. The vector is used up."""
+        cdef int k
+        self.solve(vector)
+        for k in range(wanted.count):
+            target[k] = vector.values[wanted.indices[k]]
+        return 0
+
     cdef int solve_entering(self, Vector column) except -1 nogil:
         """`solve`, for the column that may enter next."""
         return self.solve(column)

@@ -44,6 +44,12 @@ cdef class ForrestTomlin(Lu):
         self.unload_positions(vector)
         return 0
 
+    cdef int solve_at(self, Vector vector, Vector wanted, double *target) except -1 nogil:
+        self.solve_up_to_u(vector)
+        self.upper.sweep_down(self.work)
+        self.unload_at(vector, wanted, target)
+        return 0
+
     cdef int solve_entering(self, Vector column) except -1 nogil:
         self.solve_up_to_u(column)
         self.save(self.spike)

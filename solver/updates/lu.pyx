@@ -17,15 +17,19 @@ import numpy as np
 
 from libc.math cimport fabs
 from libc.stdint cimport uint64_t
+from libc.string cimport memset
 
 from solver.core.matrix cimport Matrix
 from solver.core.tolerances cimport NEGLIGIBLE
-from solver.core.vector cimport Vector, only_if
+from solver.core.vector cimport Vector, is_set, only_if
 from solver.core.watch cimport Watch
 from solver.updates.base cimport BasisUpdate
 from solver.updates.pivots cimport Entries, Pivots
 from solver.updates.singletons cimport Elimination
 from solver.updates.triangle cimport Triangle, Workspace, lowest_bit, mark
+
+cdef enum:
+    SAMPLE_STRIDE = 17  # of the slots that are looked at for an estimate of the density
 
 cdef double SPARSE_BELOW = 0.3
 cdef double REFACTORIZATION_COST = 8  # of one unit of counted work, against one entry in a solve
@@ -102,6 +106,15 @@ cdef class Lu(BasisUpdate):
     cdef void unload_positions(self, Vector vector) noexcept nogil:
         unload(self.work, vector, self.slots, &self.slot_position[0], &self.inverse_pivot[0])
 
+    cdef void unload_at(self, Vector vector, Vector wanted, double *target) noexcept nogil:
+        """Read only the wanted positions. Wiping the rest is much cheaper than moving it."""
+        cdef int k, slot
+        for k in range(wanted.count):
+            slot = self.position_slot[wanted.indices[k]]
+            target[k] = self.work.values[slot] * self.inverse_pivot[slot]
+        vector.count = 0
+        note_density(vector, wipe(self.work, self.slots))
+
 
 cdef void rename(Entries entries, Pivots pivots) noexcept nogil:
     """Name rows and positions by their slots."""
@@ -145,11 +158,35 @@ cdef void unload(
         # Listing the nonzeros first spares the zeros their scattered writes.
         for slot in range(slots):
             work.listed[found] = slot
-            found += work.values[slot] != 0
+            found += is_set(work.values[slot])
         for word in range(found):
             slot = work.listed[word]
             count += unload_slot(work, vector, slot, index_of[slot], factor[slot], count)
     vector.count = count
+    note_density(vector, count)
+
+
+cdef int wipe(Workspace work, int slots) noexcept nogil:
+    """Make the workspace zero. Return about how many nonzeros it had."""
+    cdef int word, count = 0
+    cdef uint64_t waiting
+    if not work.sparse:
+        for word in range(slots // SAMPLE_STRIDE):
+            count += SAMPLE_STRIDE * is_set(work.values[SAMPLE_STRIDE * word])
+        memset(&work.values[0], 0, slots * sizeof(double))
+        return count
+    for word in range((slots + 63) >> 6):
+        waiting = work.marks[word]
+        if waiting:
+            work.marks[word] = 0
+            while waiting:
+                work.values[64 * word + lowest_bit(waiting)] = 0
+                waiting &= waiting - 1
+                count += 1
+    return count
+
+
+cdef inline void note_density(Vector vector, int count) noexcept nogil:
     vector.density += 0.1 * (count / (vector.size + 1.0) - vector.density)
 
 
