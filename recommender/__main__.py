@@ -9,11 +9,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from recommender.evaluation import FOLDS, REPEATS, evaluate
+from recommender.evaluation import evaluate
 from recommender.history import History
 from recommender.measuring import Campaign
 from recommender.starter import STARTER_FILE, read_records
 from recommender.subjects import generated_subjects, public_subjects
+from recommender.validation import FOLDS, REPEATS
 from solver.racing import machine
 
 COUNTED = ("unmeasured", "stopped", "failed", "timed_once")
@@ -43,6 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     measuring.set_defaults(command=_measure)
     add = measuring.add_argument
     add("folder", type=Path, help="problem files, listed in its expected.csv")
+    add("--hard", type=Path, metavar="FOLDER", help="hard problems, which are scored apart")
     add("--minutes", type=_positive, default=60, help="of this sitting (default: 60)")
     add("--jobs", type=_count, default=min(2, machine.cores()), help="trials at a time")
     add("--cap", type=_positive, default=3, help="seconds for a raced trial at most (default: 3)")
@@ -68,6 +70,7 @@ def _count(text: str) -> int:
 
 def _measure(options: argparse.Namespace) -> int:
     subjects = public_subjects(options.folder)
+    subjects += public_subjects(options.hard, "hard") if options.hard else []
     subjects += [] if options.no_generated else generated_subjects()
     campaign = Campaign(subjects, options.history, options.cap, options.fresh)
     campaign.run(60 * options.minutes, options.jobs)
@@ -87,6 +90,7 @@ def _evaluate(options: argparse.Namespace) -> int:
         print(json.dumps(result, indent=2))
         return 0
     print(f"{result['trials']} trials; {FOLDS} folds by family, {options.repeats} times over")
+    print("", *result["summary"], sep="\n")
     for group in result["groups"]:
         _print_group(group)
     print("", *result["notes"], sep="\n")
@@ -107,7 +111,7 @@ def _print_group(group: dict[str, Any]) -> None:
         cells += [_percent(row[name]) for name in COUNTED]
         print(f"{row['label']:20}" + "".join(f"{cell:>12}" for cell in cells))
     if interval := group["gap_closed_interval"]:
-        print(f"The model's share of the gap, 90% interval: {interval[0]:.0%} to {interval[1]:.0%}")
+        print(f"The model's share of the gap, 90% interval: {' to '.join(map(_percent, interval))}")
     print(
         f"It fell back on the single best for {group['fell_back']:.0%} of the problems; "
         f"{group['in_range']:.0%} of its choices took a time in the predicted range."
@@ -115,7 +119,7 @@ def _print_group(group: dict[str, Any]) -> None:
 
 
 def _percent(share: float | None) -> str:
-    return "no gap" if share is None else f"{share:.0%}"
+    return "no gap" if share is None else "worse" if share < 0 else f"{share:.0%}"
 
 
 if __name__ == "__main__":

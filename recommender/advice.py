@@ -1,17 +1,36 @@
 """What the model answers, and its reasons in plain words."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from recommender.features import FEATURES, Features, encode
+from recommender.features import STATIC_FEATURES, Features, encode, static_part
 from recommender.history import ANSWERED
+from recommender.reasons import name_of, probe_reasons
 from recommender.selector import Ranking, Selector
-from recommender.space import COMBINATIONS, Integers
+from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, Integers
 from solver import Combination
 
 SHOWN = 3
+# The choice matters if an alternative is slower than the best by both of these.
+MATTERS_SECONDS = 0.05
+MATTERS_FACTOR = 1.3
+# A normal error is within so many standard deviations four times in five.
+RANGE_DEVIATIONS = 1.28
+# A problem that is harder than it looks is so for both of two algorithms, to this degree.
+CORRELATION = 0.4
+NEIGHBOURS = 10
+
+# From the widest difference between two combinations to the narrowest.
+_KINDS: tuple[Callable[[Combination], object], ...] = (
+    lambda one: STANDARD_OF[NUMBERS[one]],
+    lambda one: one.algorithm,
+    lambda one: (one.algorithm, one.pivoting),
+    lambda one: one,
+)
 
 
 class Recommendation(NamedTuple):
@@ -38,59 +57,118 @@ class Advice:
     single_best: Combination
     fell_back: bool  # the model was unsure, so the single best comes first
     summary: str
-    reasons: list[str]  # the features that mattered most
+    reasons: list[str]  # what the probe saw, and what happened on similar problems
     similar: list[SimilarProblem]
     warning: str  # empty unless the problem is unlike the history
+    # The first, and the best that differ most from it: by their algorithm, wherever they can.
+    alternatives: list[Recommendation] = field(default_factory=list)
+    matters: bool = True  # otherwise the alternatives are about equally fast
 
 
 def explain(
     selector: Selector, features: Features, ranking: Ranking, recommendations: list[Recommendation]
 ) -> Advice:
+    alternatives = _alternatives(recommendations)
+    best, slowest = (alternatives[at].predicted_seconds for at in (0, -1))
+    matters = slowest > max(best + MATTERS_SECONDS, best * MATTERS_FACTOR)
+    single_best = COMBINATIONS[ranking.single_best]
+    usual = next(one for one in recommendations if one.combination == single_best)
+    first, *others = (one.combination for one in alternatives)
+    records = list(filter(None, (_record(selector, ranking, first, one) for one in others)))
     return Advice(
         recommendations,
-        COMBINATIONS[ranking.single_best],
+        single_best,
         ranking.fell_back,
-        _summary(ranking),
-        _reasons(selector, features),
+        _summary(ranking, alternatives, usual, matters),
+        [*probe_reasons(features, [one.algorithm for one in (first, *others)]), *records[:1]],
         _similar(selector, ranking),
         _warning(selector, features) if ranking.unlike else "",
+        alternatives,
+        matters,
     )
 
 
-def _summary(ranking: Ranking) -> str:
-    first = ranking.numbers[0]
-    if len(ranking.numbers) == 1:
+def _alternatives(recommendations: list[Recommendation]) -> list[Recommendation]:
+    places: list[int] = []
+    for kind in _KINDS:
+        seen = {kind(recommendations[place].combination) for place in places}
+        for place, one in enumerate(recommendations):
+            if len(places) == SHOWN:
+                break
+            if kind(one.combination) not in seen:
+                seen.add(kind(one.combination))
+                places.append(place)
+    return [recommendations[place] for place in sorted(places)]
+
+
+def _summary(
+    ranking: Ranking, alternatives: list[Recommendation], usual: Recommendation, matters: bool
+) -> str:
+    first, *others = alternatives
+    if not others:
         return "This is the only combination to choose from."
-    if len(ranking.remembered):
-        return "This problem, or one with the very same features, has been timed before."
-    if ranking.fell_back:
-        return (
-            "No combination is clearly faster on problems like this one, so the first is the one "
-            "that is best over the whole history."
-        )
-    if first == ranking.single_best:
-        return "The first is best on problems like this one, and over the whole history too."
-    saving = 1 - np.exp(ranking.logs[first] - ranking.logs[ranking.single_best])
-    return (
-        f"On problems like this one the first takes about {saving:.0%} less time than the "
-        "combination that is best over the whole history."
+    known = (
+        "This problem, or one with the very same features, has been timed before. "
+        if len(ranking.remembered)
+        else ""
     )
+    if not matters:
+        longest = _duration(others[-1].predicted_seconds)
+        return f"{known}The choice hardly matters: each of these should take {longest} or less."
+    rival = others[0] if first == usual else usual
+    ours, theirs = _names(first.combination, rival.combination)
+    times = (
+        f"{ours[0].upper()}{ours[1:]} should take about {_duration(first.predicted_seconds)}, "
+        f"against {_duration(rival.predicted_seconds)} for {theirs}"
+    )
+    if ranking.fell_back:
+        return f"No combination is clearly faster than the usual choice. {times}."
+    saving = _duration(rival.predicted_seconds - first.predicted_seconds)
+    verdict = (
+        "so the usual choice is the best one here"
+        if first == usual
+        else f"which is the usual choice. That saves about {saving}"
+    )
+    chance = min(9, max(5, round(10 * _chance_of_being_faster(first, rival))))
+    return f"{known}{times}, {verdict}. The chance that it is the faster is about {chance} in 10."
 
 
-def _reasons(selector: Selector, features: Features) -> list[str]:
-    given = encode([features])[0]
-    importances = selector.forest.importances(selector.fill(given)) * ~np.isnan(given)
-    sentences = []
-    for place in np.argsort(-importances)[:SHOWN]:
-        if importances[place] > 0:
-            known = selector.known_features[:, place]
-            below, above = np.mean(known < given[place]), np.mean(known > given[place])
-            standing = f"lower in {below:.0%}" if below > above else f"higher in {above:.0%}"
-            sentences.append(
-                f"It has {_describe(features, place)}. "
-                f"That figure is {standing} of the problems in the history."
-            )
-    return sentences
+def _names(first: Combination, second: Combination) -> tuple[str, str]:
+    if first.algorithm == second.algorithm:
+        return "the first combination", str(second)
+    return name_of(first.algorithm), name_of(second.algorithm)
+
+
+def _chance_of_being_faster(first: Recommendation, rival: Recommendation) -> float:
+    ours, theirs = (
+        np.log(one.high_seconds / one.predicted_seconds) / RANGE_DEVIATIONS
+        for one in (first, rival)
+    )
+    spread = np.sqrt(ours**2 + theirs**2 - 2 * CORRELATION * ours * theirs)
+    return NormalDist().cdf(np.log(rival.predicted_seconds / first.predicted_seconds) / spread)
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    value, unit = (seconds, "s") if seconds >= 0.095 else (1000 * seconds, "ms")
+    return f"{float(f'{value:.2g}'):g} {unit}"
+
+
+def _record(selector: Selector, ranking: Ranking, first: Combination, other: Combination) -> str:
+    """How the two did against each other on the nearest problems that tried both."""
+    numbers, profiles = [NUMBERS[first], NUMBERS[other]], selector.profiles
+    weights = ranking.neighbours * (np.isin(profiles.numbers, numbers).sum(axis=1) == 2)
+    nearest = np.argsort(-weights)[: min(NEIGHBOURS, np.count_nonzero(weights))]
+    if len(nearest) < 2:
+        return ""
+    wins = np.count_nonzero(np.less(*profiles.actual[nearest][:, numbers].T))
+    ours, theirs = _names(first, other)
+    return (
+        f"Of {len(nearest)} problems in the history that look like this one, {ours} was faster "
+        f"than {theirs} on {wins}."
+    )
 
 
 def _similar(selector: Selector, ranking: Ranking) -> list[SimilarProblem]:
@@ -118,7 +196,7 @@ def _winner(
 
 
 def _warning(selector: Selector, features: Features) -> str:
-    places = np.flatnonzero(selector.out_of_range(encode([features])[0]))[:SHOWN]
+    places = np.flatnonzero(selector.out_of_range(static_part(encode([features])[0])))[:SHOWN]
     oddities = " and ".join(_describe(features, place) for place in places)
     cause = f"it has {oddities}" if oddities else "no problem there has this mix of features"
     return (
@@ -128,5 +206,5 @@ def _warning(selector: Selector, features: Features) -> str:
 
 
 def _describe(features: Features, place: int) -> str:
-    name = list(FEATURES)[place]
-    return FEATURES[name].describe(features[name])
+    name = list(STATIC_FEATURES)[place]
+    return STATIC_FEATURES[name].describe(features[name])

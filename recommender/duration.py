@@ -1,15 +1,15 @@
-"""How long a problem takes with good methods."""
+"""How long a problem takes with good methods, where there is no probe to tell."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from recommender.features import FEATURES
+from recommender.features import STATIC_FEATURES
 from recommender.forest import Forest
 from recommender.profiles import Profiles
 from solver.problem import Floats
 
-_SIZES = np.isin(list(FEATURES), ("rows", "columns", "nonzeros"))
+_SIZES = np.isin(list(STATIC_FEATURES), ("rows", "columns", "nonzeros"))
 # Below about this many, the time is mostly the fixed cost of a call.
 _OVERHEADS = np.log([100, 200, 1000])
 UNKNOWN_SPREAD = 1.0

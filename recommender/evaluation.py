@@ -1,30 +1,22 @@
-"""Cross-validation: on families that the model has not seen, and on new members of known ones."""
+"""How well the model chooses, in figures and in words."""
 
-import hashlib
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
 from itertools import product
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from recommender.features import SIZE_FEATURES, encode
-from recommender.history import ANSWERED, FAILED, STOPPED, History, Series, Timings
-from recommender.model import Model
-from recommender.profiles import SHIFT_SECONDS, estimate, weights_of
-from recommender.scoring import Case, Charge, random_order, shifted_mean
-from recommender.selector import Selector
-from recommender.space import COMBINATIONS, POOLS, Integers
+from recommender.features import encode, is_dense
+from recommender.history import FAILED, STOPPED, History
+from recommender.reasons import name_of
+from recommender.scoring import HARD, Case, Charge, shifted_mean
+from recommender.space import COMBINATIONS, POOLS, standard_numbers
+from recommender.validation import FOLDS, REPEATS, Decision, Sample, decisions
 
-Sample: TypeAlias = Sequence[tuple[Series, Timings]]
+# A smaller gap, as a share of the single best's time, is mostly noise, and so is any share of it.
+SMALLEST_GAP = 0.03
 
-FOLDS = 10
-REPEATS = 3
-QUICK_FOLDS = 4
-# Two fits to nearly the same history differ by about this much through the trees' chance alone.
-SCORE_TOLERANCE = 0.02
-
+ORIGINS = (HARD, "public", "generated", "user")
 POOL_LABELS = {"paper": "The paper's combinations", "all": "All combinations"}
 SELECTORS = {
     "per_problem_best": "Per-problem best",
@@ -34,10 +26,12 @@ SELECTORS = {
     "random": "Random",
 }
 NOTES = [
-    "Times are geometric means with a shift of 10 ms, on families left out of the training.",
+    "Times are geometric means on families that were left out of the training. They are shifted "
+    "by 10 ms, or by 0.1 s for hard problems, so that the quickest do not dominate.",
     "'With relatives' leaves out single problems instead, once each, and scores those that have "
     "others of their family in the history.",
-    "The gap runs from the single best of the training folds to the per-problem best.",
+    "The gap runs from the single best, which is chosen on the training problems of the same kind, "
+    "to the per-problem best.",
     "The per-problem best is picked on each combination's first timing. Every choice is charged "
     "its later timings, or its only one where it was timed once.",
     "The per-problem best is the best of what was tried. The best of all candidates may be faster, "
@@ -46,20 +40,10 @@ NOTES = [
     "and counted as unmeasured.",
     "A stopped choice is charged ten times the time at which it was stopped, and a failed one ten "
     "times the time limit. 'At least' charges a stopped choice only the time that it ran.",
+    "On a hard problem, no choice is charged more than 20 s.",
     "Where the two ways of charging give different shares of the gap, trust the smaller.",
     "A problem on which no candidate reached an answer, or only one was tried, is left out.",
 ]
-
-
-class Decision(NamedTuple):
-    """What each selector chose for one problem while it was left out."""
-
-    case: Case
-    with_relatives: bool  # otherwise its whole family was left out
-    repeat: int
-    orders: dict[str, Integers]
-    fell_back: bool
-    in_range: bool  # the model's choice took a time within its predicted range
 
 
 def evaluate(history: History, repeats: int = REPEATS, folds: int = FOLDS) -> dict[str, Any]:
@@ -67,120 +51,26 @@ def evaluate(history: History, repeats: int = REPEATS, folds: int = FOLDS) -> di
 
     There is one of `groups` for each pool and origin with problems to score, and in it one of
     `selectors` for each way of choosing. The groups `with_relatives` follow, whose folds split
-    families. `notes` say in words how the figures are made.
+    families. `summary` says in words what the figures show, and `notes` how they are made.
     """
     sample = history.sample()
     grouped = defaultdict(list)
     for decision in decisions(sample, repeats, folds):
         case = decision.case
         grouped[decision.with_relatives, case.series.problem.origin, case.pool].append(decision)
-    kinds = product((False, True), ("public", "generated", "user"), POOLS)
-    groups = [_group(grouped[kind], sample) for kind in kinds if grouped[kind]]
+    kinds = product((False, True), ORIGINS, POOLS)
+    groups = [group_of(grouped[kind], sample) for kind in kinds if grouped[kind]]
     return {
         "trials": len(history),
         "repeats": repeats,
         "folds": folds,
+        "summary": _summary(groups),
         "groups": groups,
         "notes": NOTES,
     }
 
 
-def decisions(sample: Sample, repeats: int = REPEATS, folds: int = FOLDS) -> list[Decision]:
-    family_of = {series.problem.key: series.problem.family for series, _ in sample}
-    sizes = Counter(family_of.values())
-    # Dealt out in this order, the members of a family go to different folds.
-    related = sorted((family, key) for key, family in family_of.items() if sizes[family] > 1)
-    made: list[Decision] = []
-    with threadpool_limits(1):
-        for repeat in range(repeats):
-            shuffled = np.random.default_rng(repeat).permutation(sorted(sizes)).tolist()
-            for fold in range(min(folds, len(sizes))):
-                unseen = set(shuffled[fold::folds])
-                left_out = {key for key, family in family_of.items() if family in unseen}
-                made.extend(_decide(sample, left_out, False, repeat))
-        for fold in range(min(folds, len(related))):
-            made.extend(_decide(sample, {key for _, key in related[fold::folds]}, True, 0))
-    return made
-
-
-def quick_score(model: Model, history: History) -> float | None:
-    """The shifted geometric mean of the seconds that a model's choices take; lower is better.
-
-    For each fold, the model's trees are grown again without that fold's families, and choose for
-    the history's problems of those families. A family's fold depends on its name alone, so any two
-    versions can be scored on one history. None if there is nothing to score.
-    """
-    sample, profiles = history.sample(), model.selector.profiles
-    weights = weights_of(sample)
-    known_folds = np.array([_fixed_fold(family) for family in profiles.families])
-    charges = []
-    with threadpool_limits(1):
-        for fold in range(QUICK_FOLDS):
-            if (known_folds == fold).all():
-                continue
-            selector = Selector.fit(profiles.subset(known_folds != fold))
-            for (series, timings), weight in zip(sample, weights, strict=True):
-                if _fixed_fold(series.problem.family) == fold:
-                    charges += [
-                        (each, weight) for each in _quick_charges(selector, series, timings)
-                    ]
-    return shifted_mean(*zip(*charges, strict=True)) if charges else None
-
-
-def is_no_worse(score: float | None, than: float | None) -> bool:
-    """Whether a model with this quick score may replace one that scored `than`."""
-    return score is None or than is None or score <= than * (1 + SCORE_TOLERANCE)
-
-
-def _fixed_fold(family: str) -> int:
-    return hashlib.sha256(family.encode()).digest()[0] % QUICK_FOLDS
-
-
-def _cases(series: Series, timings: Timings) -> list[Case]:
-    return [case for pool in POOLS if (case := Case(series, timings, pool)).is_usable]
-
-
-def _quick_charges(selector: Selector, series: Series, timings: Timings) -> Iterator[float]:
-    features = encode([series.problem.features])[0]
-    for case in _cases(series, timings):
-        # A race's stops lie far below the time limit, where the tenfold charge is only noise.
-        yield case.charge(selector.rank(features, POOLS[case.pool], False).numbers).at_least
-
-
-def _decide(
-    sample: Sample, left_out: set[str], with_relatives: bool, repeat: int
-) -> Iterator[Decision]:
-    training = [each for each in sample if each[0].problem.key not in left_out]
-    if not any((timings.outcomes == ANSWERED).any() for _, timings in training):
-        return
-    profiles = estimate(training)
-    model, by_size = Model.from_profiles(profiles), Selector.fit(profiles, SIZE_FEATURES)
-    for series, timings in sample:
-        if series.problem.key in left_out:
-            for case in _cases(series, timings):
-                yield Decision(case, with_relatives, repeat, *_choose(model, by_size, case))
-
-
-def _choose(model: Model, by_size: Selector, case: Case) -> tuple[dict[str, Integers], bool, bool]:
-    problem, pool = case.series.problem, POOLS[case.pool]
-    features = encode([problem.features])[0]
-    ranking = model.selector.rank(features, pool, remember=False)
-    orders = {
-        "per_problem_best": case.by_first_timing(),
-        "model": ranking.numbers,
-        "size_model": by_size.rank(features, pool, remember=False).numbers,
-        "single_best": model.selector.overall_order(pool),
-        "random": random_order(problem.key, case.pool),
-    }
-    # Only the first choice and the first that was tried are needed from here on.
-    tried = {name: case.first_tried(order) for name, order in orders.items()}
-    _, low, high = model.seconds(features, ranking)[:, tried["model"]]
-    orders = {name: order[[0, tried[name]]] for name, order in orders.items()}
-    in_range = bool(low <= case.charge(orders["model"]).seconds <= high)
-    return orders, ranking.fell_back, in_range
-
-
-def _group(made: list[Decision], sample: Sample) -> dict[str, Any]:
+def group_of(made: list[Decision], sample: Sample) -> dict[str, Any]:
     pool, origin = made[0].case.pool, made[0].case.series.problem.origin
     kind = " with relatives" if made[0].with_relatives else ""
     charges = {name: [each.case.charge(each.orders[name]) for each in made] for name in SELECTORS}
@@ -199,15 +89,23 @@ def _group(made: list[Decision], sample: Sample) -> dict[str, Any]:
         "single_best": str(COMBINATIONS[usual]),
         "fell_back": float(np.mean([each.fell_back for each in made])),
         "in_range": float(np.mean([each.in_range for each in made])),
+        "error_factor": float(np.median([each.error for each in made])),
+        "fixed_algorithms": _fixed_algorithms(cases),
         "gap_closed_interval": _interval(made, charges),
-        "selectors": [_selector(name, charges) for name in SELECTORS],
+        "selectors": [_selector(name, charges, cases[0].shift) for name in SELECTORS],
     }
 
 
-def _selector(name: str, charges: dict[str, list[Charge]]) -> dict[str, Any]:
+def _selector(name: str, charges: dict[str, list[Charge]], shift: float) -> dict[str, Any]:
     """Apart from the two times, the figures are shares of one."""
-    seconds = {key: shifted_mean([each.seconds for each in own]) for key, own in charges.items()}
-    at_least = {key: shifted_mean([each.at_least for each in own]) for key, own in charges.items()}
+    seconds = {
+        key: shifted_mean([each.seconds for each in own], shift=shift)
+        for key, own in charges.items()
+    }
+    at_least = {
+        key: shifted_mean([each.at_least for each in own], shift=shift)
+        for key, own in charges.items()
+    }
     own = charges[name]
     return {
         "name": name,
@@ -225,18 +123,22 @@ def _selector(name: str, charges: dict[str, list[Charge]]) -> dict[str, Any]:
 
 def _gap_closed(name: str, means: dict[str, float]) -> float | None:
     gap = means["single_best"] - means["per_problem_best"]
-    return (means["single_best"] - means[name]) / gap if gap > 1e-9 else None
+    return (
+        (means["single_best"] - means[name]) / gap
+        if gap > SMALLEST_GAP * means["single_best"]
+        else None
+    )
 
 
 def _interval(made: list[Decision], charges: dict[str, list[Charge]]) -> list[float] | None:
     """Where the model's share of the gap lies nine times in ten, when families are drawn anew."""
     names = [each.case.series.problem.family for each in made]
     families = np.unique(names, return_inverse=True)[1]
-    count = families.max() + 1
+    count, shift = families.max() + 1, made[0].case.shift
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), 400)
     weights = draws[:, families] / draws[:, families].sum(axis=1, keepdims=True)
     means = {
-        name: np.exp(weights @ np.log([each.seconds + SHIFT_SECONDS for each in own]))
+        name: np.exp(weights @ np.log([each.seconds + shift for each in own])) - shift
         for name, own in charges.items()
     }
     shares = [
@@ -245,3 +147,48 @@ def _interval(made: list[Decision], charges: dict[str, list[Charge]]) -> list[fl
     ]
     found = [share for share in shares if share is not None]
     return np.quantile(found, [0.05, 0.95]).tolist() if found else None
+
+
+def _fixed_algorithms(cases: list[Case]) -> dict[str, float]:
+    """The mean of each algorithm's standard combination, if every problem has tried them all."""
+    charges = defaultdict(list)
+    for case in cases:
+        for number in standard_numbers(bool(is_dense(encode([case.series.problem.features])[0]))):
+            if number not in case.timings.numbers[case.slots]:
+                return {}
+            charges[COMBINATIONS[number].algorithm].append(case.charge(np.array([number])).seconds)
+    return {name: shifted_mean(own, shift=cases[0].shift) for name, own in charges.items()}
+
+
+def _summary(groups: list[dict[str, Any]]) -> list[str]:
+    """The choice among all combinations, for each kind of problem."""
+    sentences = []
+    for group in (one for one in groups if one["pool"] == "all"):
+        rows = {row["name"]: row for row in group["selectors"]}
+        model, single, best = (rows[name] for name in ("model", "single_best", "per_problem_best"))
+        kind = "with relatives in the history" if group["with_relatives"] else "of unseen families"
+        share = model["gap_closed"]
+        if share is None:
+            verdict = "The choice hardly matters there"
+        elif share < 0:
+            verdict = "So the model does worse there than always taking the single best"
+        else:
+            verdict = f"So the model gains {min(1, share):.0%} of what there is to gain"
+        sentences.append(
+            f"On {group['problems']} {group['origin']} problems {kind}, the model's choice takes "
+            f"{_time(model['seconds'])} on average. The single best combination takes "
+            f"{_time(single['seconds'])}, and the best for each problem {_time(best['seconds'])}. "
+            f"{verdict}."
+        )
+        if group["origin"] == HARD and not group["with_relatives"]:
+            fixed = group["fixed_algorithms"].items()
+            sentences += [f"Always taking {name_of(one)} takes {_time(at)}." for one, at in fixed]
+            sentences.append(
+                f"The predicted range holds the time for {group['in_range']:.0%} of them, "
+                f"and the typical prediction is off by a factor of {group['error_factor']:.1f}."
+            )
+    return sentences or ["The history has too few trials to judge the model."]
+
+
+def _time(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 0.1 else f"{1000 * seconds:.1f} ms"

@@ -1,20 +1,20 @@
-"""Numbers that describe a problem, found without solving it."""
+"""The numbers that describe a problem: their names, their wording, and the model's scales.
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+The *static* ones come from one pass over the problem (`scan`), and the *probed* ones from starting
+to solve it (`probe`).
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solver import Problem
-from solver.problem import DENSE_CELLS, DENSE_SHARE, Floats, Matrix
+from solver.problem import DENSE_CELLS, DENSE_SHARE, Floats
 
 # By name, so that stored features stay usable when one is added: the model fills in what is absent.
 Features: TypeAlias = Mapping[str, float]
-
-BLOCK_CELLS = 1 << 18
-SAMPLED_COEFFICIENTS = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Feature:
         return self.phrase.format(f"{value:,.0f}" if value >= 100 else f"{value:.3g}")
 
 
-FEATURES = {
+STATIC_FEATURES = {
     "rows": Feature("{} constraints", 1),
     "columns": Feature("{} variables", 1),
     "nonzeros": Feature("{} nonzeros", 1),
@@ -62,21 +62,42 @@ FEATURES = {
         "{} violated constraints for each gainful variable at the start", 1e-4
     ),
 }
-SIZE_FEATURES = tuple(FEATURES)[:4]
+SIZE_FEATURES = tuple(STATIC_FEATURES)[:4]
 
-
-def features_of(problem: Problem) -> dict[str, float]:
-    """Every feature of a problem, as finite numbers that JSON can hold."""
-    start = _starting_point(problem)
-    with np.errstate(over="ignore", invalid="ignore"):
-        scan = _Scan(problem, start)
-    found = {
-        **_structure(problem, scan),
-        **_coefficients(problem, scan),
-        **_bounds(problem),
-        **_slack_basis(problem, start, scan.activities),
-    }
-    return {name: float(found[name]) for name in FEATURES}
+# The algorithms that the probe runs for a short stretch, and the one whose steps it only prices.
+STRETCHED = ("dual", "revised")
+PRICED = "interior"
+# What a stretch shows. Shares and trends are those of its last two thirds, and zero if it finished.
+_STRETCH = {
+    "finished": Feature("{}% of the answer found"),
+    "work": Feature("{} units of work spent", 1e6),
+    "pivots": Feature("{} pivots made", 1),
+    "pivot_work": Feature("{} units of work for a pivot", 500),
+    "phase1": Feature("{}% of its end in Phase I"),
+    "degenerate": Feature("{}% of the pivots gaining nothing"),
+    "column_density": Feature("pivot columns that are {}% full", 1e-4),
+    "row_density": Feature("rows of the inverse that are {}% full", 1e-4),
+    "growth": Feature("factors that grow {}-fold", 1e-3),
+    "violated": Feature("{} bounds still violated", 1),
+    "candidates": Feature("{} candidates left for a pivot", 1),
+    "candidates_trend": Feature("a number of candidates that changes {}-fold", 1e-4),
+    "gain_trend": Feature("an infeasibility that changes {}-fold", 1e-4),
+    "objective_change": Feature("an objective that changes by {}%", 1e-6),
+    "closing": Feature("{}% of the way to the other stretch's objective made", 1e-3),
+}
+PROBED_FEATURES = {
+    "presolved_rows": Feature("{} constraints after presolve", 1),
+    "presolved_columns": Feature("{} variables after presolve", 1),
+    "presolved_nonzeros": Feature("{} nonzeros after presolve", 1),
+    "factor_operations": Feature("{} operations in the interior point method's factorization", 1e3),
+    "interior_work": Feature("{} units of work for a step of the interior point method", 1e4),
+    **{
+        f"{algorithm}_{name}": replace(one, phrase=f"{one.phrase} in a stretch of {algorithm}")
+        for algorithm in STRETCHED
+        for name, one in _STRETCH.items()
+    },
+}
+FEATURES = STATIC_FEATURES | PROBED_FEATURES
 
 
 def encode(problems: Sequence[Features]) -> Floats:
@@ -94,119 +115,5 @@ def is_dense(encoded: Floats) -> NDArray[np.bool_]:
     return (density >= DENSE_SHARE) & (rows * columns >= DENSE_CELLS)
 
 
-class _Scan:
-    """One pass over the matrix. Signs and the spread of sizes are taken from an even sample."""
-
-    def __init__(self, problem: Problem, start: Floats) -> None:
-        self.row_counts = np.zeros(problem.rows)
-        self.column_counts = np.zeros(problem.columns)
-        self.activities = np.zeros(problem.rows)
-        self.smallest, self.largest = np.inf, 0.0
-        samples = [np.zeros(0)]
-        if problem.is_dense:
-            blocks, stored = self._dense(problem.A, start), problem.A.size
-        else:
-            blocks, stored = self._sparse(problem.A, start), problem.A.nnz
-        # An odd stride does not fall in step with columns that have two entries each.
-        stride = (stored // SAMPLED_COEFFICIENTS) | 1
-        for values in filter(len, blocks):
-            sizes = np.abs(values)
-            self.smallest = min(self.smallest, sizes.min())
-            self.largest = max(self.largest, sizes.max())
-            samples.append(values[::stride].copy())
-        self.sample = np.concatenate(samples)
-
-    def _sparse(self, A: Matrix, start: Floats) -> Iterator[Floats]:
-        self.row_counts += np.bincount(A.indices, minlength=A.shape[0])
-        self.column_counts += np.diff(A.indptr)
-        if start.any():
-            self.activities += A @ start
-        yield A.data
-
-    def _dense(self, A: Floats, start: Floats) -> Iterator[Floats]:
-        height = max(1, BLOCK_CELLS // max(1, A.shape[1]))
-        for top in range(0, len(A), height):
-            rows = slice(top, top + height)
-            block = A[rows]
-            present = block != 0
-            full = present.all()
-            self.row_counts[rows] = block.shape[1] if full else present.sum(axis=1)
-            self.column_counts += len(block) if full else present.sum(axis=0)
-            self.activities[rows] = np.einsum("ij,j->i", block, start)
-            yield block.ravel() if full else block[present]
-
-
-def _starting_point(problem: Problem) -> Floats:
-    finite_upper = np.where(np.isfinite(problem.upper), problem.upper, 0.0)
-    return np.where(np.isfinite(problem.lower), problem.lower, finite_upper)
-
-
-def _structure(problem: Problem, scan: _Scan) -> dict[str, float]:
-    nonzeros = scan.row_counts.sum()
-    equalities = problem.row_lower == problem.row_upper
-    return {
-        "rows": problem.rows,
-        "columns": problem.columns,
-        "nonzeros": nonzeros,
-        "density": nonzeros / max(1, problem.rows * problem.columns),
-        "shape": problem.columns / max(1, problem.rows),
-        "row_count_mean": nonzeros / max(1, problem.rows),
-        "row_count_spread": scan.row_counts.std() / scan.row_counts.mean() if nonzeros else 0,
-        "column_count_mean": nonzeros / max(1, problem.columns),
-        "column_count_spread": (
-            scan.column_counts.std() / scan.column_counts.mean() if nonzeros else 0
-        ),
-        "singleton_rows": _share(scan.row_counts <= 1),
-        "singleton_columns": _share(scan.column_counts <= 1),
-        "doubleton_equations": _share(equalities & (scan.row_counts == 2)),
-        "equalities": _share(equalities),
-        "equality_nonzeros": scan.row_counts[equalities].sum() / max(1, nonzeros),
-    }
-
-
-def _coefficients(problem: Problem, scan: _Scan) -> dict[str, float]:
-    orders = np.log10(np.abs(scan.sample))
-    costs = np.abs(problem.c[problem.c != 0])
-    return {
-        "coefficient_range": _orders(scan.smallest, scan.largest),
-        "coefficient_spread": orders.std() if len(orders) else 0,
-        "unit_coefficients": _share(orders == 0),
-        "negative_coefficients": _share(scan.sample < 0),
-        "zero_costs": _share(problem.c == 0),
-        "distinct_costs": len(np.unique(problem.c)) / max(1, problem.columns),
-        "cost_range": _orders(costs.min(initial=np.inf), costs.max(initial=0)),
-    }
-
-
-def _bounds(problem: Problem) -> dict[str, float]:
-    below, above = np.isfinite(problem.lower), np.isfinite(problem.upper)
-    fixed = problem.lower == problem.upper
-    return {
-        "zero_right_hand_sides": _share((problem.row_lower == 0) | (problem.row_upper == 0)),
-        "bounded_variables": _share(below & above & ~fixed),
-        "free_variables": _share(~below & ~above),
-        "fixed_variables": _share(fixed),
-    }
-
-
-def _slack_basis(problem: Problem, start: Floats, activities: Floats) -> dict[str, float]:
-    costs = -problem.c if problem.maximize else problem.c
-    violated = (activities < problem.row_lower - 1e-9) | (activities > problem.row_upper + 1e-9)
-    wanted = np.where(costs < 0, problem.upper, problem.lower)
-    improving = (costs != 0) & (wanted != start)
-    return {
-        "satisfied_equalities": _share((problem.row_lower == problem.row_upper) & ~violated),
-        "primal_infeasible": _share(violated),
-        # The dual algorithm can move the others to their opposite bound without a pivot.
-        "dual_infeasible": _share(improving & np.isinf(wanted)),
-        "improving_variables": _share(improving),
-        "start_balance": violated.sum() / max(1, improving.sum()),
-    }
-
-
-def _share(marks: NDArray[np.bool_]) -> float:
-    return int(np.count_nonzero(marks)) / max(1, len(marks))
-
-
-def _orders(smallest: float, largest: float) -> float:
-    return np.log10(largest) - np.log10(smallest) if largest else 0.0
+def static_part(encoded: Floats) -> Floats:
+    return encoded[..., : len(STATIC_FEATURES)]

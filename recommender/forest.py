@@ -25,7 +25,6 @@ class Forest:
     children: Integers
     features: Integers
     thresholds: Floats
-    gains: Floats  # how much of the error each split removed
     leaves: Integers  # for each tree, where each training row ends
 
     @classmethod
@@ -41,35 +40,27 @@ class Forest:
         offsets = np.repeat(roots, [tree.node_count for tree in trees])[:, None]
         local = np.vstack([np.c_[tree.children_left, tree.children_right] for tree in trees])
         children = np.where(local < 0, np.arange(len(local))[:, None], local + offsets)
-        errors = np.concatenate([tree.impurity * tree.weighted_n_node_samples for tree in trees])
         rows = features.astype(np.float32)
         return cls(
             roots,
             children,
             np.concatenate([np.maximum(0, tree.feature) for tree in trees]),
             np.concatenate([tree.threshold for tree in trees]),
-            np.maximum(0, errors - errors[children].sum(axis=1)),
             roots[:, None] + np.array([tree.apply(rows) for tree in trees]),
         )
 
     def neighbours(self, features: Floats, weights: Floats) -> Floats:
         """How much each training row counts for a new one, given their own weights. Sums to 1."""
-        shares = (self.leaves == self._paths(features)[-1][:, None]) * weights
+        shares = (self.leaves == self._leaves_of(features)[:, None]) * weights
         totals = shares.sum(axis=1, keepdims=True)
         found = (shares / np.where(totals > 0, totals, 1)).sum(axis=0)
         found = found if found.any() else weights
         return found / found.sum()
 
-    def importances(self, features: Floats) -> Floats:
-        """The gain of each feature's splits on the way to this row's leaves."""
-        nodes = self._paths(features).ravel()
-        return np.bincount(self.features[nodes], self.gains[nodes], len(features)).astype(float)
-
-    def _paths(self, features: Floats) -> Integers:
-        values, steps = features.astype(np.float32), [self.roots]
+    def _leaves_of(self, features: Floats) -> Integers:
+        values, nodes = features.astype(np.float32), self.roots
         while True:
-            nodes = steps[-1]
             right = values[self.features[nodes]] > self.thresholds[nodes]
-            steps.append(self.children[nodes, right.astype(np.intp)])
-            if (steps[-1] == nodes).all():
-                return np.array(steps)
+            nodes, before = self.children[nodes, right.astype(np.intp)], nodes
+            if (nodes == before).all():
+                return nodes

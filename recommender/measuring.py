@@ -9,11 +9,11 @@ import numpy as np
 from tqdm import tqdm
 
 from recommender import plan
-from recommender.evaluation import decisions
 from recommender.history import History, TrialRecord
 from recommender.space import COMBINATIONS
 from recommender.starter import read_records, write_records
 from recommender.subjects import Subject
+from recommender.validation import decisions
 from solver import Combination, Status
 from solver.racing import machine
 from solver.racing.pool import Failure, Pool
@@ -32,7 +32,7 @@ class Campaign:
         self.subjects = [subjects[place] for place in order]
         self.path = path
         self.setting = (machine.processor(), SOLVER_VERSION)
-        self.sheets = {subject.key: plan.Sheet(subject.key, cap) for subject in subjects}
+        self.sheets = {one.key: plan.Sheet(one.key, cap, one.is_dense) for one in subjects}
         self.complaints: list[str] = []
         if path.exists() and not fresh:
             self._resume()

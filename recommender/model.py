@@ -5,28 +5,32 @@ import io
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
-from typing import Any, get_type_hints
+from types import UnionType
+from typing import Any, get_args, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from recommender.advice import Advice, Recommendation, explain
+from recommender.advice import RANGE_DEVIATIONS, Advice, Recommendation, explain
 from recommender.duration import Duration
 from recommender.features import FEATURES, Features, encode
+from recommender.forecast import Forecast, is_probed
 from recommender.history import History
 from recommender.profiles import Profiles, estimate, setting_of
 from recommender.selector import Ranking, Selector
-from recommender.space import COMBINATIONS, TERMS, numbers_of
+from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, TERMS, Integers, numbers_of
 from solver import Combination
 from solver.problem import Floats
 from solver.racing.timing import SOLVER_VERSION
 
 # Raise it when the stored arrays change their meaning.
-FORMAT = 1
-# A normal error needs 1.28 to hold four times in five; on unseen families the errors are larger.
-RANGE_DEVIATIONS = 1.6
+FORMAT = 2
+# Without a probe, the errors on unseen families are larger than the history suggests.
+UNPROBED_FACTOR = 1.25
 UNLIKE_SPREAD = 1.0
+# A method that has been probed keeps its place unless another of its algorithm is this much faster.
+WORTH_A_RESTART = 1.3
 
 
 class UnloadableModel(ValueError):
@@ -37,6 +41,7 @@ class UnloadableModel(ValueError):
 class Model:
     selector: Selector
     duration: Duration
+    forecast: Forecast | None
 
     @classmethod
     def fit(cls, history: History, machine: str | None = None) -> "Model":
@@ -57,23 +62,39 @@ class Model:
             settings, places = np.unique(profiles.settings, return_inverse=True)
             setting = settings[np.bincount(places, profiles.weights).argmax()]
         duration = Duration.fit(profiles, selector.known_features, selector.references, setting)
-        return cls(selector, duration)
+        return cls(selector, duration, Forecast.fit(profiles, setting))
 
     def recommend(
         self, features: Features, among: Iterable[Combination] | None = None
     ) -> list[Recommendation]:
         """Every candidate, best first."""
         encoded = encode([features])[0]
-        return self._recommendations(encoded, self.selector.rank(encoded, numbers_of(among)))
+        return self._recommendations(encoded, self.rank(encoded, numbers_of(among)))
 
     def advise(self, features: Features, among: Iterable[Combination] | None = None) -> Advice:
         """The same with the reasons."""
         encoded = encode([features])[0]
-        ranking = self.selector.rank(encoded, numbers_of(among))
+        ranking = self.rank(encoded, numbers_of(among))
         return explain(self.selector, features, ranking, self._recommendations(encoded, ranking))
 
     def single_best(self, among: Iterable[Combination] | None = None) -> Combination:
         return COMBINATIONS[self.selector.single_best(numbers_of(among))]
+
+    def line_up(self, features: Features, started: list[Combination]) -> dict[Combination, float]:
+        """A combination for each standard one that is `started`, best first, with its seconds."""
+        encoded = encode([features])[0]
+        ranking = self.rank(encoded, numbers_of(None))
+        seconds = np.empty(len(COMBINATIONS))
+        seconds[ranking.numbers] = self.seconds(encoded, ranking)[0]
+        chosen = []
+        for standard in map(NUMBERS.__getitem__, started):
+            best = ranking.numbers[STANDARD_OF[ranking.numbers] == STANDARD_OF[standard]][0]
+            chosen.append(best if WORTH_A_RESTART * seconds[best] < seconds[standard] else standard)
+        return {COMBINATIONS[one]: seconds.item(one) for one in sorted(chosen, key=seconds.item)}
+
+    def rank(self, encoded: Floats, candidates: Integers, remember: bool = True) -> Ranking:
+        outlook = self.forecast.predict(encoded) if self.forecast and is_probed(encoded) else None
+        return self.selector.rank(encoded, candidates, remember, outlook)
 
     def to_bytes(self) -> bytes:
         """Plain arrays, without pickle. They hold the keys of the history's problems."""
@@ -95,12 +116,12 @@ class Model:
 
     def seconds(self, encoded: Floats, ranking: Ranking) -> Floats:
         """Three rows in the ranking's order: the predicted time, and the ends of its range."""
-        level, spread = 0.0, 0.0
-        if not len(ranking.remembered):
+        logs, spreads = ranking.logs[ranking.numbers], ranking.spreads[ranking.numbers]
+        if not ranking.is_timed:
             level, spread = self.duration.predict(self.selector.fill(encoded))
-        spread = np.hypot(spread, UNLIKE_SPREAD * ranking.unlike)
-        logs = level + ranking.logs[ranking.numbers]
-        margins = RANGE_DEVIATIONS * np.hypot(spread, ranking.spreads[ranking.numbers])
+            spread = np.hypot(spread, UNLIKE_SPREAD * ranking.unlike)
+            logs, spreads = logs + level, UNPROBED_FACTOR * np.hypot(spread, spreads)
+        margins = RANGE_DEVIATIONS * spreads
         return np.exp([logs, logs - margins, logs + margins])
 
     def _recommendations(self, encoded: Floats, ranking: Ranking) -> list[Recommendation]:
@@ -116,6 +137,8 @@ def signature() -> str:
 
 
 def _flatten(part: Any, path: str) -> Iterator[tuple[str, NDArray]]:
+    if part is None:
+        return
     if not is_dataclass(part):
         yield path, part
         return
@@ -124,6 +147,9 @@ def _flatten(part: Any, path: str) -> Iterator[tuple[str, NDArray]]:
 
 
 def _assemble(kind: Any, arrays: Mapping[str, NDArray], path: str) -> Any:
+    if isinstance(kind, UnionType):  # a part that may be absent
+        is_stored = any(name.startswith(f"{path}.") for name in arrays)
+        return _assemble(get_args(kind)[0], arrays, path) if is_stored else None
     if not (isinstance(kind, type) and is_dataclass(kind)):
         return arrays[path]
     hints = get_type_hints(kind).items()

@@ -1,14 +1,17 @@
 """Which trials the starter history holds, and in what order they are measured.
 
-Trying everything everywhere would take weeks. So a common *panel* of plausible winners is raced on
-every problem, which lets any choice among them be scored on a real timing, and the rest is sampled.
+Trying everything everywhere would take weeks. So the choices that matter most come first: each
+algorithm's standard combination on every problem, and then the same without presolve. A common
+*panel* of plausible winners is raced wherever that is cheap, which lets any choice among them be
+scored on a real timing, and the rest is sampled.
+
 A *round* is a little work for every problem. It asks only for what is missing, given that problem's
 trials so far, so measuring can stop and resume anywhere.
 """
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import TypeAlias
 
@@ -17,12 +20,16 @@ import numpy as np
 from recommender.scoring import TIME_LIMIT, random_order
 from recommender.space import COMBINATIONS, POOLS
 from solver import Combination, Status, racing
-from solver.catalogue import GENERAL, GENERAL_DENSE, STEPS, takes
+from solver.catalogue import GENERAL_DENSE, STEPS, standards, takes
 from solver.racing.measurement import ANSWERS
 
 RETIMED_LEADERS = 2
-# One-step variations are tried where they are cheap: on problems with a best time below this.
+CLOSE_BEHIND = 1.3  # a runner-up is timed again only within this factor of the best
+# The whole panel and its variations are tried on problems with a best time below this.
 CHEAP_SECONDS = 0.1
+# Beyond this many seconds, a raced trial is stopped sooner than in a user's race.
+COSTLY_SECONDS = 0.4
+COSTLY_RACE_FACTOR = 2
 
 
 def _panel(*lines: str) -> list[Combination]:
@@ -34,24 +41,23 @@ def _panel(*lines: str) -> list[Combination]:
 
 
 # The likeliest winners and the most unlike come first, so that the race's limit falls early.
-_PLAUSIBLE = _panel(
-    "revised equilibration forrest-tomlin steepest-edge presolve",
-    "revised ibm-mpsx pfi steepest-edge",
+PAPER_PANEL = _panel(
+    "revised equilibration pfi steepest-edge",
     "revised equilibration pfi partial",
+    "exterior equilibration pfi steepest-edge",
+    "revised equilibration pfi dantzig",
+)
+_PLAUSIBLE = _panel(
+    "revised ibm-mpsx pfi steepest-edge",
     "revised equilibration forrest-tomlin partial presolve",
     "dual equilibration forrest-tomlin devex",
-    "revised equilibration pfi steepest-edge",
-    "exterior equilibration pfi steepest-edge",
     "dual equilibration mpfi steepest-edge",
-    "dual equilibration forrest-tomlin steepest-edge",
-    "revised equilibration pfi dantzig",
     "revised equilibration forrest-tomlin devex presolve",
     "revised equilibration forrest-tomlin partial",
     "revised equilibration mpfi steepest-edge",
     "revised equilibration pfi least-recent",
     "dual equilibration forrest-tomlin devex presolve",
     "revised entropy pfi steepest-edge",
-    "revised equilibration forrest-tomlin steepest-edge",
     "revised ibm-mpsx pfi partial",
     "dual arithmetic-mean forrest-tomlin steepest-edge presolve",
     "exterior ibm-mpsx pfi dantzig",
@@ -60,8 +66,7 @@ _PLAUSIBLE = _panel(
     "dual ibm-mpsx pfi dantzig presolve",
     "revised arithmetic-mean pfi dantzig",
 )
-PANEL = list(dict.fromkeys([GENERAL, *_PLAUSIBLE, GENERAL_DENSE]))
-OPENERS = 4
+PANEL = [*standards(dense=False), *PAPER_PANEL, *_PLAUSIBLE, GENERAL_DENSE]
 
 
 @dataclass
@@ -70,6 +75,7 @@ class Sheet:
 
     key: str
     cap: float  # the longest that a raced trial may take
+    is_dense: bool = False
     trials: dict[Combination, list[tuple[str, float]]] = field(default_factory=dict)
     chosen: list[Combination] = field(default_factory=list)  # by the evaluation's selectors
 
@@ -92,7 +98,10 @@ class Sheet:
 
     def race_limit(self, combination: Combination) -> float:
         """The paper's combinations race only each other, so that their own order is known."""
-        return racing.race_limit(self.best_seconds(combination.in_paper), self.cap)
+        best = self.best_seconds(combination.in_paper)
+        return racing.race_limit(
+            best, min(self.cap, max(COSTLY_SECONDS, COSTLY_RACE_FACTOR * best))
+        )
 
 
 # Yields a combination and its limit; the trial is on the sheet before the next is asked for.
@@ -101,37 +110,55 @@ Round: TypeAlias = Callable[[Sheet], Iterator[tuple[Combination, float]]]
 
 def main_rounds() -> list[Round]:
     """The most useful first. The panel is whole before most of the sampling starts."""
-    rounds: list[Round] = [race_panel]
-    for count in range(2, 6):
+    rounds: list[Round] = [compare_algorithms, compare_presolve, race_papers, race_panel]
+    for count in range(1, 6):
         rounds += [partial(vary, 8 * count), partial(draw, count)]
     return rounds
 
 
+def compare_algorithms(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
+    """No race stops these, since the model has to learn how slow a wrong choice is."""
+    for combination in standards(sheet.is_dense):
+        if combination not in sheet.trials:
+            yield combination, TIME_LIMIT
+
+
+def compare_presolve(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
+    """An algorithm that is far behind with presolve is not tried without, unless that is cheap."""
+    best = sheet.best_seconds(paper=False)
+    for standard in standards(sheet.is_dense):
+        seconds = min(sheet.answers(standard), default=np.inf)
+        if best < CHEAP_SECONDS or seconds < min(sheet.cap, racing.race_limit(best, TIME_LIMIT)):
+            yield from race([replace(standard, presolve=False)], sheet)
+
+
+def race_papers(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
+    """They are hopeless where their algorithm with the best methods is not done in the cap."""
+    algorithms = {combination.algorithm for combination in PAPER_PANEL}
+    best_equipped = [one for one in standards(sheet.is_dense) if one.algorithm in algorithms]
+    if any(seconds < sheet.cap for one in best_equipped for seconds in sheet.answers(one)):
+        yield from race(PAPER_PANEL, sheet)
+
+
 def race_panel(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
     """All in one go, since a shared machine's speed can halve from one minute to the next."""
-    yield from open_race(PANEL[:OPENERS], sheet)
-    yield from race(PANEL[OPENERS:], sheet)
-    yield from draw(1, sheet)
+    cheap = [each for each in PANEL if sheet.best_seconds(each.in_paper) < CHEAP_SECONDS]
+    yield from race(cheap, sheet)
     yield from retime(sheet)
 
 
-def open_race(entrants: list[Combination], sheet: Sheet) -> Iterator[tuple[Combination, float]]:
+def race(entrants: Iterable[Combination], sheet: Sheet) -> Iterator[tuple[Combination, float]]:
     for combination in entrants:
         if combination not in sheet.trials:
             yield combination, sheet.race_limit(combination)
 
 
-def race(entrants: Iterable[Combination], sheet: Sheet) -> Iterator[tuple[Combination, float]]:
-    """A pool in which no opener finished within the cap is given up on this problem."""
-    return open_race([each for each in entrants if sheet.leaders(each.in_paper)], sheet)
-
-
 def draw(count: int, sheet: Sheet) -> Iterator[tuple[Combination, float]]:
     """Uniform draws from each pool. The first is the evaluation's random choice."""
     for pool in POOLS:
-        cheap = sheet.best_seconds(pool == "paper") < CHEAP_SECONDS
-        numbers = random_order(sheet.key, pool)[: count if cheap else 1]
-        yield from race([COMBINATIONS[number] for number in numbers], sheet)
+        if sheet.best_seconds(pool == "paper") < CHEAP_SECONDS:
+            numbers = random_order(sheet.key, pool)[:count]
+            yield from race([COMBINATIONS[number] for number in numbers], sheet)
 
 
 def vary(count: int, sheet: Sheet) -> Iterator[tuple[Combination, float]]:
@@ -152,7 +179,8 @@ def retime(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
     """A second timing of each pool's leaders, apart from the one that made them lead."""
     for paper in (False, True):
         for combination in sheet.leaders(paper)[:RETIMED_LEADERS]:
-            yield from _second_timing(combination, sheet)
+            if sheet.answers(combination)[0] < CLOSE_BEHIND * sheet.best_seconds(paper):
+                yield from _second_timing(combination, sheet)
 
 
 def settle(sheet: Sheet) -> Iterator[tuple[Combination, float]]:

@@ -17,7 +17,7 @@ from scipy.special import erfcx
 
 from recommender.features import FEATURES, encode
 from recommender.history import ANSWERED, FAILED, STOPPED, Series, Timings
-from recommender.space import Integers, design
+from recommender.space import STANDARD_OF, Integers, design
 from solver.problem import Floats
 
 SHIFT_SECONDS = 0.01
@@ -34,7 +34,7 @@ ACCOUNT_WEIGHT = 10  # an account weighs at most as much as this many public pro
 
 @dataclass(frozen=True, eq=False)
 class Profiles:
-    """Arrays with one row for each series. The last three are padded with the number -1."""
+    """Arrays with one row for each series. The last four are padded with the number -1."""
 
     keys: NDArray[np.str_]
     families: NDArray[np.str_]
@@ -46,6 +46,7 @@ class Profiles:
     numbers: Integers
     outcomes: Integers
     measured: Floats  # log seconds, with estimates for stops and penalties for failures
+    bounds: Floats  # the same, but a stop or a failure has the least that it could have taken
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -65,6 +66,13 @@ class Profiles:
         series, slots = np.nonzero(self.numbers >= 0)
         table[series, self.numbers[series, slots]] = self.measured[series, slots]
         return table
+
+    @cached_property
+    def balanced_weights(self) -> Floats:
+        """Near relatives repeat each other's evidence, so each of a large family weighs less."""
+        families = np.unique(self.families, return_inverse=True)[1]
+        sizes = np.bincount(families, self.weights)[families]
+        return self.weights / np.sqrt(np.maximum(1, sizes))
 
     def coverage(self, weights: Floats) -> Floats:
         """The weight of the series that tried each combination, as a share of the largest."""
@@ -99,7 +107,13 @@ def estimate(sample: Sequence[tuple[Series, Timings]]) -> Profiles:
         numbers=_padded([own.numbers for _, own in sample]),
         outcomes=_padded([own.outcomes for _, own in sample]),
         measured=_padded([part.measured() for part in parts]),
+        bounds=_padded([np.where(part.failed, part.measured(), part.bounds) for part in parts]),
     )
+
+
+def mean_beyond(bounds: Floats, mean: Floats, spread: Floats | float) -> Floats:
+    """Of a normal variable that is known to be above its bound."""
+    return mean + spread * np.sqrt(2 / np.pi) / erfcx((bounds - mean) / spread / 2**0.5)
 
 
 class _Part:
@@ -127,7 +141,7 @@ class _Part:
         diagonal = np.diag(self.precision)
         errors = self.values - self.design @ (self.scales @ common)
         mean, spread = self.values - self.precision @ errors / diagonal, diagonal**-0.5
-        beyond = mean + spread * np.sqrt(2 / np.pi) / erfcx((self.bounds - mean) / spread / 2**0.5)
+        beyond = mean_beyond(self.bounds, mean, spread)
         self.values = np.where(self.stopped | self.failed, beyond, self.values)
 
     def measured(self) -> Floats:
@@ -152,7 +166,7 @@ def _common_effects(parts: Sequence[_Part], weights: Floats) -> Floats:
 
 def weights_of(sample: Sequence[tuple[Series, Timings]]) -> Floats:
     """Few trials weigh little, a problem weighs at most one, and an account has a ceiling."""
-    weights = np.array([min(1.0, (len(own.numbers) - 0.9) / 10) for _, own in sample])
+    weights = np.array([min(1.0, _evidence(own.numbers)) for _, own in sample])
     problems = [series.problem.key for series, _ in sample]
     accounts = [series.account or None for series, _ in sample]
     for groups, ceiling in ((problems, 1), (accounts, ACCOUNT_WEIGHT)):
@@ -161,6 +175,12 @@ def weights_of(sample: Sequence[tuple[Series, Timings]]) -> Floats:
             totals[group] += weight
         weights *= [1 if group is None else min(1, ceiling / totals[group]) for group in groups]
     return weights
+
+
+def _evidence(numbers: Integers) -> float:
+    """A comparison of all the algorithms is worth as much as one of eleven combinations."""
+    compares_algorithms = len(np.unique(STANDARD_OF[numbers])) > STANDARD_OF.max()
+    return 1.0 if compares_algorithms else (len(numbers) - 0.9) / 10
 
 
 def _padded(rows: Sequence[NDArray]) -> NDArray:

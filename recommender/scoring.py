@@ -11,6 +11,10 @@ from recommender.profiles import FAILURE_FACTOR, SHIFT_SECONDS
 from recommender.space import POOLS, Integers
 
 TIME_LIMIT = 10.0  # of the starter history's trials that no race cuts short
+# Problems of this origin are scored with a larger shift, and with a fixed charge for a miss.
+HARD = "hard"
+HARD_SHIFT_SECONDS = 0.1
+HARD_MISS_SECONDS = 2 * TIME_LIMIT
 
 
 class Charge(NamedTuple):
@@ -27,6 +31,8 @@ class Case:
     def __init__(self, series: Series, timings: Timings, pool: str) -> None:
         self.series, self.timings, self.pool = series, timings, pool
         self.slots = np.flatnonzero(np.isin(timings.numbers, POOLS[pool]))
+        self.is_hard = series.problem.origin == HARD
+        self.shift = HARD_SHIFT_SECONDS if self.is_hard else SHIFT_SECONDS
 
     @property
     def is_usable(self) -> bool:
@@ -46,6 +52,8 @@ class Case:
         if outcome == FAILED:
             seconds = FAILURE_FACTOR * max(TIME_LIMIT, timings.seconds.max())
         charged = FAILURE_FACTOR * seconds if outcome == STOPPED else seconds
+        if self.is_hard and outcome != ANSWERED:
+            seconds, charged = min(seconds, HARD_MISS_SECONDS), min(charged, HARD_MISS_SECONDS)
         timed_once = outcome == ANSWERED and bool(np.isnan(later))
         return Charge(float(charged), float(seconds), outcome, bool(place), timed_once)
 
@@ -59,6 +67,7 @@ def random_order(key: str, pool: str) -> Integers:
     return np.random.default_rng(zlib.crc32(key.encode())).permutation(POOLS[pool])
 
 
-def shifted_mean(seconds: Sequence[float], weights: Sequence[float] | None = None) -> float:
-    logs = np.log(np.asarray(seconds) + SHIFT_SECONDS)
-    return float(np.exp(np.average(logs, weights=weights)) - SHIFT_SECONDS)
+def shifted_mean(
+    seconds: Sequence[float], weights: Sequence[float] | None = None, shift: float = SHIFT_SECONDS
+) -> float:
+    return float(np.exp(np.average(np.log(np.asarray(seconds) + shift), weights=weights)) - shift)

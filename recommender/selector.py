@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recommender.features import FEATURES, is_dense
+from recommender.features import STATIC_FEATURES, is_dense, static_part
+from recommender.forecast import Outlook
 from recommender.forest import Forest
 from recommender.history import ANSWERED, FAILED
 from recommender.profiles import SHIFT_SECONDS, TRIAL_NOISE, Profiles
-from recommender.space import COMBINATIONS, POOLS, Integers
+from recommender.space import COMBINATIONS, POOLS, STANDARD_OF, Integers, standard_numbers
 from solver.problem import Floats
 
 # Differences of natural logarithms of time.
@@ -35,13 +36,14 @@ DISTANCE_MARGIN = 1.1
 
 class Ranking(NamedTuple):
     numbers: Integers  # best first
-    logs: Floats  # of every combination's time; in seconds if remembered, otherwise relative
+    logs: Floats  # of every combination's time; in seconds if `is_timed`, otherwise relative
     spreads: Floats
     neighbours: Floats
     single_best: int
     fell_back: bool
     unlike: bool
     remembered: Integers  # the series of this very problem
+    is_timed: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,16 +53,19 @@ class Selector:
     visible: NDArray[np.bool_]  # the features that it may use
 
     @classmethod
-    def fit(cls, profiles: Profiles, visible: Collection[str] = tuple(FEATURES)) -> "Selector":
+    def fit(
+        cls, profiles: Profiles, visible: Collection[str] = tuple(STATIC_FEATURES)
+    ) -> "Selector":
         """Grow trees that group the problems on which the same contenders win."""
         targets = []
         for pool in POOLS.values():
             shifted = _shifted(_blended(profiles)[:, _contenders(profiles, pool)])
             regrets = np.minimum(shifted - shifted.min(axis=1, keepdims=True), LARGEST_REGRET)
             targets.append(regrets - regrets.mean(axis=1, keepdims=True))
-        shown = np.isin(list(FEATURES), list(visible))
+        shown = np.isin(list(STATIC_FEATURES), list(visible))
         features = _filled(profiles.features, profiles) * shown
-        return cls(profiles, Forest.grow(features, np.hstack(targets), _balanced(profiles)), shown)
+        forest = Forest.grow(features, np.hstack(targets), profiles.balanced_weights)
+        return cls(profiles, forest, shown)
 
     def single_best(self, candidates: Integers) -> int:
         return int(self.overall_order(candidates)[0])
@@ -70,31 +75,61 @@ class Selector:
         losses = _behind(losses, self._unknown[candidates])
         return candidates[np.argsort(losses, kind="stable")]
 
-    def rank(self, features: Floats, candidates: Integers, remember: bool = True) -> Ranking:
-        """Order the candidates. With `remember`, trials of this very problem overrule the trees."""
-        features = self.fill(features)
+    def rank(
+        self,
+        encoded: Floats,
+        candidates: Integers,
+        remember: bool = True,
+        outlook: Outlook | None = None,
+    ) -> Ranking:
+        """Order the candidates. With `remember`, trials of this very problem overrule the rest.
+
+        A probe's `outlook` takes the place of the trees in the choice between algorithms. Relatives
+        keep their say in it, so that trials without a probe teach it too.
+        """
+        features = self.fill(encoded)
         same = np.abs(self.known_features - features).max(axis=1) < 1e-9
         # Full matrices take another path through the solver, so neither kind speaks for the other.
         alike = is_dense(self.known_features) == is_dense(features)
         peers = next(each for each in (alike & ~same, ~same, same) if each.any())
-        neighbours = self._neighbours(features, self.weights * peers)
-        logs, spreads = self._predict(neighbours, candidates)
-        default, unlike = self.single_best(candidates), self._is_unlike(features)
-        leader = int(candidates[logs[candidates].argmin()])
+        neighbours, trust = self._neighbours(features, self.weights * peers)
+        logs, spreads = self._means(neighbours)
+        single_best = default = self.single_best(candidates)
+        if outlook:
+            anchors = standard_numbers(bool(is_dense(features)))
+            _follow(outlook, trust, anchors, logs, spreads)
+            default = min(np.intersect1d(anchors, candidates), key=logs.item, default=default)
+        coverage, kinds = self.profiles.coverage(neighbours), STANDARD_OF[candidates]
+        for group in (*(candidates[kinds == kind] for kind in np.unique(kinds)), candidates):
+            logs[group] = _prefer_tried(_behind(logs[group], self._unknown[group]), coverage[group])
+
+        leader, unlike = int(candidates[logs[candidates].argmin()]), self._is_unlike(features)
         sure = alike.any() and self._beats(leader, default, logs, neighbours, unlike)
         fell_back = leader != default and not sure
         if fell_back:
-            logs[default] = logs[leader] - 1e-9
+            logs[candidates] = np.maximum(
+                logs[candidates], logs[default] + 1e-9 * (candidates != default)
+            )
         remembered = np.flatnonzero(same & remember)
         for series in remembered.tolist():
             self._overrule(logs, spreads, series)
         logs[candidates] = _behind(logs[candidates], self._unknown[candidates])
-        numbers = candidates[np.argsort(logs[candidates], kind="stable")]
-        fell_back = fell_back and not len(remembered)
-        return Ranking(numbers, logs, spreads, neighbours, default, fell_back, unlike, remembered)
+        return Ranking(
+            candidates[np.argsort(logs[candidates], kind="stable")],
+            logs,
+            spreads,
+            neighbours,
+            single_best,
+            bool(fell_back and default == single_best and not len(remembered)),
+            unlike,
+            remembered,
+            is_timed=bool(outlook or len(remembered)),
+        )
 
     def fill(self, features: Floats) -> Floats:
-        return _filled(features, self.profiles) if np.isnan(features).any() else features
+        """The static features, with the history's median for those that are absent."""
+        static = static_part(features)
+        return _filled(static, self.profiles) if np.isnan(static).any() else static
 
     def out_of_range(self, features: Floats) -> NDArray[np.bool_]:
         low, high = self.known_features.min(axis=0), self.known_features.max(axis=0)
@@ -128,14 +163,15 @@ class Selector:
     @cached_property
     def weights(self) -> Floats:
         """A series counts as far as its times stand out from the shift, as it does in the score."""
-        return _balanced(self.profiles) * np.exp(self.references - _shifted(self.references))
+        shares = np.exp(self.references - _shifted(self.references))
+        return self.profiles.balanced_weights * shares
 
     @cached_property
     def _relative(self) -> NDArray[np.float32]:
         return (_blended(self.profiles) - self.references[:, None]).astype(np.float32)
 
-    def _neighbours(self, features: Floats, weights: Floats) -> Floats:
-        """How much each series counts for a problem. Sums to 1.
+    def _neighbours(self, features: Floats, weights: Floats) -> tuple[Floats, float]:
+        """How much each series counts for a problem, which sums to 1, and the trees' share of it.
 
         A leaf holds several problems, which would drown a lone *relative*: the same model with
         other data, or at another size. So a series also counts by its closeness in every feature.
@@ -144,19 +180,15 @@ class Selector:
         distances = np.abs(self._offsets(features)) @ telling / max(1, telling.sum())
         found = weights * np.exp(-((distances / RELATIVE_DISTANCE) ** 2))
         found += TREES_WEIGHT * self.forest.neighbours(features, weights)
-        return found / found.sum()
+        return found / found.sum(), TREES_WEIGHT / found.sum()
 
-    def _predict(self, neighbours: Floats, candidates: Integers) -> tuple[Floats, Floats]:
+    def _means(self, neighbours: Floats) -> tuple[Floats, Floats]:
         near = np.flatnonzero(neighbours)
         weights, rows = neighbours[near].astype(np.float32), self._relative[near]
         means = np.einsum("i,ij->j", weights, rows)
         variances = np.einsum("i,ij,ij->j", weights, rows, rows) - means**2
-        coverage = self.profiles.coverage(neighbours)
-        doubt = UNTRIED_PENALTY * (1 - coverage)
-        logs = means + doubt
-        logs[candidates] = _behind(logs[candidates], self._unknown[candidates])
-        logs[candidates] = _prefer_tried(logs[candidates], coverage[candidates])
-        return logs, np.sqrt(np.maximum(0, variances) + TRIAL_NOISE**2 + doubt**2)
+        doubt = UNTRIED_PENALTY * (1 - self.profiles.coverage(neighbours))
+        return means + doubt, np.sqrt(np.maximum(0, variances) + TRIAL_NOISE**2 + doubt**2)
 
     def _beats(
         self, leader: int, default: int, logs: Floats, neighbours: Floats, unlike: bool
@@ -211,6 +243,17 @@ class Selector:
         return DISTANCE_MARGIN * float(np.quantile(gaps, 0.98))
 
 
+def _follow(
+    outlook: Outlook, trust: float, anchors: Integers, logs: Floats, spreads: Floats
+) -> None:
+    """Move each algorithm's combinations together, until its standard one has the forecast time."""
+    shifts = outlook.logs - logs[anchors]
+    level = shifts[outlook.logs.argmin()]
+    logs += (level + trust * (shifts - level))[STANDARD_OF]
+    spreads[:] = np.hypot(outlook.spreads[STANDARD_OF], 2 * TRIAL_NOISE)
+    spreads[anchors] = outlook.spreads
+
+
 def _prefer_tried(logs: Floats, coverage: Floats) -> Floats:
     """Put the best well-tried combination first, unless another is far ahead of it.
 
@@ -251,13 +294,7 @@ def _contenders(profiles: Profiles, pool: Integers) -> Integers:
     return tried[np.argsort(_losses(profiles)[tried], kind="stable")[:CONTENDERS]]
 
 
-def _balanced(profiles: Profiles) -> Floats:
-    """Near relatives repeat each other's evidence, so each of a large family weighs less."""
-    families = np.unique(profiles.families, return_inverse=True)[1]
-    sizes = np.bincount(families, profiles.weights)[families]
-    return profiles.weights / np.sqrt(np.maximum(1, sizes))
-
-
 def _filled(features: Floats, profiles: Profiles) -> Floats:
-    medians = np.ma.median(np.ma.masked_invalid(profiles.features), axis=0).filled(0.0)
-    return np.where(np.isnan(features), medians, features)
+    known, given = static_part(profiles.features), static_part(features)
+    medians = np.ma.median(np.ma.masked_invalid(known), axis=0).filled(0.0)
+    return np.where(np.isnan(given), medians, given)

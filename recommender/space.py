@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver import Combination, combinations
+from solver.catalogue import standard_algorithm, standards
 from solver.problem import Floats
 
 Integers: TypeAlias = NDArray[np.intp]
@@ -21,6 +22,9 @@ POOLS: dict[str, Integers] = {
     "paper": np.flatnonzero([combination.in_paper for combination in COMBINATIONS]),
     "all": np.arange(len(COMBINATIONS)),
 }
+
+# For each combination, the place among the standard ones of that which tells most about its time.
+STANDARD_OF: Integers = np.array([standard_algorithm(one.algorithm) for one in COMBINATIONS])
 
 # A trial's log time is a sum of one effect for each term. The number is how far that effect
 # typically differs from one problem to another.
@@ -49,6 +53,11 @@ def numbers_of(among: Iterable[Combination] | None) -> Integers:
     if not len(numbers):
         raise ValueError("among is empty, so there is no combination to choose from")
     return numbers
+
+
+@cache
+def standard_numbers(dense: bool) -> Integers:
+    return np.array([NUMBERS[one] for one in standards(dense)])
 
 
 @cache

@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 
 import solver
-from recommender.features import features_of
 from recommender.history import RESCUED, ProblemRecord
+from recommender.probe import features_of
 from solver import Combination, Problem, Status, generators
 from solver.racing import run_trial
 from solver.racing.listing import is_close, read_entries
@@ -19,10 +19,14 @@ class Subject:
     source: Path | tuple[str, int]  # a file, or a generated family and a size
     status: str = Status.OPTIMAL
     objective: float | None = None
+    origin: str = "generated"
+
+    @property
+    def is_dense(self) -> bool:
+        return _load(self.source).is_dense
 
     def record(self) -> ProblemRecord:
-        origin = "public" if isinstance(self.source, Path) else "generated"
-        return ProblemRecord(self.key, self.family, origin, features_of(_load(self.source)))
+        return ProblemRecord(self.key, self.family, self.origin, features_of(_load(self.source)))
 
     def run(self, combination: Combination, limit: float) -> tuple[str, float, str]:
         """The status, the seconds and any complaint. A wrong answer counts as a failure."""
@@ -37,10 +41,14 @@ class Subject:
         return RESCUED if trial.rescued else trial.status, trial.total_seconds, ""
 
 
-def public_subjects(folder: Path) -> list[Subject]:
+def public_subjects(folder: Path, origin: str = "public") -> list[Subject]:
     """The problems that the folder's expected.csv lists. Raises OSError or ValueError."""
     listed = read_entries(folder, ("collection", "name", "family", "status", "objective"))
-    return [Subject(str(one), one.family, one.path, one.status, one.objective) for one in listed]
+    keys = [str(one) if origin == "public" else f"{origin}/{one.name}" for one in listed]
+    return [
+        Subject(key, one.family, one.path, one.status, one.objective, origin)
+        for key, one in zip(keys, listed, strict=True)
+    ]
 
 
 def generated_subjects() -> list[Subject]:

@@ -92,15 +92,18 @@ class Runner:
         self.watch.set_checkpoint(work, reached)
 
     def run(self) -> None:
-        self._attempt = Attempt(self.contest.prepared, self.combination, self.watch, True)
+        contest = self.contest
+        self._attempt = Attempt(
+            contest.prepared, self.combination, self.watch, not contest.rehearsal
+        )
         with self.watch.borrowed_memory():
             result = conclude(self._attempt)
         self._attempt = None
-        if result.status.is_answer:
-            self.contest.answers.append(result)
-            self.contest.end()
+        if result.status.is_answer and not contest.rehearsal:
+            contest.answers.append(result)
+            contest.end()
         self.result = result
-        self.contest.wake()
+        contest.wake()
 
     def _run_beside(self) -> None:
         try:
@@ -119,6 +122,8 @@ class Runner:
 
 
 class Contest:
+    """In a `rehearsal` an answer does not end it, and no runner is rescued."""
+
     def __init__(
         self,
         problem: Problem,
@@ -128,6 +133,7 @@ class Contest:
         memory_limit: int = DEFAULT_MEMORY_LIMIT,
         cancelled: Callable[[], bool] | None = None,
         progress: Listener | None = None,
+        rehearsal: bool = False,
     ) -> None:
         check_limits(time_limit=time_limit, memory_limit=memory_limit)
         if cores is not None and not cores >= 1:
@@ -136,7 +142,7 @@ class Contest:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.cores = int(cores or available_cores())
         self.prepared, self.memory = Prepared(problem), Memory(memory_limit)
-        self.cancelled, self.progress = cancelled, progress
+        self.cancelled, self.progress, self.rehearsal = cancelled, progress, rehearsal
         self.answers: list[Result] = []
         self.errors: list[BaseException] = []
         self.is_over = False

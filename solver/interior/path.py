@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.core.watch import Watch
 from solver.engine import Standing
-from solver.interior.analysis import best_layout
+from solver.interior.analysis import SOLVES_PER_ITERATION, best_layout
 from solver.interior.dense import DenseSystem
 from solver.interior.iteration import Barrier
 from solver.interior.newton import NewtonSystem
@@ -81,10 +81,13 @@ class CentralPath:
         return SparseSystem(matrix.tocsr()[row_order].tocsc(), layout, watch), row_order
 
     def _announce(self, operations: float, factor_work: float, solve_work: float) -> None:
+        problem = self.scaled.problem
         self.signals = {
+            "rows": problem.rows,
+            "columns": problem.columns,
+            "nonzeros": problem.nonzeros,
             "operations": operations,
-            "factor_work": factor_work,
-            "solve_work": solve_work,
+            "step_work": factor_work + SOLVES_PER_ITERATION * solve_work,
         }
         self.watch.reach_checkpoint()
 

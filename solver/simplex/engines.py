@@ -70,6 +70,9 @@ class SimplexEngine(Engine):
         misses = np.maximum(scaled.lower - values, values - scaled.upper)
         gains = np.asarray(self.tableau.gain)
         signals = {
+            "rows": scaled.problem.rows,
+            "columns": scaled.problem.columns,
+            "nonzeros": scaled.problem.nonzeros,
             "phase1": float(algorithm.phase1),
             "degenerate": algorithm.degenerate,
             "column_entries": algorithm.column_entries,

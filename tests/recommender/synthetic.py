@@ -5,7 +5,7 @@ from dataclasses import astuple
 import numpy as np
 
 from recommender import History, ProblemRecord
-from recommender.features import FEATURES
+from recommender.features import STATIC_FEATURES
 from solver import Combination
 
 DUAL = Combination("dual", "ibm-mpsx", "forrest-tomlin", "steepest-edge", True)
@@ -16,7 +16,7 @@ SLOW = Combination("revised", "equilibration", "gauss", "bland")
 
 def features(rows, shape):
     sizes = {"rows": rows, "columns": rows * shape, "nonzeros": 4 * rows * shape, "shape": shape}
-    return dict.fromkeys(FEATURES, 0.5) | sizes | {"density": 4 / rows}
+    return dict.fromkeys(STATIC_FEATURES, 0.5) | sizes | {"density": 4 / rows}
 
 
 WIDE, NARROW = features(1000, 30), features(1000, 1.5)

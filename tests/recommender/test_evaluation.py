@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from recommender import History, Model, evaluate, is_no_worse, quick_score
-from recommender.features import FEATURES
+from recommender.features import STATIC_FEATURES
 from recommender.scoring import Case, shifted_mean
 from recommender.space import NUMBERS
 from tests.recommender import synthetic
@@ -40,7 +40,7 @@ def test_a_rule_that_can_be_learned_closes_the_gap():
 
 def test_copies_within_a_family_count_only_where_relatives_are_allowed():
     problems, trials = synthetic.records(learnable=False)
-    rng, names = np.random.default_rng(2), list(FEATURES)[-8:]
+    rng, names = np.random.default_rng(2), list(STATIC_FEATURES)[-8:]
     copies = []
     for each in problems:
         family = rng.uniform(0.1, 0.9, len(names))

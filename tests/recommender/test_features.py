@@ -53,13 +53,13 @@ def test_dense_and_sparse_storage_give_the_same_features():
     dense = Problem.from_arrays(rng.normal(size=500), A, row_upper=3, lower=1)
     assert dense.is_dense
     twin = replace(dense, A=sparse.csc_array(A))
-    assert features_of(dense) == pytest.approx(features_of(twin), rel=0.03)
+    assert features_of(dense, False) == pytest.approx(features_of(twin, False), rel=0.03)
 
 
 def test_a_dense_matrix_is_not_copied():
     problem = generators.dense(2000)
     tracemalloc.start()
-    features_of(problem)
+    features_of(problem, probe=False)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < problem.A.nbytes / 4

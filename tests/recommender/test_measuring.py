@@ -53,7 +53,9 @@ def test_measuring_resumes_and_can_be_evaluated(command, tmp_path, capsys):
     assert main([*command(8, 8), "--jobs", "2"]) == 0
     resumed = read_records(path)[1]
     assert set(kept) <= set(resumed)
-    assert {trial[:9] for trial in resumed} >= {trial[:9] for trial in whole}
+    assert {trial[4:9] for trial in resumed if trial.key == "own/p1"} > {
+        synthetic.trial("", each, 0)[4:9] for each in plan.PANEL
+    }
     assert len(resumed) < len(whole) + 20
 
     capsys.readouterr()
@@ -106,10 +108,23 @@ def test_a_crash_costs_one_trial(tmp_path):
 
 def test_the_papers_combinations_race_only_each_other():
     sheet = plan.Sheet("key", cap=3)
-    assert list(plan.race([DUAL, PRIMAL], sheet)) == []
-    sheet.add(DUAL, "optimal", 0.1)
+    sheet.add(DUAL, "optimal", 0.02)
     sheet.add(STEADY, "optimal", 0.5)
-    assert (sheet.race_limit(DUAL), sheet.race_limit(PRIMAL)) == pytest.approx((0.5, 2.5))
+    assert (sheet.race_limit(DUAL), sheet.race_limit(PRIMAL)) == pytest.approx((0.1, 1))
+
+
+def test_on_a_hard_problem_the_time_goes_to_the_algorithms_and_presolve():
+    sheet, asked = plan.Sheet("key", cap=3), []
+    for each_round in plan.main_rounds():
+        for combination, limit in each_round(sheet):
+            asked.append((combination.algorithm, combination.presolve, limit))
+            wins = combination.algorithm == "interior"
+            sheet.add(combination, *(("optimal", 1) if wins else ("time_limit", limit)))
+    assert asked[:4] == [
+        *((name, True, TIME_LIMIT) for name in ("dual", "revised", "interior")),
+        ("interior", False, 2),
+    ]
+    assert {name for name, *_ in asked[4:]} == {"interior"}  # its second timings
 
 
 def test_a_stopped_choice_gets_the_whole_limit_once():

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import solver
@@ -54,12 +56,20 @@ def test_a_quick_failure_is_worse_than_any_time():
     assert first(model, NARROW, [DUAL, PRIMAL]) == PRIMAL
 
 
-def test_the_reasons_name_the_deciding_feature_and_similar_problems(model):
+def test_the_advice_gives_the_saving_and_similar_problems(model):
     advice = model.advise(WIDE)
-    assert "It has 30 variables per constraint. That figure is lower in" in " ".join(advice.reasons)
+    assert advice.reasons == [
+        "Of 10 problems in the history that look like this one, the revised simplex "
+        "method was faster than the dual simplex method on 10."
+    ]
     assert [each.winner for each in advice.similar] == [PRIMAL] * 3
     assert all(int(each.key[1:]) % 3 == 0 for each in advice.similar)
-    assert "less time" in advice.summary
+    assert re.fullmatch(
+        r"The revised simplex method should take about 0\.[23]\d? s, against [01][.\d]* s for the "
+        r"dual simplex method, which is the usual choice\. That saves about 0\.\d+ s\. The chance "
+        r"that it is the faster is about 9 in 10\.",
+        advice.summary,
+    )
     assert (advice.warning, advice.fell_back) == ("", False)
 
 
