@@ -4,14 +4,14 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.views.decorators.http import require_POST
 
 from dss.administration.base import RecordAdmin
 from dss.advice.models import ModelVersion
-from dss.learning import tasks, training
+from dss.learning import starter, tasks, training
 from dss.learning.models import Evaluation
 from dss.pages.formatting import duration
 
@@ -89,10 +89,23 @@ def _is_evaluated(version: ModelVersion) -> bool:
 
 @admin.register(Evaluation)
 class EvaluationAdmin(RecordAdmin):
-    """One page, with the latest evaluation of the whole history."""
+    """The latest evaluation of the whole history, and the starter history behind it."""
 
     def get_urls(self) -> list[URLPattern]:
-        return [self.route("", self.changelist_view, "changelist")]
+        return [
+            self.route("", self.changelist_view, "changelist"),
+            self.route("starter/", self.starter_view, "starter"),
+        ]
+
+    def starter_view(self, request: HttpRequest) -> HttpResponse:
+        self.require(request, "view")
+        if key := request.GET.get("problem"):
+            if not (entry := starter.entries().get(key)):
+                raise Http404("The starter history has no such problem.")
+            return self.page(request, "starter_problem", key, entry=entry)
+        found = starter.search(request.GET.get("q", "").strip(), request.GET.get("origin", ""))
+        origins = sorted({one.problem.origin for one in starter.entries().values()})
+        return self.page(request, "starter", "Starter history", entries=found, origins=origins)
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         self.require(request, "change" if request.method == "POST" else "view")

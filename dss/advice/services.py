@@ -13,7 +13,8 @@ from django.db import connections
 
 import recommender
 from dss.advice.models import ModelVersion, Profile
-from dss.advice.profiles import SITE_KEY, profile_of
+from dss.advice.profiles import SITE_KEY, is_provisional, profile_of, stored_profile
+from dss.advice.shortlist import alternatives_first
 from dss.advice.signals import model_unloadable
 from dss.problems.models import Problem
 from recommender import Advice, Model, Recommendation, SimilarProblem
@@ -35,22 +36,32 @@ class Neighbour:
 
 @dataclass(frozen=True)
 class Recommended:
-    recommendations: list[Recommendation]  # every candidate, best first
+    recommendations: list[Recommendation]  # every candidate, led by the alternatives
+    alternatives: list[Recommendation]  # up to three, of different algorithms if possible
+    matters: bool
     summary: str
     reasons: list[str]
     similar: list[Neighbour]
     warning: str  # empty unless the problem is unlike the history
+    provisional: bool  # the problem's probe is still to come
 
 
 def recommend(problem: Problem, among: Iterable[Combination] | None = None) -> Recommended:
     """Advice for the problem's owner, without loading the problem; or ValidationError."""
+    profile = _profile(problem)
     try:
-        advice: Advice = active_model().advise(_profile(problem).features, among)
+        advice: Advice = active_model().advise(profile.features, among)
     except ValueError as error:
         raise ValidationError(str(error)) from error
-    similar = [_neighbour(one, problem, problem.owner) for one in advice.similar]
     return Recommended(
-        advice.recommendations, advice.summary, advice.reasons, similar, advice.warning
+        recommendations=alternatives_first(advice),
+        alternatives=list(advice.alternatives),
+        matters=advice.matters,
+        summary=advice.summary,
+        reasons=advice.reasons,
+        similar=[_neighbour(one, problem, problem.owner) for one in advice.similar],
+        warning=advice.warning,
+        provisional=is_provisional(profile),
     )
 
 
@@ -59,8 +70,9 @@ def rank(problem: Problem, among: Iterable[Combination] | None = None) -> list[R
 
 
 def general_for(problem: Problem) -> Combination:
-    """What a plain solve uses; or ValidationError."""
-    return general(_profile(problem).dense)
+    """What suits most problems of its density; or ValidationError."""
+    problem.require_ready()
+    return general(stored_profile(problem).dense)
 
 
 def active_model() -> Model:

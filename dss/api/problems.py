@@ -94,14 +94,17 @@ def get_recommendation(
     paper: bool = False,
     limit: PositiveInt = 3,
 ) -> dict[str, Any]:
-    """The best combinations first, without solving; among the given methods, if any are given."""
+    """Three real alternatives first, then the rest; among the given methods, if any."""
     problem = _ready(request, pk)
     try:
         advice = recommend(problem, racing.select(choices.model_dump(), paper))
     except ValueError as error:
         raise HttpError(400, str(error)) from error
-    best = [asdict(one.combination) | one._asdict() for one in advice.recommendations[:limit]]
-    return vars(advice) | {"recommendations": best}
+    lists = {"recommendations": advice.recommendations[:limit], "alternatives": advice.alternatives}
+    return vars(advice) | {
+        name: [asdict(one.combination) | one._asdict() for one in ranked]
+        for name, ranked in lists.items()
+    }
 
 
 @router.get("/{int:pk}/ranges", response={200: schemas.Ranges, 202: Message}, url_name="ranges")

@@ -33,9 +33,14 @@ router = Router(tags=["Runs"])
 @router.post("", response={201: RunOut}, url_name="runs")
 def start_run(request: Request, run: schemas.RunIn) -> Any:
     """With no lists, the recommended combination. Otherwise every combination of the listed
-    methods: a step without a list allows them all, but presolve is off unless it is listed."""
+    methods: a step without a list allows them all, but presolve is off unless it is listed.
+    The mode `auto` takes no lists, and does what the site's Solve does."""
     problem = own_problem(request, run.problem)
     choices = run.model_dump(include=set(schemas.Choices.model_fields))
+    if run.mode == Run.Mode.AUTO:
+        if any(choices.values()):
+            raise HttpError(400, "The mode auto chooses its own methods, so it takes no lists.")
+        return Status(201, services.start_solve(request.user, problem, run.time_limit))
     predicted = [] if any(choices.values()) else rank(problem)[:1]
     if predicted:
         combinations = [predicted[0].combination]

@@ -111,6 +111,9 @@ class Neighbour(Schema):
 
 class RecommendationOut(Schema):
     recommendations: list[Prediction]
+    alternatives: list[Prediction] = Field(description="Up to three that really differ.")
+    matters: bool = Field(description="False if any of them would do about as well.")
+    provisional: bool = Field(description="A worker is still probing the problem. Ask again.")
     summary: str
     reasons: list[str]
     similar: list[Neighbour]
@@ -133,6 +136,14 @@ class RunIn(Choices):
     time_limit: float | None = Field(None, description="Seconds for each trial.")
 
 
+class Progress(Schema):
+    combination: Methods
+    iterations: int
+    objective: float | None
+    infeasibility: float | None
+    gap: float | None
+
+
 class RunOut(Schema):
     id: int
     problem: int = Field(alias="problem_id")
@@ -143,6 +154,10 @@ class RunOut(Schema):
     objective: float | None
     proof: str | None = Field(description=PROOFS)
     best_seconds: float | None
+    progress: list[Progress] = Field(
+        alias="under_way", description="In the mode auto, each method that is at work."
+    )
+    rivals: list[Methods] = Field(description="In the mode auto, those that its one trial beat.")
     trials_total: int
     trials_done: int
     created_at: datetime

@@ -15,7 +15,7 @@ class Campaign(models.Model):
     name = models.CharField(max_length=255)
     problems = models.ManyToManyField(Problem, related_name="campaigns")
     scope = models.CharField("combinations", max_length=10, choices=Scope, default=Scope.LIKELY)
-    mode = models.CharField(max_length=4, choices=Run.Mode, default=Run.Mode.RACE)
+    mode = models.CharField(max_length=4, choices=Run.COMPARING_MODES, default=Run.Mode.RACE)
     time_limit = models.FloatField(default=10, help_text="Seconds for each trial.")
     runs = models.ManyToManyField(Run, related_name="campaigns", editable=False)
     cancelled = models.BooleanField(default=False, editable=False)

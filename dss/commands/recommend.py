@@ -3,11 +3,10 @@ from dataclasses import asdict
 from typing import Any
 
 import recommender
-from dss.advice import ties
+from dss.advice import shortlist
 from dss.commands import base
 from dss.pages.formatting import duration
 
-SHOWN = 3
 LISTED = 10
 
 
@@ -31,11 +30,9 @@ def handle(options: Namespace) -> None:
 
 def _as_json(advice: recommender.Advice) -> dict[str, Any]:
     return {
-        "recommendations": [
-            asdict(one.combination)
-            | {name: getattr(one, name) for name in one._fields if name.endswith("_seconds")}
-            for one in advice.recommendations[:LISTED]
-        ],
+        "recommendations": [_flat(one) for one in shortlist.alternatives_first(advice)[:LISTED]],
+        "alternatives": [_flat(one) for one in advice.alternatives],
+        "matters": advice.matters,
         "summary": advice.summary,
         "reasons": advice.reasons,
         "similar": [
@@ -45,13 +42,19 @@ def _as_json(advice: recommender.Advice) -> dict[str, Any]:
     }
 
 
+def _flat(one: recommender.Recommendation) -> dict[str, Any]:
+    times = {name: getattr(one, name) for name in one._fields if name.endswith("_seconds")}
+    return asdict(one.combination) | times
+
+
 def _print(advice: recommender.Advice) -> None:
     print(f"\n{'Predicted':>10}  {'Likely range':<22}  Combination")
-    for combination, seconds, low, high in advice.recommendations[:SHOWN]:
+    for combination, seconds, low, high in advice.alternatives:
         print(
             f"{duration(seconds):>10}  {f'{duration(low)} to {duration(high)}':<22}  {combination}"
         )
-    if close_call := ties.close_call([one.predicted_seconds for one in advice.recommendations]):
+    close_call = shortlist.close_call([one.predicted_seconds for one in advice.alternatives])
+    if close_call and advice.matters:
         print(close_call)
     print("", advice.summary, *advice.reasons, sep="\n")
     if advice.similar:

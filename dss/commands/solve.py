@@ -1,7 +1,10 @@
+import shutil
 import signal
+import sys
 import threading
-from argparse import ArgumentParser, Namespace
-from dataclasses import replace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from dataclasses import asdict, replace
 
 import solver
 from dss.commands import base
@@ -11,37 +14,117 @@ from solver.exact import fraction_text
 from solver.racing.measurement import Measurement
 from solver.result import Proof
 
+# The fields of a result that an exact proof settles.
+PROVED = ("status", "objective", "exact_objective", "proof", "x")
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     base.add_method_options(parser, "store")
+    parser.add_argument(
+        "--auto", action="store_true", help="run the likeliest methods side by side"
+    )
+    parser.add_argument("--cores", type=_cores, metavar="N", help="for --auto; default: all")
     parser.add_argument("--time-limit", type=base.seconds, metavar="SECONDS", help="default: none")
     parser.add_argument("--exact", action="store_true", help="prove the answer in exact fractions")
     parser.add_argument("--values", action="store_true", help="also print every variable's value")
 
 
 def handle(options: Namespace) -> int:
+    _check_auto(options)
     named = _named_combination(options)
     problem = base.read(options.file)
-    combination = named or general(problem.is_dense)
-    if options.presolve is not None:
-        combination = replace(combination, presolve=options.presolve)
     interrupted = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    result = solver.solve(
-        problem, combination, options.time_limit, exact=options.exact, cancelled=interrupted.is_set
-    )
+    if options.auto:
+        result = _solve_automatically(problem, options, interrupted.is_set)
+    else:
+        combination = named or general(problem.is_dense)
+        if options.presolve is not None:
+            combination = replace(combination, presolve=options.presolve)
+        result = solver.solve(
+            problem,
+            combination,
+            options.time_limit,
+            exact=options.exact,
+            cancelled=interrupted.is_set,
+        )
     measured = Measurement.of(result, options.time_limit or 0, problem.warnings)
     values = {}
     if options.values and result.status is solver.Status.OPTIMAL and result.x is not None:
         values = dict(zip(problem.column_names, result.x.tolist(), strict=True))
     fraction = None if result.exact_objective is None else fraction_text(result.exact_objective)
     if options.json:
-        extra = {"values": values} if options.values else {}
+        extra: dict[str, object] = {"values": values} if options.values else {}
+        if options.auto:
+            extra["winner"] = asdict(result.combination) if result.status.is_answer else None
+            extra["rivals"] = [asdict(one) for one in result.rivals]
         base.print_json(base.as_json(measured, problem) | {"exact_objective": fraction} | extra)
     else:
         base.warn(result.warnings)
-        _print(problem, measured, fraction, values)
+        _print(problem, measured, fraction, result.rivals)
+        for name, value in values.items():
+            print(f"  {base.printable(name)} = {number(value)}")
     return base.INTERRUPTED if interrupted.is_set() else 0
+
+
+def _cores(text: str) -> int:
+    if not (text.isdecimal() and int(text[:9]) > 0):
+        raise ArgumentTypeError(f"must be a whole number above zero, not {text!r}")
+    return int(text[:9])
+
+
+def _check_auto(options: Namespace) -> None:
+    named = [f"--{step}" for step in STEPS if getattr(options, step)]
+    if options.presolve is not None:
+        named.append("--presolve" if options.presolve else "--no-presolve")
+    if options.auto and named:
+        raise base.Refusal(f"--auto chooses the methods itself; leave out {' and '.join(named)}")
+    if options.cores and not options.auto:
+        raise base.Refusal("--cores needs --auto; any other solve runs one method")
+
+
+def _solve_automatically(
+    problem: solver.Problem, options: Namespace, cancelled: Callable[[], bool]
+) -> solver.Result:
+    import recommender  # not above, where it would slow every plain solve
+
+    show = _show_progress if sys.stderr.isatty() else None
+    result = recommender.solve(
+        problem, options.time_limit, options.cores, cancelled=cancelled, progress=show
+    )
+    if show:
+        show([])
+    if not (options.exact and result.status.is_answer):
+        return result
+    left = options.time_limit and max(0, options.time_limit - result.seconds.total)
+    exact = solver.solve(
+        problem, result.combination, left, basis=result.basis, exact=True, cancelled=cancelled
+    )
+    # The search's own figures stay, with the exact pivots and their time added.
+    return replace(
+        result,
+        **{name: getattr(exact, name) for name in PROVED},
+        iterations=result.iterations + exact.iterations,
+        seconds=replace(result.seconds, total=result.seconds.total + exact.seconds.total),
+    )
+
+
+def _show_progress(progress: list[solver.Progress]) -> None:
+    """One line, which each call overwrites."""
+    line = " | ".join(map(_progress_text, progress))
+    width = shutil.get_terminal_size().columns - 1
+    print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def _progress_text(one: solver.Progress) -> str:
+    # The gap is the better guide where a method has one.
+    name, distance = ("infeas.", one.infeasibility) if one.gap is None else ("gap", one.gap)
+    objective = "" if one.objective is None else f" {one.objective:.7g}"
+    return (
+        one.combination.algorithm
+        + objective
+        + ("" if distance is None else f", {name} {distance:.1e}")
+    )
 
 
 def _named_combination(options: Namespace) -> solver.Combination | None:
@@ -55,7 +138,10 @@ def _named_combination(options: Namespace) -> solver.Combination | None:
 
 
 def _print(
-    problem: solver.Problem, one: Measurement, fraction: str | None, values: dict[str, float]
+    problem: solver.Problem,
+    one: Measurement,
+    fraction: str | None,
+    rivals: tuple[solver.Combination, ...],
 ) -> None:
     safeguards = f", {one.safeguard_iterations:,} by a safeguard" * bool(one.safeguard_iterations)
     print(base.describe(problem))
@@ -68,11 +154,11 @@ def _print(
     if one.proof:
         print(f"Proof       {Proof(one.proof).description}")
     print(f"Methods     {one.combination}" + " (another method had to finish)" * one.rescued)
+    for rival in rivals:
+        print(f"{'Ahead of' if one.is_answer else 'Also tried':<12}{rival}")
     print(f"Iterations  {one.iterations:,} ({_counts(one)}{safeguards})")
     parts = [f"{label.lower()} {duration(time)}" for label, time in time_parts(one).items() if time]
     print(f"Time        {duration(one.total_seconds)} ({', '.join(parts)})")
-    for name, value in values.items():
-        print(f"  {base.printable(name)} = {number(value)}")
 
 
 def _counts(one: Measurement) -> str:

@@ -16,15 +16,19 @@ from dss.runs.models import Run
 def chosen_runs(
     owner: User, problems: Collection[int], runs: Collection[int], tag: str = ""
 ) -> QuerySet[Run]:
-    """The given runs, and all runs of the given or tagged problems. No choice means every run."""
+    """The given runs, and all runs of the given or tagged problems. No choice means every run.
+
+    A Solve is left out, since its time is not that of one combination alone.
+    """
     own_runs, own_problems = Run.objects.filter(owner=owner), Problem.objects.filter(owner=owner)
     for own, wanted in ((own_runs, runs), (own_problems, problems)):
         if own.filter(pk__in=wanted).count() != len(set(wanted)):
             raise Http404
     if not (problems or runs or tag):
-        return own_runs
+        return own_runs.timed_alone()
     tagged = own_problems.filter(tags__name=tag.casefold()).values("pk")
-    return own_runs.filter(Q(pk__in=runs) | Q(problem__in=problems) | Q(problem__in=tagged))
+    chosen = Q(pk__in=runs) | Q(problem__in=problems) | Q(problem__in=tagged)
+    return own_runs.timed_alone().filter(chosen)
 
 
 def as_csv(runs: QuerySet[Run]) -> StreamingHttpResponse:

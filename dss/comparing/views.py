@@ -30,7 +30,7 @@ def _chosen(request: Request) -> QuerySet[Run]:
 
 @require_safe
 def page(request: Request) -> HttpResponse:
-    has_runs = Exists(Run.objects.filter(problem=OuterRef("pk")))
+    has_runs = Exists(Run.objects.timed_alone().filter(problem=OuterRef("pk")))
     offered = Problem.objects.filter(has_runs, owner=request.user)
     problems = _ids(request, "problem")
     by = request.GET.get("by", "")

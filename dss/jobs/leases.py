@@ -41,13 +41,18 @@ def holder_prefix(process_group: int) -> str:
     return f"{platform.node()[:80]}:{process_group}:"
 
 
+def own_prefix() -> str:
+    """That of the cluster which this worker belongs to."""
+    return holder_prefix(os.getpgrp())
+
+
 def claim(candidates: QuerySet[Row]) -> Row | None:
     """Take the first pending row, in the order given."""
     while row := candidates.filter(state=State.PENDING).first():
-        row.holder = f"{holder_prefix(os.getpgrp())}{os.getpid()}:{secrets.token_hex(8)}"
+        row.holder = f"{own_prefix()}{os.getpid()}:{secrets.token_hex(8)}"
         row.attempts += 1
         unclaimed = _rows(row).filter(state=State.PENDING, attempts=row.attempts - 1)
-        lease = {"holder": row.holder, "attempts": row.attempts, "lease_until": _lease_end()}
+        lease = {"holder": row.holder, "attempts": row.attempts, "lease_until": lease_end()}
         if unclaimed.update(state=State.RUNNING, **lease):
             return row
     return None
@@ -93,7 +98,7 @@ def patiently(step: Callable[[], Outcome]) -> Outcome:
             time.sleep(pause := min(2 * pause, 5))
 
 
-def _lease_end() -> Expression:
+def lease_end() -> Expression:
     # The database's clock is the one clock that all machines share.
     return Now() + settings.PIVOTLAB_LEASE
 
@@ -140,7 +145,7 @@ class Keeper:
             row, lost = current
             try:
                 if time.monotonic() - renewed >= RENEW_SECONDS:
-                    held(row).update(lease_until=_lease_end())
+                    held(row).update(lease_until=lease_end())
                     renewed = time.monotonic()
                 if not held(row).exists():
                     lost.set()

@@ -70,10 +70,8 @@ def wake() -> None:
         async_task(settings.PIVOTLAB_WAKE_UP_TASK)
 
 
-def do_next_job(owner_id: int | None) -> bool:
-    """Do this person's oldest pending job, and say whether there was one."""
-    if not (job := leases.claim(Job.objects.filter(owner=owner_id).order_by("pk"))):
-        return False
+def do(job: Job) -> None:
+    """Do a job that this worker has claimed."""
     try:
         with leases.Keeper() as keeper, keeper.holding(job) as lost:
             _task_of(job).work(job.subject, lost)
@@ -83,7 +81,6 @@ def do_next_job(owner_id: int | None) -> bool:
         leases.patiently(lambda: leases.retry_or(give_up, job, cause))
     else:
         leases.patiently(lambda: leases.held(job).delete())
-    return True
 
 
 @transaction.atomic

@@ -21,7 +21,7 @@ from django.db import connections
 from dss.database import migrating
 from dss.jobs.leases import RENEW_SECONDS, holder_prefix
 from dss.operations import health
-from dss.runs import worker
+from dss.runs import cores, worker
 
 logger = logging.getLogger(__name__)
 
@@ -121,11 +121,11 @@ class Cluster(Child):
 
         That happens when an idle worker is killed while it holds the lock of the cluster's queue.
         """
-        before, self.claims = self.claims, worker.claims(self.name)
+        before, self.claims = self.claims, cores.claims(self.name)
         now = time.monotonic()
         if self.claims != before:
             self.moved_at = now
-        elif len(self.claims) >= settings.PIVOTLAB_WORKERS or not worker.has_work():
+        elif cores.free(self.name) <= 0 or not worker.has_work():
             self.moved_at = max(self.moved_at, now)
         return now - self.moved_at > settings.PIVOTLAB_STALL.total_seconds()
 

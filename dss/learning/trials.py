@@ -30,10 +30,12 @@ BATCH = 2000
 def measured(trials: QuerySet[Trial]) -> QuerySet[Any]:
     """Those with a final result, each with its `seconds`, `machine_key` and `version`.
 
+    The trial of a Solve is left out, since it did not have a core to itself.
     A crashed trial could not say where it ran, so it counts where the rest of its run did.
     """
     fellow = Trial.objects.filter(run=OuterRef("run")).exclude(solver_version="")[:1]
-    final = trials.filter(run__ended_at__isnull=False).exclude(status__in=["", Status.CANCELLED])
+    ended = trials.filter(run__ended_at__isnull=False, run__mode__in=dict(Run.COMPARING_MODES))
+    final = ended.exclude(status__in=["", Status.CANCELLED])
     return final.annotate(
         seconds=Case(When(status=Status.TIME_LIMIT, then="time_limit"), default="total_seconds"),
         machine_key=Coalesce(

@@ -23,6 +23,12 @@ def methods(combination: Combination) -> list[Method]:
 
 
 @register.filter
+def algorithm(combination: Combination) -> str:
+    """Enough to tell apart the few methods that are offered or tried together."""
+    return combination.method("algorithm").label + ", without presolve" * (not combination.presolve)
+
+
+@register.filter
 def in_words(combination: Combination) -> str:
     labels = [method.label for method in methods(combination)]
     return " · ".join([*labels, "Presolve"] if combination.presolve else labels)

@@ -20,6 +20,8 @@ def report_of(run: Run) -> Report:
         prediction=outcome_of(run, measurements),
         planned=run.trials_total,
         race=run.mode == Run.Mode.RACE,
+        auto=run.is_auto,
+        rivals=run.rival_combinations,
         time_limit=run.time_limit,
         complete=run.status == Run.Status.FINISHED,
         stored=verdict_of(run),

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from dss.confirming.verdicts import OLDER_CHECK, Claim, Verdict
 from dss.pages.formatting import STATUS_LABELS, duration, number, status_label, time_parts
-from solver import Status, racing
+from solver import Combination, Status, racing
 from solver.catalogue import STEPS
 from solver.racing.measurement import Measurement
 
@@ -60,6 +60,8 @@ class Report:
     machines: list[str] = field(default_factory=list)
     reference: Any = None  # with status, objective, iterations, seconds and refused
     prediction: Any = None  # a dss.runs.predictions.Outcome
+    auto: bool = False  # a Solve, whose one trial is the first of its methods to finish
+    rivals: list[Combination] = field(default_factory=list)  # the others that it started
 
     @cached_property
     def ranked(self) -> list[Measurement]:
@@ -77,7 +79,7 @@ class Report:
     @property
     def winner_title(self) -> str:
         if self.planned == 1:
-            return "Solved with"
+            return "First to finish" if self.rivals else "Solved with"
         return "Fastest combination" if self.complete else "Fastest so far"
 
     @cached_property
@@ -106,6 +108,8 @@ class Report:
             }[self.verdict.claim.status]
         if any(one.is_stopped for one in self.measurements):
             limit = duration(self.time_limit)
+            if self.auto:
+                return f"No method finished within {limit}."
             return f"No trial finished within {limit}. Try a longer time limit or other methods."
         return "No trial settled the problem. Run it again, perhaps with other methods."
 

@@ -15,6 +15,7 @@ from dss.reports.csv import render_csv
 from dss.reports.forms import TableForm
 from dss.reports.tasks import make_pdf
 from dss.runs.models import Run
+from dss.runs.services import longer_time_limit
 from dss.runs.tasks import measure_reference
 from dss.runs.views import own_run
 
@@ -44,6 +45,8 @@ def page(request: Request, pk: int) -> HttpResponse:
     if request.htmx.trigger == "measuring":
         return HttpResponse(status=204) if measuring else HttpResponseClientRefresh()
     context = report_context(request, run) | _pdf_context(run) | confirmation_context(run)
+    if run.is_auto and any(one.is_stopped for one in context["report"].measurements):
+        context["longer_limit"] = longer_time_limit(run)
     return render(request, "reports/page.html", context | {"reference_job": reference_job})
 
 

@@ -34,7 +34,7 @@ class Tick:
 class RunForm(forms.Form):
     """Methods to combine. After cleaning, `combinations` holds every valid choice among them."""
 
-    mode = forms.ChoiceField(choices=Run.Mode.choices, initial=Run.Mode.RACE)
+    mode = forms.ChoiceField(choices=Run.COMPARING_MODES, initial=Run.Mode.RACE)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -1,4 +1,5 @@
 from functools import cache
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -53,6 +54,10 @@ class RunQuerySet(models.QuerySet["Run"]):
     def active(self) -> "RunQuerySet":
         return self.filter(status__in=[Run.Status.QUEUED, Run.Status.RUNNING])
 
+    def timed_alone(self) -> "RunQuerySet":
+        """Those whose trials each had a core to themselves, so that their times compare."""
+        return self.exclude(mode=Run.Mode.AUTO)
+
 
 class Run(models.Model):
     """A request to try some combinations on a problem."""
@@ -60,6 +65,10 @@ class Run(models.Model):
     class Mode(models.TextChoices):
         RACE = "race"
         FULL = "full"
+        # One trial, which tries the model's choices side by side and takes the winner's methods.
+        AUTO = "auto", "Solve"
+
+    COMPARING_MODES = [(mode.value, mode.label) for mode in (Mode.RACE, Mode.FULL)]
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -87,6 +96,12 @@ class Run(models.Model):
         help_text="Empty for an answer of version 0.1.",
     )
     best_seconds = models.FloatField(null=True, blank=True)
+    rivals = models.JSONField(
+        default=list, blank=True, help_text="What else a Solve started, beside its winner."
+    )
+    progress = models.JSONField(
+        default=list, blank=True, help_text="How far each method of a running Solve has come."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
     served_at = models.DateTimeField(null=True, blank=True, help_text="When it last had a turn.")
     ended_at = models.DateTimeField(null=True, blank=True, db_index=True)
@@ -106,6 +121,22 @@ class Run(models.Model):
     @property
     def is_active(self) -> bool:
         return self.status in (self.Status.QUEUED, self.Status.RUNNING)
+
+    @property
+    def is_auto(self) -> bool:
+        return self.mode == self.Mode.AUTO
+
+    @property
+    def rival_combinations(self) -> list[Combination]:
+        return [Combination(**methods) for methods in self.rivals]
+
+    @property
+    def under_way(self) -> list[dict[str, Any]]:
+        """The fields of a `solver.Progress` for each method that is at work."""
+        return [
+            one | {"combination": Combination(**one["combination"])}
+            for one in (self.progress if self.is_active else [])
+        ]
 
     def measurements(self) -> list[Measurement]:
         """The trials that have a result, in the order that they were tried."""
@@ -171,6 +202,17 @@ class Trial(Leased):
     @property
     def combination(self) -> Combination:
         return _combination(*(getattr(self, name) for name in COMBINATION_FIELDS))
+
+
+class Loan(models.Model):
+    """The cores that one worker uses for a Solve, its own included; see dss.runs.cores."""
+
+    holder = models.CharField(max_length=120, primary_key=True)
+    cores = models.PositiveSmallIntegerField()
+    lease_until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Loan to {self.holder}"
 
 
 class Answer(models.Model):

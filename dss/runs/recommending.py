@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 import solver
 from dss.advice import services as advising
-from dss.advice import ties
+from dss.advice import shortlist
 from dss.pages.http import Request
 from dss.problems.models import Problem
 from dss.problems.views import own_problem, own_ready_problem
@@ -35,10 +35,12 @@ def recommend(request: Request, pk: int) -> HttpResponse:
     except ValidationError as error:
         context["errors"] = error.messages
     else:
+        if advice.provisional and request.htmx.trigger == "probing":
+            return HttpResponse(status=204)
         # The buttons carry what was shown, since the model may change before one is pressed.
         leaders = predictions.pack(advice.recommendations)
         token = signing.dumps(leaders, salt=_salt(problem), compress=True)
-        close_call = ties.close_call([one.predicted_seconds for one in advice.recommendations])
+        close_call = shortlist.close_call([one.predicted_seconds for one in advice.alternatives])
         context |= {"advice": advice, "leaders": leaders, "token": token, "close_call": close_call}
     return render(request, f"advice/{'advice' if request.htmx else 'advice_page'}.html", context)
 

@@ -11,7 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from dss.accounts.limits import check_trials
-from dss.advice.services import rank
+from dss.advice.services import general_for, rank
 from dss.jobs import leases, queue
 from dss.jobs.models import State
 from dss.problems.models import Problem
@@ -42,7 +42,9 @@ def start_run(
     if not candidates:
         raise ValidationError("Choose at least one combination.")
     if mode not in Run.Mode.values:
-        raise ValidationError("The mode must be race or full.")
+        raise ValidationError("The mode must be race, full or auto.")
+    if mode == Run.Mode.AUTO and len(candidates) > 1:
+        raise ValidationError("The mode auto chooses its own methods.")
     check_time_limit(time_limit)
     if len(candidates) > 1 and not predicted:
         predicted = rank(problem, candidates)
@@ -66,6 +68,11 @@ def start_run(
     return run
 
 
+def start_solve(owner: User | None, problem: Problem, time_limit: float | None = None) -> Run:
+    """Start a run that chooses its own methods. Until it ends, its trial names the general ones."""
+    return start_run(owner, problem, [general_for(problem)], Run.Mode.AUTO, time_limit)
+
+
 def check_time_limit(seconds: float) -> float:
     most = settings.PIVOTLAB_MAX_TRIAL_SECONDS
     if not 0 < seconds <= most:
@@ -76,6 +83,12 @@ def check_time_limit(seconds: float) -> float:
 def patience(run: Run) -> float:
     """The seconds that a worker gives to one question about this run."""
     return max(run.time_limit, default_time_limit())
+
+
+def longer_time_limit(run: Run) -> float | None:
+    """What to offer a Solve that ran out of time, unless it had all that is allowed."""
+    longer = min(10 * run.time_limit, settings.PIVOTLAB_MAX_TRIAL_SECONDS)
+    return longer if longer > run.time_limit else None
 
 
 def default_time_limit() -> float:

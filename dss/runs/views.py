@@ -1,3 +1,4 @@
+from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
@@ -5,7 +6,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from dss.advice.services import general_for
 from dss.pages.http import Request, page_of
 from dss.problems.models import Problem
 from dss.problems.services import is_editable
@@ -15,6 +15,7 @@ from dss.runs.forms import RunForm
 from dss.runs.models import Run
 
 RECENT_RUNS = 10
+NOT_SECONDS = "The time limit must be a number of seconds."
 
 
 def own_run(request: Request, pk: int) -> Run:
@@ -65,7 +66,9 @@ def start(request: Request, pk: int) -> HttpResponse:
 def solve(request: Request, pk: int) -> HttpResponse:
     problem = own_problem(request, pk)
     try:
-        return redirect(services.start_run(request.user, problem, [general_for(problem)]))
+        field = forms.FloatField(required=False, error_messages={"invalid": NOT_SECONDS})
+        time_limit = field.clean(request.POST.get("time_limit"))
+        return redirect(services.start_solve(request.user, problem, time_limit))
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
         return redirect(problem)

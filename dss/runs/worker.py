@@ -3,6 +3,8 @@
 import logging
 import time
 from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from django.conf import settings
@@ -11,17 +13,20 @@ from django.db import connection, transaction
 from django.db.models import Exists, F, OuterRef
 from django.utils import timezone
 
+from dss.advice.profiles import profile_of
 from dss.jobs import leases, queue, turns
 from dss.jobs.models import Job, State
-from dss.runs import answers, recording, tasks
+from dss.runs import answers, cores, recording, tasks
 from dss.runs.highlights import highlights
 from dss.runs.models import Answer, Run, RunQuerySet, Trial
-from solver import racing
+from dss.runs.solving import Solve
+from solver import Combination, Problem, Result, racing
 from solver.racing.measurement import FAILED, Measurement
 
 logger = logging.getLogger(__name__)
 
 SLICE_SECONDS = 1.0
+LENT_PAUSE_SECONDS = 0.2  # before a worker whose core is lent looks again
 
 
 def work() -> None:
@@ -29,7 +34,8 @@ def work() -> None:
     try:
         if has_work():
             queue.wake()  # before starting, so that the next task is at hand when this one ends
-            take_turn()
+            if not take_turn() and cores.is_own_lent():
+                time.sleep(LENT_PAUSE_SECONDS)
     except DatabaseError:
         # Whatever was in hand comes back when its lease lapses.
         logger.exception("The database failed during a turn")
@@ -37,7 +43,12 @@ def work() -> None:
 
 
 def take_turn() -> bool:
-    """Do one job or one slice for the person whose turn it is, and say whether there was any."""
+    """Do one job or one slice for the person whose turn it is, and say whether there was any.
+
+    There is none for a worker whose core is lent to a Solve.
+    """
+    if cores.is_own_lent():
+        return False
     jobs = Job.objects.filter(state=State.PENDING).order_by("pk").values_list("owner", flat=True)
     runs = _waiting_runs().order_by(F("served_at").asc(nulls_first=True), "pk")
     waiting = dict(runs.values_list("pk", "owner"))
@@ -46,11 +57,13 @@ def take_turn() -> bool:
     busy_runs = list(leases.held_by(Trial.objects.all(), "").values_list("run", "run__owner"))
     busy_jobs = leases.held_by(Job.objects.all(), "").values_list("owner", flat=True)
     person = turns.take(people, Counter([*busy_jobs, *(owner for _, owner in busy_runs)]))
-    if not queue.do_next_job(person):
+    if job := cores.claim(Job.objects.filter(owner=person).order_by("pk")):
+        queue.do(job)
+    else:
         # A person's own runs take turns by the same rule: fewest cores, then longest wait.
-        cores = Counter(pk for pk, _ in busy_runs)
+        busy = Counter(pk for pk, _ in busy_runs)
         own = [pk for pk, owner in waiting.items() if owner == person]
-        if own and (run := _serve(min(own, key=cores.__getitem__))):
+        if own and (run := _serve(min(own, key=busy.__getitem__))):
             Slice(run).work()
     return True
 
@@ -65,15 +78,6 @@ def recover() -> None:
     leases.take_back_lapsed(Job.objects.all(), queue.give_up)
     if has_work():
         queue.wake()
-
-
-def claims(holder_prefix: str) -> set[str]:
-    """A name for each piece of work that a cluster holds. No name is used twice."""
-    return {
-        holder
-        for rows in (Trial.objects.all(), Job.objects.all())
-        for holder in leases.held_by(rows, holder_prefix).values_list("holder", flat=True)
-    }
 
 
 def hand_back(holder_prefix: str) -> None:
@@ -98,11 +102,12 @@ class Slice:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.provenance = recording.provenance()
+        self.solve: Solve | None = None
 
     def work(self) -> None:
         deadline = time.monotonic() + SLICE_SECONDS
-        with leases.Keeper(on_watch=self._read_best) as keeper:
-            while trial := leases.claim(self.run.trials.order_by("position")):
+        with leases.Keeper(on_watch=self._watch) as keeper:
+            while trial := cores.claim(self.run.trials.order_by("position")):
                 try:
                     self._measure(trial, keeper)
                 except leases.OUTAGES:
@@ -116,41 +121,66 @@ class Slice:
     def _measure(self, trial: Trial, keeper: leases.Keeper) -> None:
         with keeper.holding(trial) as lost:
             problem = self.run.problem.load()
-            measurement, result = racing.run_trial(
-                problem,
-                trial.combination,
-                self.run.time_limit,
-                best_seconds=self._time_to_beat,
-                cancelled=lost,
-                memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
-            )
+            measurement, result = self._try(trial, problem, lost)
             answer = None
             if measurement.is_answer and not self.run.outcome:
                 answer = Answer(
                     content=answers.pack(result), highlights=highlights(problem, result)
                 )
-            run = leases.patiently(lambda: _store(trial, measurement, answer, **self.provenance))
+            run = leases.patiently(
+                lambda: _store(trial, measurement, answer, result.rivals, **self.provenance)
+            )
         if run:
             self.run.outcome, self.run.best_seconds = run.outcome, run.best_seconds
+        if run and run.is_auto:
+            profile_of(self.run.problem)  # what it lacks is found only now, to leave the cores free
+
+    def _try(
+        self, trial: Trial, problem: Problem, lost: Callable[[], bool]
+    ) -> tuple[Measurement, Result]:
+        if self.run.is_auto:
+            self.solve = Solve(trial)
+            result = self.solve.run(problem, self.run.time_limit, lost)
+            return Measurement.of(result, self.run.time_limit, problem.warnings), result
+        return racing.run_trial(
+            problem,
+            trial.combination,
+            self.run.time_limit,
+            best_seconds=self._time_to_beat,
+            cancelled=lost,
+            memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
+        )
 
     def _time_to_beat(self) -> float | None:
         return self.run.best_seconds if self.run.mode == Run.Mode.RACE else None
 
-    def _read_best(self) -> None:
+    def _watch(self) -> None:
+        if self.solve:
+            self.solve.publish()
+            return
         best = Run.objects.filter(pk=self.run.pk).values_list("best_seconds", flat=True)
         self.run.best_seconds = best.first()
 
 
 @transaction.atomic
 def _store(
-    trial: Trial, measurement: Measurement, answer: Answer | None = None, **provenance: Any
+    trial: Trial,
+    measurement: Measurement,
+    answer: Answer | None = None,
+    rivals: Sequence[Combination] = (),
+    **provenance: Any,
 ) -> Run | None:
     """Store a result if the claim still stands, and return the run as it is now."""
     run = recording.locked(trial.run_id)
     state = State.FAILED if measurement.status == FAILED else State.DONE
     fields = measurement.figures() | provenance | leases.RELEASED
+    if run and run.is_auto:
+        fields |= asdict(measurement.combination)
     if not run or not leases.held(trial).update(state=state, measured_at=timezone.now(), **fields):
         return None
+    if run.is_auto:
+        run.rivals, run.progress = [asdict(one) for one in rivals], []
+        run.save(update_fields=["rivals", "progress"])
     run.trials_done += 1
     if measurement.is_own_answer:
         run.best_seconds = min(run.best_seconds or float("inf"), measurement.total_seconds)

@@ -16,6 +16,7 @@ import numpy as np
 from django.conf import settings
 from django.db import connection
 from pypdf import PdfReader
+from scipy import sparse
 
 import recommender
 import solver
@@ -78,6 +79,15 @@ def slow_problem(size=500):
     """Takes SLOW far longer than a test waits for it, and good methods a moment."""
     rng = np.random.default_rng(1)
     matrix = rng.uniform(-1, 1, (size, size)) * (rng.random((size, size)) < 0.02)
+    sides = matrix @ rng.uniform(0, 1, size)
+    return solver.Problem.from_arrays(rng.uniform(1, 2, size), matrix, sides, sides + 0.1)
+
+
+def hard_problem(size=4000):
+    """Takes every method far longer than a test waits for it."""
+    rng = np.random.default_rng(1)
+    places = rng.integers(size, size=(2, 10 * size))
+    matrix = sparse.csc_array((rng.uniform(-1, 1, 10 * size), places), (size, size))
     sides = matrix @ rng.uniform(0, 1, size)
     return solver.Problem.from_arrays(rng.uniform(1, 2, size), matrix, sides, sides + 0.1)
 

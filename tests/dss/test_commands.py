@@ -1,7 +1,9 @@
 import csv
 import json
 import os
+import re
 import sys
+from fractions import Fraction
 
 import pytest
 
@@ -9,7 +11,16 @@ import solver
 from dss import cli
 from solver import racing
 from solver.racing.study import Study
-from tests.dss.support import CASES, FOUR, INFEASIBLE, UNBOUNDED, WORKSHOP, pdf_text, pivotlab
+from tests.dss.support import (
+    CASES,
+    FOUR,
+    INFEASIBLE,
+    UNBOUNDED,
+    WORKSHOP,
+    hard_problem,
+    pdf_text,
+    pivotlab,
+)
 
 MODEL = CASES / "sense-only-in-comment.mps"
 
@@ -47,6 +58,22 @@ def test_solve_gives_the_interior_point_methods_own_figures(command):
     assert "ordering" in output and "Phase I" not in output
 
 
+def test_auto_names_its_winner_and_can_prove_exactly(command):
+    answer = json.loads(command("solve", MODEL, "--auto", "--cores", 2, "--exact", "--json")[1])
+    assert (answer["objective"], answer["proof"]) == (54, "exact")
+    assert Fraction(answer["exact_objective"]) == 54
+    assert answer.items() >= answer["winner"].items()
+    assert answer["winner"] not in answer["rivals"]
+
+
+def test_auto_shows_its_progress_on_a_terminal(command, tmp_path, monkeypatch):
+    solver.write(hard_problem(), path := tmp_path / "hard.npz")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    code, output, errors = command("solve", path, "--auto", "--cores", 2, "--time-limit", 2)
+    assert (code, "time_limit" in output, "Also tried" in output) == (0, True, True)
+    assert re.search(r"\r(dual|revised|exterior|interior)", errors)
+
+
 def test_any_status_is_a_success(command):
     code, output, errors = command("solve", CASES / "infeasible-crossed-bounds.mps")
     assert code == 0
@@ -63,6 +90,10 @@ def test_any_status_is_a_success(command):
         (["solve", MODEL, "--scaling", "bad"], "equilibration"),
         (["solve", MODEL, "--algorithm", "dual", "--pivoting", "bland"], "cannot use"),
         (["solve", MODEL, "--time-limit", "nan"], "above zero"),
+        (["solve", MODEL, "--auto", "--update", "lu"], "leave out --update"),
+        (["solve", MODEL, "--auto", "--no-presolve"], "leave out --no-presolve"),
+        (["solve", MODEL, "--auto", "--cores", "0"], "above zero"),
+        (["solve", MODEL, "--cores", "2"], "needs --auto"),
         (["study", MODEL, "--paper", "--algorithm", "dual"], "paper"),
         (["study", MODEL, "--csv", CASES / "absent" / "out.csv"], "no folder"),
         (["study"], "FILE"),

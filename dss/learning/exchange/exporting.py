@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.crypto import salted_hmac
 
-from dss.advice.profiles import family_of, profile_of
+from dss.advice.profiles import family_of, stored_profile
 from dss.learning import trials
 from dss.learning.exchange.rows import COLUMNS, run_key
 from dss.pages.csv import chunks
@@ -38,7 +38,7 @@ def _rows(chosen: QuerySet[Trial]) -> Iterator[list[Any]]:
 
 def _describe(run_id: int) -> tuple[list[str], str]:
     run = Run.objects.select_related("problem", "imported").get(pk=run_id)
-    profile = profile_of(run.problem)
+    profile = stored_profile(run.problem)
     profile.problem = run.problem
     key, account = run_key(run.pk, run.created_at), ""
     if imported := getattr(run, "imported", None):

@@ -21,6 +21,7 @@ from dss.learning.models import ImportedRun
 from dss.pages.formatting import counted
 from dss.problems.models import Problem
 from dss.runs.models import COMBINATION_FIELDS, Run, Trial
+from recommender.features import STATIC_FEATURES
 from solver import Combination
 
 NO_MODEL = "Only its features and trials were imported, so it cannot be solved."
@@ -140,7 +141,9 @@ def _problems(runs: list[list[Row]], table: Table) -> dict[str, Profile]:
 
 
 def _agree(given: dict[str, float], known: dict[str, float]) -> bool:
-    return all(math.isclose(given[name], known[name], **ROUNDING) for name in given.keys() & known)
+    """The probe's features may change with the solver, so they do not tell problems apart."""
+    shared = given.keys() & known.keys() & STATIC_FEATURES.keys()
+    return all(math.isclose(given[name], known[name], **ROUNDING) for name in shared)
 
 
 def _new_profile(row: Row, features: dict[str, float]) -> Profile:

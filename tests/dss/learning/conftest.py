@@ -30,5 +30,6 @@ def small_starter(monkeypatch):
 @pytest.fixture
 def narrow(problem, small_starter):
     """A problem of the kind on which the small starter's dual simplex wins."""
-    Profile.objects.filter(problem=problem).update(features=synthetic.NARROW)
+    profile = Profile.objects.filter(problem=problem)
+    profile.update(features=profile.get().features | synthetic.NARROW)
     return problem

@@ -1,4 +1,5 @@
 import io
+import re
 import shutil
 
 import pytest
@@ -16,12 +17,14 @@ from dss.advice.models import ModelVersion
 from dss.campaigns import services as campaigns
 from dss.campaigns.models import Campaign
 from dss.learning.exchange.importing import import_csv
+from dss.learning.models import Evaluation
 from dss.operations.health import beat
 from dss.problems.models import Problem
 from dss.runs.models import Machine, Run, Trial
 from dss.runs.services import start_run
+from recommender.starter import STARTER_FILE, read_records
 from tests.dss.learning.support import TRIALS, VERSIONS, act, as_csv, lines, upload
-from tests.dss.support import CASES, FOUR, work_until_idle
+from tests.dss.support import CASES, FOUR, text_of, work_until_idle
 
 CAMPAIGNS = "/admin/history/campaign/"
 
@@ -169,6 +172,32 @@ def test_the_evaluation_and_a_comparison(staff, run, small_starter, monkeypatch)
     assert share in staff.get("/admin/history/evaluation/").text
     assert share in staff.get(f"{VERSIONS}{version.pk}/change/").text
     assert f"{share} of the gap" in act(staff, VERSIONS, "compare", ModelVersion.objects.all()).text
+    page = text_of(staff.get("/admin/history/evaluation/"))
+    summary = Evaluation.objects.get(version=None).result["summary"]
+    assert 0 < page.index(" ".join(summary[0].split())) < page.index("Chooser")
+
+    # As the release stored it, without a summary, and with a model that does badly.
+    result = version.evaluation.result
+    del result["summary"]
+    model["gap_closed"], result["groups"][0]["gap_closed_interval"] = -102.71, [-300.0, 0.25]
+    version.evaluation.save()
+    compared = act(staff, VERSIONS, "compare", ModelVersion.objects.all())
+    for page in map(text_of, (compared, staff.get(f"{VERSIONS}{version.pk}/change/"))):
+        assert "worse than the single best" in page
+        assert not re.search(r"[-−]\d+%", page)
+    assert "close up to 25% of the gap" in page
+
+
+def test_the_starter_history_can_be_browsed(staff):
+    problems, trials = read_records(STARTER_FILE)
+    path, key = "/admin/history/evaluation/starter/", "netlib/afiro"
+    assert len(staff.get(path).context["entries"]) == len(problems)
+    assert not staff.get(path, {"q": key, "origin": "generated"}).context["entries"]
+    [entry] = staff.get(path, {"q": key.upper()}).context["entries"]
+    assert len(entry.ranked) == len({trial[4:9] for trial in trials if trial.key == key})
+    page = text_of(staff.get(path, {"problem": key}))
+    assert f"Time {entry.winner.combination} Optimal" in page and "27 constraints" in page
+    assert staff.get(path, {"problem": "absent"}).status_code == 404
 
 
 def test_the_queue_and_the_workers(staff, user, problem):

@@ -10,6 +10,8 @@ import recommender
 import solver
 from dss.advice import services
 from dss.advice.models import Profile
+from dss.api.models import Token
+from dss.jobs.models import Job
 from dss.problems import services as problems
 from dss.reports.pdf import render_pdf
 from dss.reports.services import report_of
@@ -43,7 +45,41 @@ def test_the_button_neither_loads_nor_solves_the_problem(signed_in, problem):
         reply = press(signed_in, problem)
     assert not any("problemfile" in query["sql"] for query in queries)
     assert not Run.objects.exists()
-    assert reply.context["advice"].recommendations == recommender.recommend(problem.load())
+    shown, expected = reply.context["advice"].recommendations, recommender.recommend(problem.load())
+    assert (shown[0], sorted(shown)) == (expected[0], sorted(expected))
+
+
+def test_the_top_three_are_different_algorithms_everywhere(signed_in, user, problem):
+    reply = press(signed_in, problem)
+    advice = reply.context["advice"]
+    algorithms = [one.algorithm for one in candidates(reply)[:3]]
+    assert len(set(algorithms)) == 3
+    assert re.findall(r"(?:Recommended|Second|Third): ([\w ]+)<", reply.text) == [
+        one.method("algorithm").label for one in candidates(reply)[:3]
+    ]
+    assert ("Any of these will do" in reply.text) != advice.matters
+    token = {"Authorization": f"Bearer {Token.issue(user)}"}
+    given = signed_in.get(f"/api/problems/{problem.pk}/recommendation", headers=token).json()
+    assert [one["algorithm"] for one in given["recommendations"]] == algorithms
+    assert (given["alternatives"], given["matters"]) == (given["recommendations"], advice.matters)
+
+
+def test_a_larger_problem_is_probed_by_a_worker_and_so_is_one_of_the_release(signed_in, user):
+    problem = problems.create(user, generators.staircase(2500))
+    static = recommender.features_of(problem.load(), probe=False)
+    whole = recommender.features_of(problem.load())
+    polling = {"HX-Request": "true", "HX-Trigger": "probing"}
+    for _ in range(2):
+        first = press(signed_in, problem)
+        assert "a first estimate" in first.text
+        assert Profile.objects.get().features == static != whole
+        assert signed_in.get(first.request["PATH_INFO"], headers=polling).status_code == 204
+        work_until_idle()
+        assert Profile.objects.get().features == whole
+        final = signed_in.get(first.request["PATH_INFO"], headers=polling).text
+        assert "Recommended" in final and "a first estimate" not in final
+        assert not Job.objects.exists()
+        Profile.objects.update(features=static)
 
 
 def test_the_candidates_can_be_limited(signed_in, problem):
@@ -75,7 +111,7 @@ def test_a_problem_unlike_the_history_is_said_to_be(signed_in, narrow):
 )
 def test_times_that_look_the_same_are_explained(signed_in, problem, monkeypatch, seconds, start):
     ranked = [recommender.Recommendation(FOUR[0], time, time, time) for time in seconds]
-    advice = services.Recommended(ranked, "", [], [], "")
+    advice = services.Recommended(ranked, ranked[:3], True, "", [], [], "", False)
     monkeypatch.setattr(services, "recommend", lambda *_: advice)
     page = press(signed_in, problem).text
     assert start in page if start else "too close" not in page
@@ -131,7 +167,9 @@ def test_a_recommendation_is_good_for_its_own_problem_only(signed_in, user, prob
 @pytest.mark.parametrize("paper", [True, False])
 def test_races_go_in_the_recommended_order(user, paper):
     content, everything = generators.staircase(1500), solver.combinations(paper)
-    order = tried(start_run(user, problems.create(user, content), everything))
+    problem = problems.create(user, content)
+    work_until_idle()
+    order = tried(start_run(user, problem, everything))
     assert order == [one.combination for one in recommender.recommend(content, everything)]
     assert sorted(order) == sorted(everything)
     assert not {"gauss", "lapack-inverse"} & {one.update for one in order[:20]}
@@ -153,6 +191,9 @@ def test_the_command(settings):
     printed = json.loads(pivotlab(home, "recommend", file, "--paper", "--json").stdout)
     assert printed["recommendations"][0].items() >= asdict(best.combination).items()
     assert printed["recommendations"][0]["predicted_seconds"] == pytest.approx(best[1])
+    assert [one["algorithm"] for one in printed["alternatives"]] == [
+        one["algorithm"] for one in printed["recommendations"][:3]
+    ]
     assert str(best.combination) in pivotlab(home, "recommend", file, "--paper").stdout
     refused = pivotlab(home, "recommend", CASES / "quadratic-term.lp")
     assert (refused.returncode, refused.stdout, refused.stderr.count("\n")) == (2, "", 1)

@@ -25,7 +25,7 @@ from dss.problems.models import Tag
 from dss.problems.services import create_from_text
 from dss.reports.tasks import make_pdf
 from dss.runs.models import Machine
-from dss.runs.services import cancel_run, start_run
+from dss.runs.services import cancel_run, start_run, start_solve
 from dss.runs.tasks import measure_reference
 from dss.sharing.models import Share
 from tests.dss.learning.support import as_csv, lines
@@ -47,6 +47,7 @@ def fill() -> dict:
     things = belongings(owner) | {"link": "example"}
     Share.objects.update(token=things["link"])
     Tag.objects.create(problem_id=things["problem"], name="example")
+    start_solve(owner, owner.problems.earliest("pk"))
     confirm(owner.runs.get(pk=things["run"]))
     work_until_idle()
     for run in owner.runs.all():

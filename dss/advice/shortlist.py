@@ -1,11 +1,19 @@
-"""Saying when predictions are too close to call. No database is needed."""
+"""The few recommendations that a person is shown. No database is needed."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 from dss.pages.formatting import duration
+from recommender import Advice, Recommendation
 
 CLOSE_CALL = 1.02  # predicted times within this ratio say nothing of which is faster
+
+
+def alternatives_first(advice: Advice) -> list[Recommendation]:
+    """Every candidate, led by those that really differ."""
+    leading = {one.combination for one in advice.alternatives}
+    rest = (one for one in advice.recommendations if one.combination not in leading)
+    return [*advice.alternatives, *rest]
 
 
 def close_call(predicted_seconds: Sequence[float]) -> str:
