@@ -100,7 +100,7 @@ class Problem:
             warnings=list(warnings),
             given_integer=_marks(integer, columns),
         )
-        if problem.given_integer is not None and not any(map(_tells_of_relaxing, warnings)):
+        if problem.given_integer is not None and not tells_of_relaxing(warnings):
             names = list(compress(problem.column_names, problem.integer.tolist()))
             problem.warnings.append(f"{RELAXED}{listed(names)}.")
         return problem
@@ -171,16 +171,17 @@ def crossed_bounds(problem: Problem) -> str | None:
 
 def without_relaxation_warning(warnings: Sequence[str]) -> list[str]:
     """The warnings that also hold for a plan in whole numbers."""
-    return [warning for warning in warnings if not _tells_of_relaxing(warning)]
+    return [warning for warning in warnings if not warning.startswith(RELAXED)]
+
+
+def tells_of_relaxing(warnings: Sequence[str]) -> bool:
+    """Whether these are the warnings of a problem that `solve` relaxes."""
+    return any(warning.startswith(RELAXED) for warning in warnings)
 
 
 def has_lost_marks(problem: Problem) -> bool:
     """Release 0.1 stored the warning about integer variables, but not which ones they were."""
-    return not problem.integer.any() and any(map(_tells_of_relaxing, problem.warnings))
-
-
-def _tells_of_relaxing(warning: str) -> bool:
-    return warning.startswith(RELAXED)
+    return not problem.integer.any() and tells_of_relaxing(problem.warnings)
 
 
 def _marks(given: ArrayLike, size: int) -> Flags | None:

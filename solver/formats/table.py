@@ -39,7 +39,10 @@ NO_BOUND = {"inf", "+inf", "-inf", "infinity", "-infinity", "∞", "-∞", "none
 NOTHING = {"", "-", "–", "—"}
 TOTALS = re.compile(r"totals?|sum|used|lhs|left.hand side|usage")
 
-GUESSED = "In these numbers the mark is read as a decimal mark, not as a thousands separator: {}."
+GUESSED = {
+    True: "In these numbers the mark is read as a decimal mark, not a thousands separator: {}.",
+    False: "In these numbers the mark is read as a thousands separator, not a decimal mark: {}.",
+}
 LEFT_OUT = "These columns seem to hold totals, and are left out: {}."
 
 
@@ -112,7 +115,6 @@ def _comparison(row: Row) -> int | None:
 class _Reader:
     def __init__(self, rows: list[Row], limits: Limits, separator: str) -> None:
         self.rows, self.builder = rows, Builder(limits)
-        self.separator = separator
         self.objective, self.builder.maximize = self._find_objective()
         first = next(row for row in rows if _comparison(row) is not None)
         self.comparisons = _comparison(first) or 0
@@ -127,7 +129,7 @@ class _Reader:
             for column, cell in row.cells.items()
             if isinstance(cell, str) and self.labels < column <= self.comparisons + 1
         )
-        self.numbers = Numbers(texts, "," if separator == ";" else ".")
+        self.numbers = Numbers(texts, separator)
         self.variables: dict[int, int] = {}
         self.totals: set[int] = set()
         self.kinds_seen: set[str] = set()
@@ -146,8 +148,8 @@ class _Reader:
                 binaries += self._other_row(row)
         for column in binaries:
             builder.make_binary(column)
-        for text in self.numbers.guessed if self.separator != "," else ():
-            builder.note(GUESSED, text)
+        for text, mark in self.numbers.guessed.items():
+            builder.note(GUESSED[mark == self.numbers.mark], text)
         return builder.problem()
 
     def _find_objective(self) -> tuple[Row, bool]:
@@ -168,16 +170,19 @@ class _Reader:
         )
 
     def _find_header(self, first_line: int) -> Row:
-        """The nearest row above the model that has names over its numbers."""
+        """The nearest row above the model with text over its numbers, or else with numbers."""
+        numbered = []
         for row in reversed([row for row in self.rows if row.line < first_line]):
             cells = [cell for at, cell in row.cells.items() if self.labels < at < self.comparisons]
-            is_rule = all(re.fullmatch(r":?[-=]+:?", str(cell)) for cell in cells)
-            is_data = self._kind(row) and all(
-                _is_number(cell) or str(cell).lower() in (*MARKS, *NO_BOUND) for cell in cells
-            )
-            if not is_rule and not is_data:
+            if all(re.fullmatch(r":?[-=]+:?", str(cell)) for cell in cells):
+                continue
+            marks = (*MARKS, *NO_BOUND) if self._kind(row) else ()
+            if not all(_is_number(cell) or str(cell).lower() in marks for cell in cells):
                 return row
-        raise ReadError("the table needs a row of the variables' names above this one", first_line)
+            numbered += [row] * (not marks)
+        if not numbered:
+            raise ReadError("the table needs a row of the variables' names above here", first_line)
+        return numbered[-1]
 
     def _name_variables(self) -> None:
         seen = set()

@@ -5,7 +5,7 @@ linear expression in the variable cells, and `model` turns Solver's settings int
 `filling` writes a plan back. No macro is run, and no link is followed.
 """
 
-from solver.formats.sheets.filling import filled_in
+from solver.formats.sheets.filling import filled_in, unpacked_size
 from solver.formats.sheets.model import SeveralModelsError, read_workbook
 
-__all__ = ["SeveralModelsError", "filled_in", "read_workbook"]
+__all__ = ["SeveralModelsError", "filled_in", "read_workbook", "unpacked_size"]

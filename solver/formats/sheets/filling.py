@@ -8,8 +8,8 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -20,7 +20,7 @@ from solver.formats.draft import unused_name
 from solver.formats.errors import ReadError
 from solver.formats.limits import Limits
 from solver.formats.linear import Linear
-from solver.formats.packing import WORKBOOK_PART, open_member
+from solver.formats.packing import WORKBOOK_PART, open_member, unpacked
 from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.formulas import moved_text
 from solver.formats.sheets.settings import Settings
@@ -62,7 +62,7 @@ def filled_in(
     Each of `tables` becomes a further sheet, whose first row is its heading. A plain table has no
     variable cells, so it only gains those sheets.
     """
-    with opened(io.BytesIO(original), Limits()) as book, decimal_arithmetic():
+    with _opened(original) as book, decimal_arithmetic():
         editor = _Editor(book)
         settings = Settings(book, sheet)
         if settings.text("adj"):
@@ -75,6 +75,18 @@ def filled_in(
         for name, rows in (tables or {}).items():
             editor.add_sheet(name, rows)
         return editor.saved()
+
+
+def unpacked_size(original: bytes) -> int:
+    """The bytes of all the workbook's parts, which the time to fill it in follows."""
+    with _opened(original) as book:
+        return book.size
+
+
+@contextmanager
+def _opened(original: bytes) -> Iterator[Workbook]:
+    with unpacked(io.BytesIO(original), Limits()) as file, opened(file, Limits()) as book:
+        yield book
 
 
 class _Editor:

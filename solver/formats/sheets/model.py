@@ -9,7 +9,7 @@ from typing import IO
 import numpy as np
 
 from solver.formats.building import AT_LEAST, AT_MOST, EQUAL, Builder, decimal_arithmetic
-from solver.formats.errors import ReadError, listed, quoted
+from solver.formats.errors import LimitError, ReadError, listed, quoted
 from solver.formats.limits import Limits
 from solver.formats.linear import ZERO, Amount, Linear, NotLinearError, difference
 from solver.formats.sheets.evaluation import Evaluator
@@ -72,7 +72,7 @@ def read_workbook(file: IO[bytes], limits: Limits, sheet: str | None = None) -> 
         if sheet in models:
             problem = _Model(book, sheet, limits).read()
         elif _holds_table(book, sheet):
-            problem = read_table(_rows(book, sheet, worked_out=True), limits)
+            problem = _plain_table(book, sheet, limits)
         else:
             others = f"; models are on {listed(models)}" * bool(models)
             raise ReadError(f"the sheet {quoted(sheet)} holds no model{others}")
@@ -88,6 +88,19 @@ def _only(sheets: list[str]) -> str:
             "workbook, or lay it out as a table with a comparison such as <= in each constraint"
         )
     return sheets[0]
+
+
+def _plain_table(book: Workbook, sheet: str, limits: Limits) -> Problem:
+    try:
+        return read_table(_rows(book, sheet, worked_out=True), limits)
+    except LimitError:
+        raise
+    except ReadError as error:
+        place = f"in row {error.line}, " if error.line else ""
+        raise ReadError(
+            f"the sheet {quoted(sheet)} has no model for Solver, and cannot be read as a plain "
+            f"table: {place}{error.cause}"
+        ) from error
 
 
 def _holds_table(book: Workbook, sheet: str) -> bool:
@@ -116,6 +129,7 @@ class _Model:
         self.variables = self.settings.variables()
         self.columns = {cell: column for column, cell in enumerate(self.variables.cells)}
         saved = [book.sheet(cell.sheet).values.get(cell[1:]) for cell in self.columns]
+        self.has_plan = any(isinstance(value, Decimal) for value in saved)
         self.plan = [
             value if isinstance(value, Decimal) and abs(value) < LARGEST_SAVED else ZERO
             for value in saved
@@ -158,8 +172,8 @@ class _Model:
             builder.integer = [False] * len(builder.integer)
             builder.note(IGNORED)
         self._report_saved_values()
-        plan = np.array(self.plan, float)
-        return replace(builder.problem(), saved_plan=plan if plan.any() else None)
+        plan = np.array(self.plan, float) if self.has_plan else None
+        return replace(builder.problem(), saved_plan=plan)
 
     def _objective(self) -> None:
         builder, settings = self.builder, self.settings

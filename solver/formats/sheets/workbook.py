@@ -76,7 +76,7 @@ def opened(file: IO[bytes], limits: Limits) -> Iterator["Workbook"]:
 class Workbook:
     def __init__(self, archive: zipfile.ZipFile, limits: Limits) -> None:
         self.archive = archive
-        size = sum(member.file_size for member in archive.infolist())
+        self.size = size = sum(member.file_size for member in archive.infolist())
         check_unpacked(size, limits)
         if size > MOST_BYTES:
             raise LimitError(

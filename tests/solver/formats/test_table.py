@@ -55,6 +55,7 @@ def test_a_column_of_totals_is_no_variable():
 
 def test_a_doubtful_mark_is_never_guessed_silently():
     assert warned(parse(";a\nMax;1,250\nr;1;<=;4"), "decimal mark", "1,250")
+    assert warned(parse(',a\nMax,"1,250"\nr,1,<=,4'), "as a thousands separator", "1,250")
     assert "thousands separator" in refusal(";a\nMax;1.250\nr;1;<=;4").cause
     assert "thousands separator" in refusal("\ta\nMax\t1,250\nr\t1\t<=\t4").cause
 
@@ -63,6 +64,7 @@ def test_a_doubtful_mark_is_never_guessed_silently():
     ("old", "new", "line", "cause"),
     [
         ("Maximize profit", "Profit", None, "no objective"),
+        ("Maximize profit", "Price,1,2\nMax demand", 2, "no comparison"),
         (",Stools,Oak shelves,,Limit\n", "", 1, "names"),
         ("Oak shelves", "Stools", 1, "two columns"),
         ("Oak shelves", "", 2, "no name above"),
