@@ -28,6 +28,8 @@ TYPED_START = re.compile(
     r"|[\w\s+*.:\[\]-]*;[^;]*[<>=][^;]*;",  # lp_solve's objective need not say its sense
     re.IGNORECASE,
 )
+# Programs put the objective on a line of its own, so such a text has not merely lost its End.
+OBJECTIVE_BESIDE_SENSE = re.compile(r"\s*(max|min)[a-z]*:?[^\S\n]+[^\s\\]", re.IGNORECASE)
 HAS_END = re.compile(r"^[^\S\n]*end[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 # The heading of a program's file, whose names may hold any sign.
 WRITTEN_BY_PROGRAM = re.compile(r"\\(\*|ENCODING| Model| File written)")
@@ -98,7 +100,7 @@ def _second_reading(text: Text, limits: Limits, strict: Problem) -> Problem | No
     has_tail = any(warning.startswith(AFTER_END) for warning in strict.warnings)
     has_arithmetic = any(warning.startswith(LIKE_ARITHMETIC[:-3]) for warning in strict.warnings)
     is_open = NO_END in strict.warnings
-    if has_tail and re.search(r"(?im)^\s*end\s+(gin|int|inte|free|slb|sub)\b", whole):
+    if has_tail and re.search(r"(?im)^[^\S\n]*end\s+(gin|int|inte|free|slb|sub)\b", whole):
         return read_typed(whole, limits)
     if has_tail or has_arithmetic or is_open:
         with suppress(ReadError):
@@ -106,7 +108,12 @@ def _second_reading(text: Text, limits: Limits, strict: Problem) -> Problem | No
             if has_arithmetic and not (is_open or has_tail):
                 typed.warnings.append(AS_ARITHMETIC)
             is_same = typed.column_names == strict.column_names
-            if has_tail or not (is_same and np.array_equal(typed.lower, strict.lower)):
+            is_textbook = is_open and OBJECTIVE_BESIDE_SENSE.match(whole)
+            if (
+                has_tail
+                or is_textbook
+                or not (is_same and np.array_equal(typed.lower, strict.lower))
+            ):
                 return typed
     return None
 

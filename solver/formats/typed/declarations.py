@@ -29,6 +29,7 @@ LINDO_BOUNDS = {"slb": AT_LEAST, "sub": AT_MOST}
 
 NEGATIVE = "These variables may be negative, because their bounds allow it: {}."
 TWICE = "These variables are bounded twice on the same side, and the last holds: {}."
+ZERO_OR_ONE = "After END, INT means 0 or 1, as in LINDO. For any whole number write GIN: {}."
 ONLY_DECLARED = "These variables are in neither the objective nor a constraint; misspelt? {}."
 
 
@@ -40,6 +41,7 @@ class Declarations:
         self._tokens, self._builder, self._expressions = tokens, builder, expressions
         self._lower: dict[int, float] = {}
         self._upper: dict[int, float] = {}
+        self._signs: set[int] = set()
         self._binary: set[int] = set()
         self._for_all: list[str | tuple[int, float]] = []
 
@@ -98,7 +100,7 @@ class Declarations:
             found.append(phrase[0])
             tokens.advance(phrase[1])
 
-    def read_lindo(self) -> bool:
+    def read_lindo(self, is_doubtful: bool) -> bool:
         """What may follow END. There INT means 0 or 1, and a count means the first variables."""
         tokens = self._tokens
         word = tokens.token.word
@@ -117,6 +119,8 @@ class Declarations:
             while not tokens.token.starts_line and self._is_known(tokens.token):
                 columns.append(self._named_column())
         for column in columns:
+            if word.startswith("int") and is_doubtful:
+                self._builder.note(ZERO_OR_ONE, self._builder.column_names[column])
             self._apply({"gin": INTEGER, "free": FREE}.get(word, BINARY), column)
         return True
 
@@ -127,6 +131,8 @@ class Declarations:
 
     def bound(self, column: int, relation: int, value: float, replaces: bool = False) -> None:
         """Bounds all hold, except in the formats in which a later one `replaces` an earlier one."""
+        if not replaces:
+            self._signs.add(column)
         for side, stated, tighter in ((AT_LEAST, self._lower, max), (AT_MOST, self._upper, min)):
             if relation in (side, EQUAL):
                 earlier = stated.get(column, value)
@@ -142,7 +148,7 @@ class Declarations:
                 self._apply(quality, column)
         for column, value in self._upper.items():
             builder.upper[column] = value
-            if signs_decide and value <= 0 and column not in self._lower:
+            if signs_decide and column in self._signs and value <= 0 and column not in self._lower:
                 self._lower[column] = -math.inf
                 builder.note(NEGATIVE, builder.column_names[column])
         for column, value in self._lower.items():

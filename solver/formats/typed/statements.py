@@ -85,7 +85,9 @@ class _Reader:
         self.dialect = _dialect(tokens)
         self.expressions = Expressions(tokens, self.builder, self.dialect is Dialect.LINDO)
         self.declarations = Declarations(tokens, self.builder, self.expressions)
-        self.has_end = tokens.all[-2:][0].word == "end" or self.dialect is Dialect.LINDO
+        self.has_end = any(token.word == "end" and token.starts_line for token in tokens.all)
+        # A text that closes with End keeps the rules of the LP format.
+        self.signs_decide = self.dialect is Dialect.TEXTBOOK and not self.has_end
         self.in_bounds = False
         self.numbered = 0
         self.rows: dict[str, int] = {}
@@ -102,7 +104,7 @@ class _Reader:
                 self._after_end()
             else:
                 self._statement()
-        self.declarations.settle(signs_decide=self.dialect is Dialect.TEXTBOOK)
+        self.declarations.settle(signs_decide=self.signs_decide)
         self._judge_variables()
         return self.builder.problem()
 
@@ -130,7 +132,8 @@ class _Reader:
             raise tokens.unexpected("Minimize or Maximize")
         if tokens.token.word == "multi" and tokens.ahead(1).text == "-":
             raise unsupported("a model with several objectives", tokens.token.line)
-        self._objective_name()
+        for _ in range(2):  # as in `profit: Z = ...`
+            self._objective_name()
         if tokens.token.text != ";" and not self._at_constraints():
             builder.objective = self.expressions.sum(self._objective_goes_on)
             self.used.update(self.expressions.mentioned)
@@ -147,11 +150,15 @@ class _Reader:
         for count, token in enumerate(tokens.rest_of_line(LONGEST_LABEL), 1):
             if count > 1 and token.text in ("=", ":"):
                 tokens.advance(count)
-                self._objective_name()
                 return
             if token.kind != "name" and (count == 1 or token.text not in ("(", ")", ",")):
                 return
             if token.word == "st":
+                return
+            # In `Maximize profit`, with the sum below it, the word is no variable.
+            below = tokens.ahead(count)
+            if below.starts_line and below.kind == "number" and not self._line_compares(count):
+                tokens.advance(count)
                 return
 
     def _objective_goes_on(self) -> bool:
@@ -159,12 +166,16 @@ class _Reader:
         tokens = self.tokens
         if self.dialect is Dialect.LP_SOLVE:
             return True
-        ahead = 0
-        while tokens.ahead(ahead).kind != END and not (ahead and tokens.ahead(ahead).starts_line):
-            if tokens.ahead(ahead).kind == "relation":
-                return False
+        return tokens.token.text in ("+", "-") and not self._line_compares(0)
+
+    def _line_compares(self, ahead: int) -> bool:
+        """Whether the line of the token so far ahead has a comparison."""
+        line = self.tokens.ahead(ahead).line
+        while (token := self.tokens.ahead(ahead)).line == line and token.kind != END:
+            if token.kind == "relation":
+                return True
             ahead += 1
-        return tokens.token.text in ("+", "-")
+        return False
 
     def _at_constraints(self) -> bool:
         if self.tokens.token.kind == "constraints":
@@ -321,7 +332,7 @@ class _Reader:
             is_bound = not name and bounds[0][0] != EQUAL
         else:
             is_sign = bounds == [(AT_MOST, 0.0)] or (AT_LEAST, 0.0) in bounds
-            is_bare = _is_bare(amount) and self.dialect is Dialect.TEXTBOOK
+            is_bare = _is_bare(amount) and self.signs_decide
             is_unnamed = not name or name.isdecimal()
             is_bound = is_bare and (
                 (is_unnamed and (is_sign or allows_less)) or bounds == AT_LEAST_ZERO
@@ -337,17 +348,30 @@ class _Reader:
         return True
 
     def _after_end(self) -> None:
-        tokens = self.tokens
+        tokens, declarations = self.tokens, self.declarations
+        has_colons = any(token.text == ":" for token in tokens.all)  # which LINDO has not
         while tokens.token.kind != END:
             if self._at_word("title"):
                 self._title()
-            elif not self.declarations.read_lindo() and not tokens.take("leave", "go"):
+            elif not (
+                declarations.read_lindo(is_doubtful=has_colons)
+                or tokens.take("leave", "go")
+                or declarations.read_described_list()
+            ):
                 raise tokens.unexpected("GIN, INT, FREE, SLB or SUB after END")
 
     def _judge_variables(self) -> None:
         builder = self.builder
         if not builder.column_names:
             raise ReadError("the model has no variables", 1)
+        for token in self.tokens.all:
+            found = token.kind == "number" and re.search(r"([eE])[+-]", token.text)
+            if found and self.expressions.find(found[1]) is not None:
+                raise ReadError(
+                    f"{quoted(token.text)} could be one number, or hold the variable {found[1]}; "
+                    "put blanks around the sign, or write the number without an exponent",
+                    token.line,
+                )
         in_rows = builder.columns_in_rows()
         for column, name in enumerate(builder.column_names):
             if builder.upper[column] < 0 == builder.lower[column]:

@@ -32,6 +32,8 @@ def test_the_typed_cases(case):
     [
         "Maximize Z = 3x + 2y\nsubject to the constraints:\nx + y <= 4\nand x, y >= 0",
         "Maximise: P = 3*x + y*2\ns.t. x + y ≤ 4, x ≥ 0, y ≥ 0.",
+        "max 3x + 2y\nsubject to\nx + y <= 4\nx >= 0\ny >= 0",
+        "maximize profit\n3x + 2y\nsubject to\nx + y <= 4",
         "max total profit: 3x\n + 2y\n-x - y >= -4",
         "max f(x, y) = 3·x + 2×y subject to x + y <= 4",
         "Objective: maximize 6x/2 + ½(4y)\nConstraints:\nlabour hours: x +\n y <= 2*2",
@@ -70,6 +72,8 @@ def test_ways_to_type_one_model(text):
         ("-1 <= x <= 3", (-1, 3), ""),
         ("x, y <= 3", (0, 3), ""),
         ("Bounds\n-inf <= x <= 3\nGeneral\ny\nEnd", (-inf, 3), "y"),
+        ("Bounds\nx <= 0\nx integer", (0, 0), "x"),
+        ("End\nx, y integer", (0, inf), "xy"),
         ("END\nINT X\nGIN Y", (0, 1), "xy"),
         ("END\nGIN 1\nSLB X -2\nSUB X 7", (-2, 7), "x"),
     ],
@@ -77,6 +81,13 @@ def test_ways_to_type_one_model(text):
 def test_declarations(lines, limits, whole):
     problem = parse(with_lines(lines))
     assert (problem.rows, bounds(problem)["x"], marks(problem)) == (1, limits, list(whole))
+
+
+def test_what_may_surprise_is_pointed_out():
+    assert warned(parse(with_lines("x <= 0")), "may be negative", "'x'")
+    assert warned(parse(with_lines("low: x >= -5\ny integer")), "still at least 0", "'x'")
+    assert warned(parse(with_lines("x >= -5\ny integer\nEnd")), "still at least 0", "'x'")
+    assert warned(parse(with_lines("top: x <= 5\nEnd\nint x")), "means 0 or 1", "'x'")
 
 
 def test_lp_solves_bounds_and_ranges():
@@ -133,6 +144,7 @@ def test_a_division_in_lp_format_is_one_unless_a_program_wrote_the_file():
         ("x != 3", "comparison"),
         ("x + y >= 1 integer", "not a sum"),
         ("x1, ..., x9 >= 0", "','"),
+        ("e/2 + 2e+3x <= 6", "could be one number"),
         ("sec x", "semi-continuous"),
         ("(" * 99 + "x" + ")" * 99 + " <= 1", "limit of 50"),
     ],
