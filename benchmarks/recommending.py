@@ -1,4 +1,4 @@
-"""How long the first fit and a recommendation take, beside solving the same problem."""
+"""How long the first fit and a recommendation take, and what choosing adds to a solve."""
 
 import statistics
 import time
@@ -12,7 +12,9 @@ import recommender
 import solver
 from benchmarks import collection
 from recommender import History, Model, ProblemRecord
-from solver import generators
+from recommender.scoring import shifted_mean
+
+HARD_STRIDE = 3
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -22,6 +24,10 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
         work()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
+
+
+def spread(times: list[float]) -> str:
+    return f"median {1000 * statistics.median(times):.1f} ms, slowest {max(times):.2f} s"
 
 
 def large_history(starter: History, problems: int = 2000, trials: int = 500) -> History:
@@ -53,18 +59,20 @@ def main() -> None:
     loading = seconds(lambda: Model.from_bytes(stored))
     print(f"Loading the stored model, {len(stored) / 1e6:.1f} MB: {1000 * loading:.0f} ms")
 
-    netlib = [entry.read() for entry in collection.entries("netlib")]
-    if netlib:
-        times = [seconds(partial(recommender.recommend, problem), 5) for problem in netlib]
-        solves = [seconds(partial(solver.solve, problem, None, 1)) for problem in netlib]
+    if netlib := [entry.read() for entry in collection.entries("netlib")]:
+        times = [seconds(partial(recommender.recommend, problem), 3) for problem in netlib]
+        print(f"Recommending, {len(netlib)} Netlib problems: {spread(times)}")
+        pairs = [
+            [seconds(partial(solve, problem), 3) for solve in (recommender.solve, solver.solve)]
+            for problem in netlib
+        ]
+        auto, plain = map(shifted_mean, zip(*pairs, strict=True))
         print(
-            f"Recommending, {len(netlib)} Netlib problems: median "
-            f"{1000 * statistics.median(times):.1f} ms, slowest {1000 * max(times):.1f} ms; "
-            f"{statistics.median(times) / statistics.median(solves):.2f} times the median solve"
+            f"recommender.solve on them: {1000 * auto:.1f} ms, {auto / plain:.2f} of solver.solve"
         )
-    for problem in (generators.staircase(210_000), generators.dense(1000)):
-        taken = seconds(partial(recommender.recommend, problem), 3)
-        print(f"Recommending, {problem.name}, {problem.nonzeros:,} nonzeros: {1000 * taken:.0f} ms")
+    if hard := collection.entries(folder=collection.HARD_FOLDER)[::HARD_STRIDE]:
+        times = [seconds(partial(recommender.recommend, entry.read())) for entry in hard]
+        print(f"Recommending, {len(hard)} hard problems: {spread(times)}")
 
     refit = seconds(lambda: Model.fit(starter + large_history(starter)))
     print(f"Reading and fitting a million trials: {refit:.1f} s")

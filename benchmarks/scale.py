@@ -1,40 +1,51 @@
-"""Time and memory on large generated problems: `python -m benchmarks.scale dense 1500 --peers`.
+"""Time and memory on large generated problems: `python -m benchmarks.scale dense 1500 dual ipx`.
 
-The peak memory is the whole process's, the problem itself included.
+Each method runs in a process of its own, whose peak memory includes the problem itself. A method is
+one of our algorithms, or HiGHS's `simplex` or `ipx`.
 """
 
 import argparse
 import resource
+from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
-import solver
 from benchmarks import peers
 from solver import generators
+from solver.catalogue import STEPS, general
+from solver.racing.pool import Pool
+
+OURS = list(STEPS["algorithm"].methods)
+
+
+def run(task: tuple[str, int, str, float]) -> str:
+    family, size, method, limit = task
+    problem = getattr(generators, family)(size)
+    with threadpool_limits(1):
+        if method in OURS:
+            timing = peers.ours(
+                problem, limit, replace(general(problem.is_dense), algorithm=method)
+            )
+        else:
+            timing = peers.highs(problem, limit, solver=method)
+    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    return (
+        f"{problem.nonzeros} nonzeros, {timing.status} {timing.objective}, {timing.seconds:.2f} s,"
+        f" {gigabytes:.2f} GB"
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("family", choices=["dense", "staircase"])
     parser.add_argument("size", type=int, help="the number of rows")
-    parser.add_argument("--peers", action="store_true", help="also time HiGHS's two methods")
-    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("methods", nargs="+", choices=[*OURS, "simplex", "ipx"])
+    parser.add_argument("--time-limit", type=float, default=600)
     options = parser.parse_args()
-    problem = getattr(generators, options.family)(options.size)
-    with threadpool_limits(options.threads):
-        result = solver.solve(problem)
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    print(f"{problem.rows} rows, {problem.columns} columns, {problem.nonzeros} nonzeros")
-    print(
-        f"PivotLab: {result.status} {result.objective}, {result.iterations} iterations,"
-        f" {result.seconds.total:.2f} s, {gigabytes:.2f} GB"
-    )
-    for method in ("simplex", "ipm") if options.peers else ():
-        timing = peers.highs(problem, solver=method)
-        print(
-            f"HiGHS {method}: {timing.status} {timing.objective}, {timing.seconds:.2f} s,"
-            f" {timing.seconds / result.seconds.total:.1f} times ours"
-        )
+    for method in options.methods:
+        with Pool(1, run) as pool:
+            pool.start((options.family, options.size, method, options.time_limit))
+            print(f"{method}: {pool.collect()[1]}", flush=True)
 
 
 if __name__ == "__main__":

@@ -74,7 +74,8 @@ def summarize(title: str, names: list[str], table: np.ndarray, limit: float) -> 
 def draw_profile(names: list[str], table: np.ndarray, path: Path) -> None:
     figure = Figure(figsize=(6.4, 3.6), layout="constrained")
     axes = figure.subplots()
-    for name, ratios in zip(names, (table / table.min(axis=1, keepdims=True)).T, strict=True):
+    fastest = np.nan_to_num(table.min(axis=1, keepdims=True), posinf=1)
+    for name, ratios in zip(names, (table / fastest).T, strict=True):
         within = np.sort(np.minimum(ratios, 1e3))
         shares = 100 * np.arange(len(within) + 1) / len(within)
         axes.step([1, *within, 1e3], [*shares, 100], where="post", label=name)

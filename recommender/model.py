@@ -4,7 +4,7 @@ import hashlib
 import io
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
-from functools import cache
+from functools import cache, partial
 from types import UnionType
 from typing import Any, get_args, get_type_hints
 
@@ -126,7 +126,8 @@ class Model:
 
     def _recommendations(self, encoded: Floats, ranking: Ranking) -> list[Recommendation]:
         ordered = [COMBINATIONS[number] for number in ranking.numbers.tolist()]
-        return list(map(Recommendation, ordered, *self.seconds(encoded, ranking).tolist()))
+        rows = zip(ordered, *self.seconds(encoded, ranking).tolist(), strict=True)
+        return list(map(partial(tuple.__new__, Recommendation), rows))  # twice as quick as calls
 
 
 @cache

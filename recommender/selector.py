@@ -186,7 +186,7 @@ class Selector:
         near = np.flatnonzero(neighbours)
         weights, rows = neighbours[near].astype(np.float32), self._relative[near]
         means = np.einsum("i,ij->j", weights, rows)
-        variances = np.einsum("i,ij,ij->j", weights, rows, rows) - means**2
+        variances = np.einsum("i,ij->j", weights, np.square(rows, out=rows)) - means**2
         doubt = UNTRIED_PENALTY * (1 - self.profiles.coverage(neighbours))
         return means + doubt, np.sqrt(np.maximum(0, variances) + TRIAL_NOISE**2 + doubt**2)
 

@@ -50,9 +50,9 @@ def decisions(sample: Sample, repeats: int = REPEATS, folds: int = FOLDS) -> lis
             for fold in range(min(folds, len(sizes))):
                 unseen = set(shuffled[fold::folds])
                 left_out = {key for key, family in family_of.items() if family in unseen}
-                made.extend(_decide(sample, left_out, False, repeat))
+                made.extend(decide(sample, left_out, False, repeat))
         for fold in range(min(folds, len(related))):
-            made.extend(_decide(sample, {key for _, key in related[fold::folds]}, True, 0))
+            made.extend(decide(sample, {key for _, key in related[fold::folds]}, True, 0))
     return made
 
 
@@ -100,7 +100,7 @@ def _quick_charges(model: Model, series: Series, timings: Timings) -> Iterator[f
         yield case.charge(model.rank(features, POOLS[case.pool], False).numbers).at_least
 
 
-def _decide(
+def decide(
     sample: Sample, left_out: set[str], with_relatives: bool, repeat: int
 ) -> Iterator[Decision]:
     training = [each for each in sample if each[0].problem.key not in left_out]
