@@ -80,7 +80,7 @@ def side_by_side(entry: collection.Entry) -> dict[str, float]:
 
 def measure(entries: list[collection.Entry], path: Path, jobs: int, end: float) -> dict:
     found = json.loads(path.read_text()) if path.exists() else {}
-    for work, mark, size in ((alone, "dual", jobs), (side_by_side, AUTO, 1)):
+    for work, mark, size in ((alone, next(iter(SOLVERS)), jobs), (side_by_side, AUTO, 1)):
         waiting = [entry for entry in entries if mark not in found.get(str(entry), {})]
         with Pool(size, work) as pool:
             while pool.is_busy or (waiting and monotonic() < end):
@@ -128,9 +128,10 @@ def main() -> None:
         if rows := [found[str(one)] for one in done if collection.is_held_out(one.family) in kept]:
             summarize(title, rows)
     if options.profile:
-        table = np.array([[found[str(entry)][name] for name in SOLVERS] for entry in done])
+        names = [name for name in SOLVERS if all(name in row for row in found.values())]
+        table = np.array([[row[name] for name in names] for row in found.values()])
         draw_profile(
-            list(SOLVERS), np.nan_to_num(table, nan=np.inf, posinf=np.inf), options.profile
+names, np.nan_to_num(table, nan=np.inf, posinf=np.inf), options.profile
         )
 
 
