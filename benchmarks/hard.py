@@ -130,9 +130,7 @@ def main() -> None:
     if options.profile:
         names = [name for name in SOLVERS if all(name in row for row in found.values())]
         table = np.array([[row[name] for name in names] for row in found.values()])
-        draw_profile(
-names, np.nan_to_num(table, nan=np.inf, posinf=np.inf), options.profile
-        )
+        draw_profile(names, np.nan_to_num(table, nan=np.inf, posinf=np.inf), options.profile)
 
 
 if __name__ == "__main__":

@@ -1,20 +1,17 @@
 """The computer that this process runs on, and which computers count as the same."""
 
-import os
 import platform
 import re
 from functools import cache
 from pathlib import Path
 
+from solver.threads import available_cores
+
 # Lines of /proc/cpuinfo that tell designs of processor apart, on x86 and on ARM.
 _DESIGN = ("cpu family", "model", "CPU implementer", "CPU part")
 _ONLY_ARCHITECTURE = re.compile(r"(x86(_64)?|amd64|i\d86|aarch64|arm\w*|ppc\w*|unknown)?", re.I)
 
-
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+cores = available_cores
 
 
 @cache
