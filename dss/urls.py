@@ -7,6 +7,7 @@ from dss.pages import views
 handler500 = server_error
 urlpatterns = [
     path("", views.home, name="home"),
+    path("help/", views.help_page, name="help"),
     path("healthz", healthz, name="healthz"),
     path("accounts/", include("dss.accounts.urls")),
     path("problems/", include("dss.problems.urls")),
@@ -14,6 +15,7 @@ urlpatterns = [
     path("runs/<int:pk>/", include("dss.reports.urls")),
     path("runs/<int:pk>/", include("dss.answers.urls")),
     path("runs/<int:pk>/", include("dss.confirming.urls")),
+    path("", include("dss.plans.urls")),
     path("compare/", include("dss.comparing.urls")),
     path("", include("dss.pictures.urls")),
     path("", include("dss.sharing.urls")),

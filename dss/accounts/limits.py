@@ -35,7 +35,8 @@ def stored_bytes(owner: User) -> int:
     runs = owner.runs.aggregate(
         trials=Sum("trials_total", default=0), answers=Sum(Length("answer__content"), default=0)
     )
-    return problems["size"] + runs["answers"] + runs["trials"] * TRIAL_BYTES
+    plans = owner.plans.aggregate(size=Sum(Length("values__content"), default=0))
+    return problems["size"] + plans["size"] + runs["answers"] + runs["trials"] * TRIAL_BYTES
 
 
 def queued_trials(owner: User) -> int:

@@ -8,10 +8,12 @@ import numpy as np
 
 import solver
 from dss.answers import sentences
+from dss.answers.saved import comparison
 from dss.answers.tables import Arrays, Table, tables_of
 from dss.confirming.verdicts import Verdict
 from dss.pages.formatting import counted
 from solver import Problem, Result, Status
+from solver.problem import tells_of_relaxing
 
 CONFLICT = ("rows", "lower_bounds", "upper_bounds")
 
@@ -23,6 +25,10 @@ class FullAnswer:
     tables: dict[str, Table]
     summary: dict[str, Any]
     final: bool
+
+    @property
+    def is_relaxed(self) -> bool:
+        return tells_of_relaxing(self.result.warnings)
 
 
 def analyse(
@@ -43,6 +49,7 @@ def analyse(
         "lead": lead,
         "complete": complete,
         "sentences": sentences.about(tables, problem.maximize),
+        "saved_plan": comparison(problem, result.objective),
         "residuals": result.residuals and asdict(result.residuals),
     }
 

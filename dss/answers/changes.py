@@ -19,7 +19,7 @@ OF_ROWS = (Change.RHS, Change.ROW_LOWER, Change.ROW_UPPER)
 
 
 def changed(
-    problem: Problem, result: Result, change: str, name: str, value: float | None
+    problem: Problem, result: Result | None, change: str, name: str, value: float | None
 ) -> tuple[Problem, float | None]:
     """The changed problem and the number it had, or a ValueError. None stands for no bound."""
     noun = "constraint" if change in OF_ROWS else "variable"
@@ -28,7 +28,7 @@ def changed(
         raise ValueError(f"This model has no {noun} called “{name}”.")
     index = names.index(name)
     if value is None and change == Change.COST:
-        raise ValueError("A cost needs a number.")
+        raise ValueError("A coefficient needs a number.")
     if value is not None and not abs(value) < INFINITE_FROM:
         raise ValueError(f"The new value must be a number smaller than {INFINITE_FROM:g} in size.")
     if change == Change.RHS:
@@ -43,14 +43,19 @@ def changed(
     return replace(problem, **arrays), before if math.isfinite(before) else None
 
 
-def _right_hand_side(problem: Problem, result: Result, row: int) -> list[str]:
+def _right_hand_side(problem: Problem, result: Result | None, row: int) -> list[str]:
     """The limits that a row's right-hand side stands for, as in solver.sensitivity."""
     lower, upper = problem.row_lower[row], problem.row_upper[row]
     if lower == upper:
         return ["row_lower", "row_upper"]
     if math.isinf(lower) != math.isinf(upper):
         return ["row_upper" if math.isinf(lower) else "row_lower"]
-    if math.isinf(lower) or result.status is not Status.OPTIMAL or result.basis is None:
+    if (
+        math.isinf(lower)
+        or not result
+        or result.status is not Status.OPTIMAL
+        or result.basis is None
+    ):
         raise ValueError("This constraint has two limits or none: choose its lower or upper limit.")
     place, activity = result.basis[problem.columns + row], (problem.A @ result.x)[row]
     nearer_upper = upper - activity <= activity - lower

@@ -1,11 +1,15 @@
 """The downloads of an answer."""
 
+from collections.abc import Iterable
+
 from django.http import HttpResponse, StreamingHttpResponse
 
 from dss.answers.analysis import FullAnswer
 from dss.answers.models import Workbook
+from dss.answers.tables import Row, Table
 from dss.answers.workbook import render_workbook
 from dss.pages.csv import chunks
+from dss.pages.formatting import RELAXATION
 from dss.pages.http import download, streamed_csv
 from dss.runs.models import Run
 
@@ -14,19 +18,24 @@ INLINE_ROWS = 10_000  # a workbook of this many takes about a second
 
 
 def _title(run: Run) -> str:
-    return f"{run.problem.name[:60]} answer {run.pk}"
+    kind = "relaxation" if run.problem.is_relaxed_by_runs else "answer"
+    return f"{run.problem.name[:60]} {kind} {run.pk}"
 
 
 def as_csv(run: Run, answer: FullAnswer) -> StreamingHttpResponse:
-    fields = ["name", *(field for table in answer.tables.values() for field in table.columns)]
     # A conflict that may have needless members must not pass for an irreducible one.
     labels = {} if answer.summary["complete"] else {"conflict": "conflict so far"}
-    rows = (
-        [labels.get(key, key), *(row.get(field) for field in fields)]
-        for key, table in answer.tables.items()
-        for row in table
-    )
-    return streamed_csv(chunks(["table", *fields], rows), _title(run))
+    tables = {labels.get(key, key): table for key, table in answer.tables.items()}
+    return tables_as_csv(tables, _title(run), [RELAXATION] * answer.is_relaxed)
+
+
+def tables_as_csv(tables: dict[str, Table], title: str, notes: list[str]) -> StreamingHttpResponse:
+    """The notes come first, as rows of a table called `note`."""
+    columns = (field for table in tables.values() for field in table.columns)
+    fields = ["name", *dict.fromkeys(columns)]
+    parts: dict[str, Iterable[Row]] = {"note": [{"name": note} for note in notes], **tables}
+    rows = ([key, *map(row.get, fields)] for key, part in parts.items() for row in part)
+    return streamed_csv(chunks(["table", *fields], rows), title)
 
 
 def as_workbook(run: Run, answer: FullAnswer) -> HttpResponse | None:

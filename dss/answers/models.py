@@ -31,11 +31,16 @@ class Workbook(models.Model):
 
 class Change(models.TextChoices):
     RHS = "rhs", "Right-hand side of a constraint"
-    COST = "cost", "Cost of a variable"
+    COST = "cost", "Objective coefficient of a variable"
     LOWER = "lower", "Lower bound of a variable"
     UPPER = "upper", "Upper bound of a variable"
     ROW_LOWER = "row_lower", "Lower limit of a constraint"
     ROW_UPPER = "row_upper", "Upper limit of a constraint"
+
+    @property
+    def quantity(self) -> str:
+        """Such as "right-hand side"."""
+        return self.label.partition(" of ")[0].lower()
 
 
 class WhatIf(models.Model):
@@ -59,5 +64,4 @@ class WhatIf(models.Model):
 
     @property
     def quantity(self) -> str:
-        """Such as "right-hand side"."""
-        return self.get_change_display().partition(" of ")[0].lower()
+        return Change(self.change).quantity

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -8,7 +10,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from dss.answers import exports, services, tasks
 from dss.answers.forms import WhatIfForm
 from dss.answers.models import Analysis, Change, WhatIf, Workbook
-from dss.answers.tables import Row
+from dss.answers.tables import Row, Table
 from dss.confirming.services import verdict_of
 from dss.pages.formatting import STATUS_LABELS
 from dss.pages.http import Request, page_of, posted
@@ -30,17 +32,24 @@ def page(request: Request, run: Run) -> HttpResponse:
         return HttpResponse(status=204) if waiting else HttpResponseClientRefresh()
     if not (answer := services.full_answer(run)):
         return _no_answer(request, run)
-    shown = request.GET.get("table", "")
-    shown = shown if shown in answer.tables else next(iter(answer.tables))
-    search = request.GET.get("search", "")
-    found = {key: table.matching(search) for key, table in answer.tables.items()}
-    rows = page_of(request, found[shown])  # type: ignore[arg-type]
     context = {
         "run": run,
         "problem": run.problem,
         "answer": answer,
         "summary": answer.summary,
         "verdict": answer.verdict,
+    }
+    return render(request, "answers/page.html", context | table_context(request, answer.tables))
+
+
+def table_context(request: HttpRequest, tables: dict[str, Table]) -> dict[str, Any]:
+    """What answers/tables.html needs."""
+    shown = request.GET.get("table", "")
+    shown = shown if shown in tables else next(iter(tables))
+    search = request.GET.get("search", "")
+    found = {key: table.matching(search) for key, table in tables.items()}
+    rows = page_of(request, found[shown])  # type: ignore[arg-type]
+    return {
         "counts": {key: len(table) for key, table in found.items()},
         "shown": shown,
         "search": search,
@@ -48,7 +57,6 @@ def page(request: Request, run: Run) -> HttpResponse:
         "page": rows,
         "rows": [(row["name"], list(row.values())[1:], _change(shown, row)) for row in rows],
     }
-    return render(request, "answers/page.html", context)
 
 
 def _change(table: str, row: Row) -> str:
@@ -84,7 +92,12 @@ def workbook(request: Request, run: Run) -> HttpResponse:
     if file := exports.as_workbook(run, answer):
         return file
     tasks.make_workbook.enqueue(run.pk, run.owner_id)
-    return render(request, "answers/workbook.html", {"run": run}, status=202)
+    return render(
+        request,
+        "answers/workbook.html",
+        {"back": run_url(request, "answers:page", run)},
+        status=202,
+    )
 
 
 def what_if(request: Request, pk: int) -> HttpResponse:

@@ -7,18 +7,26 @@ from itertools import islice
 from typing import Any
 
 from dss.answers.analysis import FullAnswer
+from dss.answers.tables import Table
+from dss.pages.formatting import RELAXATION
 
 SHEET_ROWS = 1_000_000  # Excel allows a little more
 CELL_LETTERS = 32_767
 
 
 def render_workbook(problem_name: str, answer: FullAnswer) -> bytes:
+    return render_tables(problem_name, summary_of(answer), answer.tables)
+
+
+def render_tables(
+    problem_name: str, summary: Iterable[Sequence[Any]], tables: dict[str, Table]
+) -> bytes:
     import xlsxwriter
 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
-        _add_sheet(book, "Summary", ["Problem", problem_name], _summary(answer))
-        for key, table in answer.tables.items():
+        _add_sheet(book, "Summary", ["Problem", problem_name], summary)
+        for key, table in tables.items():
             rows = (row.values() for row in table)
             for part in range(max(1, math.ceil(len(table) / SHEET_ROWS))):
                 title = f"{key.capitalize()} {part + 1}" if part else key.capitalize()
@@ -27,7 +35,9 @@ def render_workbook(problem_name: str, answer: FullAnswer) -> bytes:
     return buffer.getvalue()
 
 
-def _summary(answer: FullAnswer) -> Iterator[Sequence[Any]]:
+def summary_of(answer: FullAnswer) -> Iterator[Sequence[Any]]:
+    if answer.is_relaxed:
+        yield "Relaxation", RELAXATION
     yield "Status", answer.result.status.value
     yield "Objective", answer.result.objective
     if fraction := answer.verdict.fraction:
@@ -40,6 +50,10 @@ def _summary(answer: FullAnswer) -> Iterator[Sequence[Any]]:
         yield "Correction", answer.verdict.correction
     for name, residual in (answer.summary["residuals"] or {}).items():
         yield f"Residual: {name}", residual
+    if saved := answer.summary.get("saved_plan"):
+        yield "The saved plan", saved
+    for warning in answer.result.warnings:
+        yield "Warning", warning
     yield ()
     yield (answer.summary["title"],)
     yield (answer.summary["lead"],)

@@ -7,10 +7,9 @@ from ninja.errors import HttpError
 
 from dss.answers import exports, services
 from dss.answers.analysis import FullAnswer
-from dss.answers.tables import finite
 from dss.answers.tasks import make_workbook
 from dss.api import schemas
-from dss.api.replies import Pages, later, proved
+from dss.api.replies import Pages, later, page_of_table, proved
 from dss.pages.http import Request
 from dss.runs.models import Run
 from dss.runs.views import own_run
@@ -32,6 +31,7 @@ def get_answer(request: Request, pk: int) -> dict[str, Any]:
         "sentences": ["".join(sentence) for sentence in answer.summary["sentences"]],
         "tables": {key: len(table) for key, table in answer.tables.items()},
         "final": answer.final,
+        "relaxed": answer.is_relaxed,
     }
 
 
@@ -44,9 +44,7 @@ def list_answer_rows(
     _, answer = _answer(request, pk)
     if table not in answer.tables:
         raise HttpError(409, f"An answer that is {answer.result.status} has no table '{table}'.")
-    found = answer.tables[table].matching(search)
-    rows = found[page.offset : page.offset + page.limit]
-    return {"items": [finite(row) for row in rows], "count": len(found)}
+    return page_of_table(answer.tables[table], page, search)
 
 
 @router.get("/{int:pk}/answer.csv", url_name="answer_csv")

@@ -35,7 +35,7 @@ def upload_problem(
     file: File[UploadedFile],
     options: Form[schemas.UploadOptions],
 ) -> Any:
-    """An MPS or LP file. A small one is `ready` at once; a large one is `reading` at first."""
+    """A file in any format. A small one is `ready` at once; a large one is `reading` at first."""
     return Status(201, services.create_from_file(request.user, file, **options.model_dump()))
 
 

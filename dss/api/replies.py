@@ -7,6 +7,7 @@ from ninja import Field
 from ninja.errors import HttpError
 from ninja.pagination import LimitOffsetPagination
 
+from dss.answers.tables import Table, finite
 from dss.confirming.verdicts import Verdict
 from dss.jobs.queue import Task
 from dss.problems.models import Problem
@@ -19,12 +20,22 @@ class Pages(LimitOffsetPagination):
         offset: int = Field(0, ge=0, lt=2**62)
 
 
+def page_of_table(table: Table, page: Pages.Input, search: str) -> dict[str, Any]:
+    found = table.matching(search)
+    rows = found[page.offset : page.offset + page.limit]
+    return {"items": [finite(row) for row in rows], "count": len(found)}
+
+
 def later(task: Task, subject: Problem | Run) -> JsonResponse:
     """Leave it to a worker, and have the client ask again. A failure is told once."""
     if (job := task.job(subject.pk)) and job.error:
         task.cancel(subject.pk)
         raise HttpError(500, f"It could not be made: {job.error}")
     task.enqueue(subject.pk, subject.owner_id)
+    return ask_again()
+
+
+def ask_again() -> JsonResponse:
     detail = {"detail": "A worker is making it. Ask again."}
     return JsonResponse(detail, status=202, headers={"Retry-After": "1"})
 

@@ -10,10 +10,11 @@ from ninja.security import HttpBearer
 
 import solver
 from dss.accounts.limits import LimitError
-from dss.api import answers, comparisons, confirmations, problems, runs
+from dss.api import answers, comparisons, confirmations, plans, problems, runs
 from dss.api.models import Token
 from dss.api.schemas import Method
 from solver.catalogue import STEPS, takes
+from solver.formats.sheets import SeveralModelsError
 
 
 class BearerToken(HttpBearer):
@@ -44,6 +45,8 @@ api.add_router("/problems", problems.router)
 api.add_router("/runs", runs.router)
 api.add_router("/runs", answers.router)
 api.add_router("/runs", confirmations.router)
+api.add_router("/runs", plans.of_runs)
+api.add_router("/plans", plans.router)
 api.add_router("/comparison", comparisons.router)
 
 
@@ -84,7 +87,10 @@ def _absent(request: HttpRequest, error: Exception) -> HttpResponse:
 
 @api.exception_handler(solver.ReadError)
 def _unreadable(request: HttpRequest, error: Exception) -> HttpResponse:
-    return _refusal(request, 400, f"The file cannot be read: {error}")
+    refusal: dict[str, Any] = {"detail": f"The file cannot be read: {error}"}
+    if isinstance(error, SeveralModelsError):
+        refusal["sheets"] = error.sheets
+    return api.create_response(request, refusal, status=400)
 
 
 @api.exception_handler(ValidationError)

@@ -34,7 +34,8 @@ router = Router(tags=["Runs"])
 def start_run(request: Request, run: schemas.RunIn) -> Any:
     """With no lists, the recommended combination. Otherwise every combination of the listed
     methods: a step without a list allows them all, but presolve is off unless it is listed.
-    The mode `auto` takes no lists, and does what the site's Solve does."""
+    The mode `auto` takes no lists, and runs the likeliest methods side by side. A run allows
+    fractions; for whole numbers, see /plans."""
     problem = own_problem(request, run.problem)
     choices = run.model_dump(include=set(schemas.Choices.model_fields))
     if run.mode == Run.Mode.AUTO:
@@ -58,7 +59,7 @@ def start_run(request: Request, run: schemas.RunIn) -> Any:
 @router.get("", response=list[RunOut], url_name="runs")
 @paginate(Pages)
 def list_runs(request: Request, problem: schemas.Id | None = None) -> Any:
-    runs = Run.objects.filter(owner=request.user)
+    runs = Run.objects.filter(owner=request.user).select_related("problem")
     return runs if problem is None else runs.filter(problem=own_problem(request, problem))
 
 

@@ -31,6 +31,7 @@ else:
     Grouping = StrEnum("Grouping", {name: name for name in GROUPINGS})
 
 PROOFS = f"{', '.join(Proof)}, or {OLDER_CHECK} for an answer that version 0.1 stored"
+RELAXED = "The model asks for whole numbers, but runs allow fractions. See /plans."
 
 Id = Annotated[int, Field(ge=0, lt=2**63)]
 Text = Annotated[str, Field(pattern=r"^[^\x00]*$")]
@@ -54,6 +55,10 @@ class ProblemOut(Schema):
     rows: int
     columns: int
     nonzeros: int
+    integers: int = Field(description="The variables that must be whole numbers.")
+    has_lost_marks: bool = Field(description="Upload it again to get a plan in whole numbers.")
+    sheet: str
+    sheets: list[str] = Field(description="Upload it again with one of these as `sheet`.")
     maximize: bool | None
     tags: list[str]
     warnings: list[str]
@@ -69,6 +74,7 @@ class ProblemOut(Schema):
 class UploadOptions(Schema):
     name: Text = Field("", max_length=255)
     maximize: bool | None = Field(None, description="Overrides the file's sense.")
+    sheet: Text = Field("", max_length=255, description="Chooses among a workbook's models.")
 
 
 class ProblemChange(Strict):
@@ -153,6 +159,7 @@ class RunOut(Schema):
     outcome: str = Field(description="optimal, infeasible or unbounded; empty without an answer")
     objective: float | None
     proof: str | None = Field(description=PROOFS)
+    relaxed: bool = Field(alias="problem.is_relaxed_by_runs", description=RELAXED)
     best_seconds: float | None
     progress: list[Progress] = Field(
         alias="under_way", description="In the mode auto, each method that is at work."
@@ -249,6 +256,8 @@ class AnswerOut(ProvedOut):
     status: str
     objective: float | None
     residuals: dict[str, float] | None
+    relaxed: bool = Field(description=RELAXED)
+    saved_plan: str = Field("", description="How the plan in the workbook compares.")
     sentences: list[str]
     tables: dict[TableName, int] = Field(description="The number of rows in each.")
     complete: bool = Field(description="Every range is known, or the conflict is irreducible.")

@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import os
+import shutil
 import sys
 from dataclasses import asdict
 from importlib import import_module
@@ -11,9 +12,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import solver
-from dss.pages.formatting import model_size
+from dss.pages.formatting import model_size, number
 from solver import racing
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS
+from solver.formats.sheets import SeveralModelsError
+from solver.problem import tells_of_relaxing
 from solver.racing.measurement import TIMED_PARTS, Measurement
 
 REFUSED = 2
@@ -33,7 +36,13 @@ def run(name: str, description: str, arguments: list[str]) -> int:
     """Run the module of this name, and return the exit code."""
     command = import_module(f"dss.commands.{name}")
     parser = Parser(f"pivotlab {name}", description=description, allow_abbrev=False)
-    parser.add_argument("file", metavar="FILE", type=Path, help="MPS, LP or .npz, plain or packed")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        type=Path,
+        help="a workbook, a table, a typed model, MPS, LP or .npz",
+    )
+    parser.add_argument("--sheet", metavar="NAME", help="which of a workbook's models to read")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     command.add_arguments(parser)
     try:
@@ -84,16 +93,40 @@ def seconds(text: str) -> float:
     raise argparse.ArgumentTypeError(f"must be a number of seconds above zero, not {text!r}")
 
 
-def read(path: Path) -> solver.Problem:
+def read(options: argparse.Namespace) -> solver.Problem:
+    path = options.file
     try:
-        return solver.read(path)
+        return solver.read(path, options.sheet)
+    except SeveralModelsError as error:
+        raise Refusal(f"{path}: {error}, with --sheet NAME") from error
     except solver.ReadError as error:
         raise Refusal(f"{path}: {error}") from error
 
 
-def describe(problem: solver.Problem) -> str:
+def describe(problem: solver.Problem, relaxes: bool = True) -> str:
     size = model_size(problem.rows, problem.columns, problem.nonzeros)
-    return f"{printable(problem.name)}: {size}"
+    relaxation = " (the relaxation, which allows fractions)" * (relaxes and is_relaxed(problem))
+    return f"{printable(problem.name)}{relaxation}: {size}"
+
+
+def is_relaxed(problem: solver.Problem) -> bool:
+    return tells_of_relaxing(problem.warnings)
+
+
+def plain(value: float) -> str:
+    return number(value, digits=12).replace(",", "")
+
+
+def print_plan(saved_plan: str, values: dict[str, float]) -> None:
+    if saved_plan:
+        print(saved_plan)
+    for name, value in values.items():
+        print(f"  {printable(name)} = {number(value)}")
+
+
+def overwrite_line(line: str) -> None:
+    width = shutil.get_terminal_size().columns - 1
+    print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 def printable(text: str) -> str:
@@ -116,6 +149,7 @@ def as_json(one: Measurement, problem: solver.Problem) -> dict[str, Any]:
         "interior_iterations": one.interior_iterations,
         "crossover_iterations": one.crossover_iterations,
         "rescued": one.rescued,
+        "relaxed": is_relaxed(problem),
         "proof": one.proof or None,
         "seconds": {part: getattr(one, f"{part}_seconds") for part in TIMED_PARTS},
         "warnings": [*problem.warnings, *one.note.splitlines()],

@@ -1,14 +1,15 @@
-import shutil
 import signal
 import sys
 import threading
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, replace
 
 import solver
-from dss.commands import base
-from dss.pages.formatting import duration, number, time_parts
+from dss.answers.saved import comparison
+from dss.commands import base, whole
+from dss.pages.formatting import duration, time_parts
 from solver.catalogue import STEPS, general
 from solver.exact import fraction_text
 from solver.racing.measurement import Measurement
@@ -26,15 +27,22 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--cores", type=_cores, metavar="N", help="for --auto; default: all")
     parser.add_argument("--time-limit", type=base.seconds, metavar="SECONDS", help="default: none")
     parser.add_argument("--exact", action="store_true", help="prove the answer in exact fractions")
+    parser.add_argument(
+        "--integer", action="store_true", help="find the best plan in whole numbers"
+    )
+    parser.add_argument("--gap", type=_gap, metavar="SHARE", help="for --integer; default: 0")
     parser.add_argument("--values", action="store_true", help="also print every variable's value")
 
 
 def handle(options: Namespace) -> int:
-    _check_auto(options)
+    _check_options(options)
     named = _named_combination(options)
-    problem = base.read(options.file)
+    problem = base.read(options)
     interrupted = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    if options.integer:
+        whole.report(problem, whole.solve(problem, options, interrupted.is_set), options)
+        return base.INTERRUPTED if interrupted.is_set() else 0
     if options.auto:
         result = _solve_automatically(problem, options, interrupted.is_set)
     else:
@@ -53,18 +61,31 @@ def handle(options: Namespace) -> int:
     if options.values and result.status is solver.Status.OPTIMAL and result.x is not None:
         values = dict(zip(problem.column_names, result.x.tolist(), strict=True))
     fraction = None if result.exact_objective is None else fraction_text(result.exact_objective)
+    saved = comparison(problem, result.objective)
     if options.json:
         extra: dict[str, object] = {"values": values} if options.values else {}
         if options.auto:
             extra["winner"] = asdict(result.combination) if result.status.is_answer else None
             extra["rivals"] = [asdict(one) for one in result.rivals]
-        base.print_json(base.as_json(measured, problem) | {"exact_objective": fraction} | extra)
+        base.print_json(
+            base.as_json(measured, problem)
+            | {"exact_objective": fraction, "saved_plan": saved}
+            | extra
+        )
     else:
         base.warn(result.warnings)
         _print(problem, measured, fraction, result.rivals)
-        for name, value in values.items():
-            print(f"  {base.printable(name)} = {number(value)}")
+        base.print_plan(saved, values)
+        if problem.integer.any():
+            print("For the plan in whole numbers, add --integer.")
     return base.INTERRUPTED if interrupted.is_set() else 0
+
+
+def _gap(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(text) <= 1:
+            return float(text)
+    raise ArgumentTypeError(f"must be a share from 0 to 1, not {text!r}")
 
 
 def _cores(text: str) -> int:
@@ -73,12 +94,17 @@ def _cores(text: str) -> int:
     return int(text[:9])
 
 
-def _check_auto(options: Namespace) -> None:
+def _check_options(options: Namespace) -> None:
     named = [f"--{step}" for step in STEPS if getattr(options, step)]
     if options.presolve is not None:
         named.append("--presolve" if options.presolve else "--no-presolve")
     if options.auto and named:
         raise base.Refusal(f"--auto chooses the methods itself; leave out {' and '.join(named)}")
+    named += [f"--{flag}" for flag in ("auto", "exact") if getattr(options, flag)]
+    if options.integer and named:
+        raise base.Refusal(f"--integer hands the search to HiGHS; leave out {' and '.join(named)}")
+    if options.gap is not None and not options.integer:
+        raise base.Refusal("--gap needs --integer")
     if options.cores and not options.auto:
         raise base.Refusal("--cores needs --auto; any other solve runs one method")
 
@@ -111,9 +137,7 @@ def _solve_automatically(
 
 def _show_progress(progress: list[solver.Progress]) -> None:
     """One line, which each call overwrites."""
-    line = " | ".join(map(_progress_text, progress))
-    width = shutil.get_terminal_size().columns - 1
-    print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
+    base.overwrite_line(" | ".join(map(_progress_text, progress)))
 
 
 def _progress_text(one: solver.Progress) -> str:
@@ -147,8 +171,9 @@ def _print(
     print(base.describe(problem))
     print(f"Status      {one.status}")
     if one.objective is not None:
-        objective = number(one.objective, digits=12).replace(",", "")
-        print(f"Objective   {objective} ({'maximum' if problem.maximize else 'minimum'})")
+        extreme = "maximum" if problem.maximize else "minimum"
+        extreme += " of the relaxation" * base.is_relaxed(problem)
+        print(f"Objective   {base.plain(one.objective)} ({extreme})")
     if fraction:
         print(f"Exactly     {fraction}")
     if one.proof:

@@ -41,7 +41,7 @@ def handle(options: Namespace) -> int:
     combinations = base.chosen_combinations(options)
     for path in filter(None, (options.csv, options.pdf)):
         _require_writable(path, options.file)
-    problem = base.read(options.file)
+    problem = base.read(options)
     study = Study(problem, options.time_limit, options.race)
     # Likely winners first, so that a race has a short time to beat early on.
     likeliest = recommender.recommend(problem, combinations)

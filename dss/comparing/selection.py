@@ -34,7 +34,7 @@ def chosen_runs(
 def as_csv(runs: QuerySet[Run]) -> StreamingHttpResponse:
     """Read a run at a time, so that a slow download holds nothing open in the database."""
     rows = (
-        [run.pk, *csv.trial_row(run.problem.name, trial)]
+        [run.pk, *csv.trial_row(run.problem, trial)]
         for run in runs.select_related("problem").order_by("pk")
         for trial in run.measurements()
     )

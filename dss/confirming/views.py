@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from dss.confirming import services
+from dss.pages.formatting import RELAXATION
 from dss.pages.http import Request, download
 from dss.runs.access import run_url
 from dss.runs.models import Run
@@ -43,7 +44,9 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 def fraction(request: HttpRequest, run: Run) -> HttpResponse:
     if not (verdict := services.verdict_of(run)) or not verdict.fraction:
         return redirect(run_url(request, "reports:page", run))
-    return download(f"{verdict.fraction}\n", "text/plain", f"optimum of run {run.pk}", "txt")
+    is_relaxed = run.problem.is_relaxed_by_runs
+    text = f"{verdict.fraction}\n" + f"{RELAXATION}\n" * is_relaxed
+    return download(text, "text/plain", f"optimum of run {run.pk}", "txt")
 
 
 def confirmation_context(run: Run) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from solver.catalogue import STEPS, Method
 register = template.Library()
 register.filter(formatting.counted)
 register.filter(formatting.duration)
+register.filter(formatting.headline)
 register.filter(formatting.number)
 register.filter(formatting.percent)
 register.filter(formatting.status_label)

@@ -9,6 +9,19 @@ STATUS_LABELS = {status.value: status.replace("_", " ").capitalize() for status 
 }
 
 
+RELAXATION = (
+    "This is the relaxation: the model asks for whole numbers, but fractions were allowed. "
+    "It is not a plan in whole numbers."
+)
+
+
+def headline(claim: str, is_relaxed: bool) -> str:
+    """A claim such as "the maximum is 5", which must say so if it holds with fractions only."""
+    if is_relaxed:
+        return f"In the relaxation, which allows fractions, {claim}"
+    return claim[0].upper() + claim[1:]
+
+
 def duration(seconds: float | None) -> str:
     if seconds is None:
         return "–"

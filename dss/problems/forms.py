@@ -23,7 +23,9 @@ class NamedForm(forms.Form):
 
 class UploadForm(NamedForm):
     file = forms.FileField(
-        label="Model file", help_text="MPS or LP format, plain or packed as gzip, bzip2, xz or zip."
+        label="Model file",
+        help_text="A workbook with a Solver model (.xlsx, .xlsm), a table (CSV), a typed model, "
+        "or a file in MPS or LP format. It may be packed as gzip, bzip2, xz or zip.",
     )
     sense = forms.TypedChoiceField(
         label="Objective",
@@ -48,9 +50,8 @@ class TextForm(NamedForm):
         label="Model",
         strip=False,  # or the line numbers of errors would be off
         initial=STARTER,
-        help_text="In LP format, as below. Variables are at least 0 unless Bounds says otherwise; "
-        "a backslash starts a comment. MPS works too.",
-        widget=forms.Textarea({"class": "code", "rows": 18, "spellcheck": "false", "wrap": "off"}),
+        help_text="Type it as in a textbook, or paste a table's cells.",
+        widget=forms.Textarea({"class": "code", "rows": 14, "spellcheck": "false", "wrap": "off"}),
     )
     field_order = ["text", "name"]
 

@@ -10,12 +10,17 @@ from django.urls import reverse
 
 import solver
 from solver import formats
+from solver.problem import tells_of_relaxing, without_relaxation_warning
 
 # What is stored has passed the limits once, and must stay readable if they are lowered.
 _NO_LIMITS = formats.Limits(*[1 << 62] * 4)
 SMALL_ENTRIES = 100_000
 # Beyond these orders of magnitude, between coefficients and from one, tolerances start to bite.
 WIDEST_ORDERS, FARTHEST_ORDERS = 6, 9
+LOST_MARKS = (
+    "This model asks for whole numbers, but the earlier release that stored it did not keep which "
+    "variables those are. Upload it again to get a plan in whole numbers."
+)
 
 
 class Problem(models.Model):
@@ -25,6 +30,7 @@ class Problem(models.Model):
         READING = "reading"
         READY = "ready"
         REFUSED = "refused"
+        CHOOSING = "choosing", "Choose a sheet"
 
     # No owner: the problem belongs to the installation, and only the admin shows it.
     owner = models.ForeignKey(
@@ -37,6 +43,9 @@ class Problem(models.Model):
     rows = models.PositiveIntegerField(default=0)
     columns = models.PositiveIntegerField(default=0)
     nonzeros = models.PositiveBigIntegerField(default=0)
+    integers = models.PositiveIntegerField(default=0, help_text="Variables that must be whole.")
+    sheet = models.CharField(max_length=255, blank=True, default="", help_text="Of a workbook.")
+    sheets = models.JSONField(default=list, blank=True, help_text="Those to choose among.")
     smallest_coefficient = models.FloatField(default=1, help_text="In size, of the nonzeros.")
     largest_coefficient = models.FloatField(default=1)
     maximize = models.BooleanField(
@@ -60,6 +69,23 @@ class Problem(models.Model):
     @property
     def is_ready(self) -> bool:
         return self.status == self.Status.READY
+
+    @property
+    def is_relaxed_by_runs(self) -> bool:
+        return tells_of_relaxing(self.warnings)
+
+    @property
+    def has_workbook(self) -> bool:
+        return bool(self.sheet) and self.has_original
+
+    @property
+    def has_lost_marks(self) -> bool:
+        return self.is_relaxed_by_runs and not self.integers
+
+    @property
+    def own_warnings(self) -> list[str]:
+        """Those about the model itself, as opposed to what runs do with it."""
+        return [LOST_MARKS] * self.has_lost_marks + without_relaxation_warning(self.warnings)
 
     @property
     def density(self) -> float:

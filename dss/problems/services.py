@@ -11,6 +11,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.files import File
+from django.core.files.base import ContentFile
 from django.db import transaction
 
 import solver
@@ -20,6 +21,7 @@ from dss.problems.models import Original, Problem, ProblemFile
 from dss.problems.signals import problem_stored
 from solver import formats
 from solver.formats.errors import UnpackedSizeError
+from solver.formats.sheets import SeveralModelsError
 
 # More text than this, once unpacked, is left to a worker.
 INLINE_BYTES = 4_000_000
@@ -27,25 +29,51 @@ EDITABLE_ENTRIES = 5_000
 
 
 def create_from_file(
-    owner: User | None, file: "File[Any]", name: str = "", maximize: bool | None = None
+    owner: User | None,
+    file: "File[Any]",
+    name: str = "",
+    maximize: bool | None = None,
+    sheet: str = "",
+    may_ask: bool = False,
 ) -> Problem:
-    """Store an upload. A small one is ready at once; a large one has the status `reading`."""
+    """Store an upload. A small one is ready at once; a large one has the status `reading`.
+
+    If the owner is there to ask, a workbook with several models waits for `choose_sheet`.
+    """
     count_upload(owner)
     limits = storage.limits()
     if file.size > limits.file_bytes:
         raise solver.ReadError(too_large())
     data = file.read()
     problem = Problem(owner=owner, name=name, file_name=(file.name or "")[:255], maximize=maximize)
-    if content := _read_if_small(data, problem.file_name, limits):
-        return storage.fill(problem, content, Original(file_name=problem.file_name, content=data))
+    problem.sheet = sheet
+    try:
+        if content := _read_if_small(data, problem, limits):
+            original = Original(file_name=problem.file_name, content=data)
+            return storage.fill(problem, content, original)
+    except SeveralModelsError as error:
+        if not may_ask:
+            raise
+        problem.status, problem.sheets = Problem.Status.CHOOSING, error.sheets
+        problem.error = str(error)
     problem.name = name or problem.file_name
     problem.stored_bytes = len(data)
     with transaction.atomic():
         check_storage(owner, len(data))
         problem.save()
         ProblemFile.objects.create(problem=problem, content=data)
-        tasks.read_upload.enqueue(problem.pk, problem.owner_id)
+        if not problem.sheets:
+            tasks.read_upload.enqueue(problem.pk, problem.owner_id)
     return problem
+
+
+def choose_sheet(waiting: Problem, sheet: str) -> Problem:
+    """Read one model of a workbook that was waiting for the choice."""
+    file = ContentFile(bytes(waiting.file.content), waiting.file_name)
+    name = "" if waiting.name == waiting.file_name else waiting.name
+    chosen = create_from_file(waiting.owner, file, name, waiting.maximize, sheet)
+    waiting.delete()
+    return chosen
 
 
 def too_large() -> str:
@@ -53,12 +81,14 @@ def too_large() -> str:
     return f"the file is larger than the limit of {megabytes:g} MB"
 
 
-def _read_if_small(data: bytes, name: str, limits: formats.Limits) -> solver.Problem | None:
+def _read_if_small(data: bytes, problem: Problem, limits: formats.Limits) -> solver.Problem | None:
     if len(data) > INLINE_BYTES:
         return None
     inline = replace(limits, unpacked_bytes=min(limits.unpacked_bytes, INLINE_BYTES))
     try:
-        return formats.read_bytes(data, name, limits=inline)
+        return formats.read_bytes(
+            data, problem.file_name, sheet=problem.sheet or None, limits=inline
+        )
     except UnpackedSizeError:
         if inline != limits:
             return None
@@ -68,7 +98,8 @@ def _read_if_small(data: bytes, name: str, limits: formats.Limits) -> solver.Pro
 def create_from_text(owner: User | None, text: str, name: str = "") -> Problem:
     count_upload(owner)
     content = formats.read_bytes(text.encode(), limits=storage.limits())
-    suffix = "mps" if re.search(r"^ENDATA", text, re.IGNORECASE | re.MULTILINE) else "lp"
+    end = re.search(r"^ *end(ata)?\b", text, re.IGNORECASE | re.MULTILINE)
+    suffix = "txt" if not end else "mps" if end[1] else "lp"
     original = Original(file_name=f"{name[:240] or 'model'}.{suffix}", content=text.encode())
     return storage.fill(Problem(owner=owner, name=name), content, original, typed=text)
 
@@ -80,10 +111,10 @@ def create(owner: User | None, content: solver.Problem, name: str = "") -> Probl
 
 @transaction.atomic
 def set_sense(problem: Problem, maximize: bool) -> Problem:
-    """The problem with this sense: a copy if it has runs, so that their reports stay true."""
+    """The problem with this sense: a copy if it has runs or plans, so that those stay true."""
     if problem.maximize == maximize:
         return problem
-    if problem.runs.exists():
+    if problem.runs.exists() or problem.plans.exists():
         name = f"{problem.name[:240]} ({'maximized' if maximize else 'minimized'})"
         copy = Problem(owner=problem.owner, name=name)
         original = Original.objects.filter(problem=problem).first()

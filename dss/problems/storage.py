@@ -30,10 +30,13 @@ def fill(
     packed = formats.to_npz(content)
     # Until it is read, a large upload goes by its file's name.
     name = content.name if problem.name in ("", problem.file_name) else problem.name
+    if problem.sheet and name == content.name and not name.endswith(f"({content.sheet})"):
+        name = f"{name[:200]} ({content.sheet})"  # to tell it from the workbook's other models
     problem.name = re.sub(r"[\0-\x1f]", " ", name).strip()[:255] or "Untitled model"
     problem.maximize = content.maximize if problem.maximize is None else problem.maximize
     problem.rows, problem.columns = content.rows, content.columns
-    problem.nonzeros = content.nonzeros
+    problem.nonzeros, problem.integers = content.nonzeros, int(content.integer.sum())
+    problem.sheet = content.sheet[:255]
     problem.smallest_coefficient, problem.largest_coefficient = _extremes(content)
     problem.warnings = [text.replace("\0", "") for text in content.warnings]
     bytes_before = problem.stored_bytes

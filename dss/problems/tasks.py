@@ -8,6 +8,7 @@ from dss.jobs.queue import task
 from dss.problems import storage
 from dss.problems.models import Original, Problem, ProblemFile
 from solver import formats
+from solver.formats.sheets import SeveralModelsError
 
 
 @transaction.atomic
@@ -25,8 +26,14 @@ def read_upload(problem_id: int, cancelled: Callable[[], bool]) -> None:
         return
     try:
         data = bytes(problem.file.content)
-        content = formats.read_bytes(data, problem.file_name, limits=storage.limits())
+        content = formats.read_bytes(
+            data, problem.file_name, sheet=problem.sheet or None, limits=storage.limits()
+        )
         storage.fill(problem, content, Original(file_name=problem.file_name, content=data))
+    except SeveralModelsError as error:
+        Problem.objects.filter(pk=problem_id).update(
+            status=Problem.Status.CHOOSING, sheets=error.sheets, error=str(error)
+        )
     except solver.ReadError as error:
         _refuse(problem_id, str(error))
     except LimitError as error:

@@ -1,7 +1,9 @@
 from typing import Any, Literal
 
 from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
+from django.core.files.base import ContentFile
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
@@ -11,7 +13,7 @@ from dss.accounts.limits import LimitError
 from dss.pages import http
 from dss.pages.http import Request, page_of, posted
 from dss.problems import library, services
-from dss.problems.examples import EXAMPLES
+from dss.problems.examples import EXAMPLES, SAMPLES, WORKBOOK
 from dss.problems.forms import RenameForm, TextForm, UploadForm
 from dss.problems.models import Original, Problem, Tag
 from solver import formats
@@ -44,12 +46,34 @@ def upload(request: Request) -> HttpResponse:
     if form.is_valid():
         file, name, sense = (form.cleaned_data[key] for key in ("file", "name", "sense"))
         try:
-            return redirect(services.create_from_file(request.user, file, name, sense))
+            return redirect(
+                services.create_from_file(request.user, file, name, sense, may_ask=True)
+            )
         except solver.ReadError as error:
             form.add_error("file", f"{file.name} cannot be read: {error}")
         except LimitError as error:
             form.add_error(None, error)
     return render(request, "problems/upload.html", {"form": form})
+
+
+@require_POST
+def choose_sheet(request: Request, pk: int) -> HttpResponse:
+    problem = own_problem(request, pk)
+    sheet = request.POST.get("sheet")
+    if sheet and sheet in problem.sheets:
+        try:
+            return redirect(services.choose_sheet(problem, sheet))
+        except solver.ReadError as error:
+            messages.error(request, f"The sheet {sheet} cannot be read: {error}")
+    return redirect(problem)
+
+
+@login_not_required
+@require_safe
+def sample(request: Request, name: str) -> HttpResponse:
+    if name not in SAMPLES:
+        raise Http404
+    return http.download_as_given(SAMPLES[name].read_bytes(), name)
 
 
 def write(request: Request, pk: int | None = None) -> HttpResponse:
@@ -85,6 +109,9 @@ def _excerpt(text: str, line: int | None) -> list[tuple[str, bool]]:
 
 @require_POST
 def try_example(request: Request, slug: str) -> HttpResponse:
+    if slug == "workbook":
+        file = ContentFile(WORKBOOK.read_bytes(), WORKBOOK.name)
+        return redirect(services.create_from_file(request.user, file, "Workshop workbook"))
     if not (example := EXAMPLES.get(slug)):
         raise Http404
     return redirect(services.create_from_text(request.user, example.text, example.name))

@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from dss.confirming.verdicts import OLDER_CHECK, Claim, Verdict
-from dss.pages.formatting import STATUS_LABELS, duration, number, status_label, time_parts
+from dss.pages.formatting import STATUS_LABELS, duration, headline, number, status_label, time_parts
 from solver import Combination, Status, racing
 from solver.catalogue import STEPS
+from solver.problem import tells_of_relaxing
 from solver.racing.measurement import Measurement
 
 FASTEST = 8
@@ -90,13 +91,18 @@ class Report:
         return Verdict(Claim(first.status, first.objective), first.proof or OLDER_CHECK)
 
     @property
+    def is_relaxed(self) -> bool:
+        return tells_of_relaxing(self.problem.warnings)
+
+    @property
     def headline(self) -> str:
         if not self.verdict:
             return "No answer"
         if self.verdict.claim.status == Status.OPTIMAL:
             extreme = "maximum" if self.problem.maximize else "minimum"
-            return f"The {extreme} is {number(self.verdict.claim.objective)}"
-        return f"The problem is {self.verdict.claim.status}"
+            claim = f"the {extreme} is {number(self.verdict.claim.objective)}"
+            return headline(claim, self.is_relaxed)
+        return headline(f"the problem is {self.verdict.claim.status}", self.is_relaxed)
 
     @property
     def explanation(self) -> str:

@@ -46,7 +46,7 @@ def page(request: Request, pk: int) -> HttpResponse:
         return HttpResponse(status=204) if measuring else HttpResponseClientRefresh()
     context = report_context(request, run) | _pdf_context(run) | confirmation_context(run)
     if run.is_auto and any(one.is_stopped for one in context["report"].measurements):
-        context["longer_limit"] = longer_time_limit(run)
+        context["longer_limit"] = longer_time_limit(run.time_limit)
     return render(request, "reports/page.html", context | {"reference_job": reference_job})
 
 
@@ -86,4 +86,4 @@ def _pdf_context(run: Run) -> dict[str, Any]:
 
 
 def _title(run: Run) -> str:
-    return f"{run.problem.name[:60]} run {run.pk}"
+    return f"{run.problem.name[:50]} {'relaxation ' * run.problem.is_relaxed_by_runs}run {run.pk}"

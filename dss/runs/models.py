@@ -123,6 +123,12 @@ class Run(models.Model):
         return self.status in (self.Status.QUEUED, self.Status.RUNNING)
 
     @property
+    def fits_workbook(self) -> bool:
+        """Whether its answer is a plan for the workbook that the problem came from."""
+        problem = self.problem
+        return self.outcome == "optimal" and problem.has_workbook and not problem.is_relaxed_by_runs
+
+    @property
     def is_auto(self) -> bool:
         return self.mode == self.Mode.AUTO
 

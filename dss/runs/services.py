@@ -85,10 +85,10 @@ def patience(run: Run) -> float:
     return max(run.time_limit, default_time_limit())
 
 
-def longer_time_limit(run: Run) -> float | None:
+def longer_time_limit(seconds: float) -> float | None:
     """What to offer a Solve that ran out of time, unless it had all that is allowed."""
-    longer = min(10 * run.time_limit, settings.PIVOTLAB_MAX_TRIAL_SECONDS)
-    return longer if longer > run.time_limit else None
+    longer = min(10 * seconds, settings.PIVOTLAB_MAX_TRIAL_SECONDS)
+    return longer if longer > seconds else None
 
 
 def default_time_limit() -> float:

@@ -7,6 +7,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from dss.pages.http import Request, page_of
+from dss.problems.display import as_understood
 from dss.problems.models import Problem
 from dss.problems.services import is_editable
 from dss.problems.views import own_problem
@@ -26,7 +27,11 @@ def own_run(request: Request, pk: int) -> Run:
 @require_safe
 def run_list(request: Request) -> HttpResponse:
     runs = Run.objects.filter(owner=request.user).select_related("problem")
-    return render(request, "runs/list.html", {"page": page_of(request, runs)})
+    return render(
+        request,
+        "runs/list.html",
+        {"page": page_of(request, runs), "plans": request.user.plans.listed()[:RECENT_RUNS]},
+    )
 
 
 @require_safe
@@ -43,7 +48,10 @@ def _problem_page(request: Request, problem: Problem, form: RunForm) -> HttpResp
         "problem": problem,
         "form": form,
         "runs": problem.runs.filter(owner=request.user)[:RECENT_RUNS],
+        "plans": problem.plans.listed()[:RECENT_RUNS],
         "editable": is_editable(problem),
+        "understood": as_understood(problem) if problem.is_ready else [],
+        "time_limit": services.default_time_limit(),
     }
     template = "problems/detail.html" if problem.is_ready else "problems/unread.html"
     return render(request, template, context)

@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "dss.runs",
     "dss.confirming",
     "dss.answers",
+    "dss.plans",
     "dss.pictures",
     "dss.reports",
     "dss.learning",

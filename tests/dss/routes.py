@@ -9,17 +9,21 @@ import re
 from dataclasses import dataclass, field
 from functools import partial
 
+from django.core.files.base import ContentFile
 from django.urls import URLResolver, get_resolver
 
 from dss.answers.services import ask_what_if
 from dss.api.models import Token
-from dss.problems.examples import EXAMPLES
-from dss.problems.services import create_from_text
+from dss.plans import services as plans
+from dss.problems.examples import EXAMPLES, WORKBOOK
+from dss.problems.services import create_from_file, create_from_text
 from dss.runs.services import start_run
 from dss.sharing.models import Share
 from tests.dss.support import FOUR, work_until_idle
+from tests.workbooks import edited
 
 SECRET = "Confidential plan"
+WITHOUT_WHOLE_NUMBERS = (b'hidden="1">4<', b'hidden="1">3<'), (b'"integer"', b"0")
 PARAMETER = re.compile(r"\(\?P<.*?\)|<.*?>")
 
 
@@ -27,8 +31,15 @@ def belongings(owner):
     """One of everything that a person can own, by the ids that appear in addresses."""
     problem = create_from_text(owner, EXAMPLES["production"].text, SECRET)
     run = start_run(owner, problem, FOUR)
+    whole = create_from_file(owner, ContentFile(WORKBOOK.read_bytes(), "whole.xlsx"), SECRET)
+    plan = plans.start(owner, whole)
+    start_run(owner, whole, FOUR[:1])
+    linear = ContentFile(edited(WORKBOOK.read_bytes(), *WITHOUT_WHOLE_NUMBERS), "linear.xlsx")
+    workbook_run = start_run(owner, create_from_file(owner, linear, SECRET), FOUR[:1])
     work_until_idle()
     return {
+        "plan": plan.pk,
+        "workbook_run": workbook_run.pk,
         "problem": problem.pk,
         "run": run.pk,
         "what_if": ask_what_if(run, "rhs", "labour", 490).pk,
@@ -67,6 +78,8 @@ linked = partial(_route, "linked")  # for whoever has the secret link, its first
 ROUTES = {
     "": public(),
     "healthz": public(),
+    "help/": public(),
+    "problems/samples/<str:name>": public("table.csv"),
     "accounts/": personal(),
     "accounts/delete/": personal(),
     "accounts/signup/": public(),
@@ -92,6 +105,15 @@ ROUTES = {
     "problems/<int:pk>/solve/": owned("problem"),
     "problems/<int:pk>/recommend/": owned("problem"),
     "problems/<int:pk>/recommend/run/": owned("problem"),
+    "problems/<int:pk>/sheet/": owned("problem"),
+    "problems/<int:pk>/plan/": owned("problem"),
+    "plans/<int:pk>/": owned("plan"),
+    "plans/<int:pk>/cancel/": owned("plan"),
+    "plans/<int:pk>/what-if/": owned("plan"),
+    "plans/<int:pk>/plan.csv": owned("plan"),
+    "plans/<int:pk>/plan.xlsx": owned("plan"),
+    "plans/<int:pk>/filled-workbook": owned("plan"),
+    "runs/<int:pk>/filled-workbook": owned("run"),
     "runs/": personal(),
     "runs/<int:pk>/": owned("run"),
     "runs/<int:pk>/cancel/": owned("run"),
@@ -150,6 +172,15 @@ ROUTES = {
     "api/runs/<int:pk>/answer/<table>": owned("run", "variables"),
     "api/runs/<int:pk>/what-ifs": owned("run", change="cost", name="desks", value=1),
     "api/runs/<int:pk>/what-ifs/<int:number>": owned("run", "what_if"),
+    "api/runs/<int:pk>/filled-workbook": owned("workbook_run"),
+    "api/plans": owned(problem="{problem}"),
+    "api/plans/<int:pk>": owned("plan"),
+    "api/plans/<int:pk>/cancel": owned("plan"),
+    "api/plans/<int:pk>/answer/<table>": owned("plan", "variables"),
+    "api/plans/<int:pk>/answer.csv": owned("plan"),
+    "api/plans/<int:pk>/answer.xlsx": owned("plan"),
+    "api/plans/<int:pk>/filled-workbook": owned("plan"),
+    "api/plans/<int:pk>/what-ifs": owned("plan", change="cost", name="Desks (D5)", value=1),
     "api/comparison": owned(problem="{problem}"),
     "api/comparison/trials.csv": owned(run="{run}"),
     "api/comparison/pair": owned(first="{run}", second="{run}"),

@@ -23,7 +23,7 @@ def test_from_sign_up_to_the_pdf(page, service):
     for name in ("equilibration", "pfi", "lu", "bland", "dantzig"):
         page.locator(f"input[value={name}]").check()
     expect(page.locator("output")).to_have_text("10 combinations")
-    page.get_by_role("button", name="Report").click()
+    page.get_by_role("button", name="Solve with every ticked").click()
 
     expect(page.get_by_text("Fastest combination", exact=True)).to_be_visible()
     expect(page.get_by_role("heading", name="The maximum is 54")).to_be_visible()

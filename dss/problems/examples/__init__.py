@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+WORKBOOK, TABLE = (Path(__file__).with_name(name) for name in ("workshop.xlsx", "table.csv"))
+SAMPLES = {path.name: path for path in (WORKBOOK, TABLE)}  # to download and start from
+
 
 @dataclass(frozen=True)
 class Example:
