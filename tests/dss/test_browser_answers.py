@@ -121,6 +121,11 @@ def tidy_and_compare(page, keys):
     keys.press("link", "See the matrix")
     keys.sees("Equilibration")
     assert page.locator(".matrix").evaluate("image => image.naturalWidth") == 4
+    page.go_back()
+    # A Solve is left out of comparisons, so the problem needs a run that is timed alone.
+    keys.press("button", "Recommend best combination")
+    keys.press("button", "Solve with the recommendation")
+    expect(page.get_by_role("link", name="Share")).to_be_visible()
     keys.press("link", "Problems")
     keys.write("Search names and tags", "ωμέγα")
     page.keyboard.press("Enter")
