@@ -12,7 +12,7 @@ import numpy as np
 from recommender.space import Integers
 from solver.problem import Floats
 
-TREES = 200
+TREES = 64
 LEAF_SIZE = 6
 FEATURE_SHARE = 0.5
 

@@ -20,7 +20,7 @@ from recommender.space import POOLS, Integers
 Sample: TypeAlias = Sequence[tuple[Series, Timings]]
 
 FOLDS = 10
-REPEATS = 3
+REPEATS = 1
 QUICK_FOLDS = 4
 # Two fits to nearly the same history differ by about this much through the trees' chance alone.
 SCORE_TOLERANCE = 0.02
