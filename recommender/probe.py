@@ -5,6 +5,7 @@ equations. Stretches are measured in counted work, so the features are the same 
 every machine. The runners are only paused afterwards, so a solve can go on with them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from recommender.features import PRICED, PROBED_FEATURES, STRETCHED
@@ -12,6 +13,7 @@ from recommender.scan import static_features
 from solver import Problem
 from solver.catalogue import standards
 from solver.contest import Contest, Director, Runner
+from solver.solving import DEFAULT_MEMORY_LIMIT
 
 # A stretch's work grows with the problem's rows, columns and nonzeros, within these bounds.
 WORK_PER_ENTRY = 1500
@@ -115,7 +117,9 @@ class Probe:
             others = [one for one in simplex.values() if one is not stretch]
             for name, value in _shown_by(stretch, others).items():
                 found[f"{algorithm}_{name}"] = value
-        if PRICED in self.stretches:
+        if PRICED in self.stretches and all(
+            one.marks or one.is_finished for one in simplex.values()
+        ):
             for mark in (mark for one in self.stretches.values() for mark in one.marks[:1]):
                 for name in ("rows", "columns", "nonzeros"):
                     found[f"presolved_{name}"] = mark.signals.get(name, found[f"presolved_{name}"])
@@ -128,16 +132,24 @@ class Probe:
         }
 
 
-def features_of(problem: Problem, probe: bool = True) -> dict[str, float]:
+def features_of(
+    problem: Problem,
+    probe: bool = True,
+    *,
+    memory_limit: int = DEFAULT_MEMORY_LIMIT,
+    cancelled: Callable[[], bool] | None = None,
+) -> dict[str, float]:
     """Every feature of a problem, as finite numbers that JSON can hold.
 
     The probe takes milliseconds on a small problem, and about a second on a hard one. Without it,
-    only the features of one pass over the problem are given.
+    only the features of one pass over the problem are given. A probe that a limit cuts short counts
+    as none.
     """
     features = static_features(problem)
     if not probe:
         return features
-    contest = Contest(problem, standards(problem.is_dense)[0], cores=1, rehearsal=True)
+    lead = standards(problem.is_dense)[0]
+    contest = Contest(problem, lead, None, 1, memory_limit, cancelled, rehearsal=True)
     probing = Probe(contest, problem)
     contest.run(probing.one_by_one())
     return features | probing.features()

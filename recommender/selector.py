@@ -103,13 +103,21 @@ class Selector:
         for group in (*(candidates[kinds == kind] for kind in np.unique(kinds)), candidates):
             logs[group] = _prefer_tried(_behind(logs[group], self._unknown[group]), coverage[group])
 
-        leader, unlike = int(candidates[logs[candidates].argmin()]), self._is_unlike(features)
-        sure = alike.any() and self._beats(leader, default, logs, neighbours, unlike)
-        fell_back = leader != default and not sure
-        if fell_back:
-            logs[candidates] = np.maximum(
-                logs[candidates], logs[default] + 1e-9 * (candidates != default)
-            )
+        unlike = self._is_unlike(features)
+
+        def defend(incumbent: int, group: Integers) -> bool:
+            """Put it first in the group unless the leader is surely better, and say if so."""
+            leader = int(group[logs[group].argmin()])
+            if leader == incumbent or (
+                alike.any() and self._beats(leader, incumbent, logs, neighbours, unlike)
+            ):
+                return False
+            logs[group] = np.maximum(logs[group], logs[incumbent] + 1e-9 * (group != incumbent))
+            return True
+
+        fell_back = defend(default, candidates)
+        for anchor in np.intersect1d(anchors, candidates) if outlook else ():
+            defend(anchor, candidates[kinds == STANDARD_OF[anchor]])
         remembered = np.flatnonzero(same & remember)
         for series in remembered.tolist():
             self._overrule(logs, spreads, series)

@@ -79,6 +79,12 @@ def test_a_small_problem_is_probed_without_threads(monkeypatch):
     assert found["revised_work"] == found["interior_work"] == 0
 
 
+@pytest.mark.parametrize("limit", [{"memory_limit": 1000}, {"cancelled": lambda: True}])
+def test_a_probe_that_is_cut_short_counts_as_none(limit, forecaster):
+    found = features_of(TANGLED, **limit)
+    assert forecaster.recommend(found) == forecaster.recommend(features_of(TANGLED, probe=False))
+
+
 def test_any_problem_can_be_probed(monkeypatch, forecaster):
     monkeypatch.setattr(probe, "TRIVIAL_WORK", 0)
     monkeypatch.setattr(probe, "LEAST_WORK", 1e4)
