@@ -43,9 +43,13 @@ def solve_with_highs(problem: Problem, time_limit: float) -> Reference:
         "bounds": np.column_stack([problem.lower, problem.upper]),
     }
     started = perf_counter()
-    found = linprog(
-        sense * problem.c, **arguments, method="highs-ds", options={"time_limit": time_limit}
-    )
+    # HiGHS's presolve calls some unbounded models infeasible, so that answer is asked for again.
+    for presolve in (True, False):
+        left = max(0.0, time_limit - (perf_counter() - started))
+        options = {"time_limit": left, "presolve": presolve}
+        found = linprog(sense * problem.c, **arguments, method="highs-ds", options=options)
+        if found.status != 2:
+            break
     seconds = perf_counter() - started
     # SciPy's status 2 also stands for a model that HiGHS refuses, as it does a coefficient of 1e15.
     if found.status == 2 and not found.message.startswith("The problem is infeasible"):

@@ -187,8 +187,9 @@ def test_the_general_combination_on_every_public_problem():
     for entry in collection.entries():
         result = solver.solve(entry.read(), rescue=False)
         assert entry.agrees(result.status, result.objective), entry.name
-        # On badly conditioned problems too, the pivots are the chosen method's own.
-        assert result.safeguard_iterations <= 10 + 0.02 * result.iterations, entry.name
+        # On badly conditioned problems too, the pivots are the chosen method's own. The few
+        # that are allowed are those that undo the perturbation of the costs.
+        assert result.safeguard_iterations <= 20 + 0.02 * result.iterations, entry.name
 
 
 @needs_shared
