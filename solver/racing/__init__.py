@@ -11,5 +11,14 @@ from solver.racing.races import (
     run_trial,
     select,
 )
+from solver.racing.ties import leaders
 
-__all__ = ["DEFAULT_TIME_LIMIT", "race_limit", "rank", "retime_leaders", "run_trial", "select"]
+__all__ = [
+    "DEFAULT_TIME_LIMIT",
+    "leaders",
+    "race_limit",
+    "rank",
+    "retime_leaders",
+    "run_trial",
+    "select",
+]
