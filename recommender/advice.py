@@ -1,9 +1,9 @@
 """What the model answers, and its reasons in plain words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from recommender.history import ANSWERED
 from recommender.reasons import name_of, probe_reasons
 from recommender.selector import Ranking, Selector
 from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, Integers
-from solver import Combination
+from solver import Combination, notebook
 
 SHOWN = 3
 # The choice matters if an alternative is slower than the best by both of these.
@@ -41,6 +41,20 @@ class Recommendation(NamedTuple):
     low_seconds: float
     high_seconds: float
 
+    def _repr_html_(self) -> str:
+        return notebook.page(_table([self]))
+
+
+class Recommendations(list[Recommendation]):
+    """A list, which a notebook shows as a table. So is a slice of it."""
+
+    def __getitem__(self, at: Any) -> Any:
+        found = super().__getitem__(at)
+        return Recommendations(found) if isinstance(at, slice) else found
+
+    def _repr_html_(self) -> str:
+        return notebook.page(_table(self))
+
 
 class SimilarProblem(NamedTuple):
     key: str
@@ -63,6 +77,22 @@ class Advice:
     # The first, and the best that differ most from it: by their algorithm, wherever they can.
     alternatives: list[Recommendation] = field(default_factory=list)
     matters: bool = True  # otherwise the alternatives are about equally fast
+
+    def _repr_html_(self) -> str:
+        return notebook.page(
+            notebook.notes([self.summary, *filter(None, [self.warning])]),
+            _table(self.alternatives),
+            notebook.notes(self.reasons),
+        )
+
+
+def _table(recommendations: Sequence[Recommendation]) -> str:
+    rows = [
+        [combination, *map(notebook.rounded, seconds)]
+        for combination, *seconds in recommendations[: notebook.SHOWN_ROWS]
+    ]
+    headings = ["Combination", "Predicted seconds", "Likely from", "Likely up to"]
+    return notebook.table(headings, rows, len(recommendations))
 
 
 def explain(

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from recommender.advice import RANGE_DEVIATIONS, Advice, Recommendation, explain
+from recommender.advice import RANGE_DEVIATIONS, Advice, Recommendation, Recommendations, explain
 from recommender.duration import Duration
 from recommender.features import FEATURES, Features, encode
 from recommender.forecast import Forecast, is_probed
@@ -127,7 +127,8 @@ class Model:
     def _recommendations(self, encoded: Floats, ranking: Ranking) -> list[Recommendation]:
         ordered = [COMBINATIONS[number] for number in ranking.numbers.tolist()]
         rows = zip(ordered, *self.seconds(encoded, ranking).tolist(), strict=True)
-        return list(map(partial(tuple.__new__, Recommendation), rows))  # twice as quick as calls
+        made = map(partial(tuple.__new__, Recommendation), rows)  # twice as quick as calls
+        return Recommendations(made)
 
 
 @cache

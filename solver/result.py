@@ -8,7 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from solver import notebook
 from solver.catalogue import Combination
+from solver.notebook import Names
 from solver.problem import Floats, Problem
 
 
@@ -118,3 +120,23 @@ class Result:
     warnings: list[str] = field(default_factory=list)  # the problem's, then the solve's
     # With `trace=True`: evenly spaced (iteration, objective) pairs.
     trace: list[tuple[int, float]] = field(default_factory=list, repr=False)
+    names: Names = field(default=Names(), repr=False)
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Status": self.status,
+            "Objective": self.objective,
+            "Proof": self.proof,
+            "Combination": self.combination,
+            "Iterations": self.iterations,
+            "Seconds": notebook.rounded(self.seconds.total),
+        }
+        is_unbounded = self.status is Status.UNBOUNDED
+        direction, multipliers = (self.ray, None) if is_unbounded else (None, self.ray)
+        columns = {"Value": self.x, "Reduced cost": self.reduced_costs, "Ray": direction}
+        return notebook.page(
+            notebook.facts(facts),
+            notebook.notes(self.warnings),
+            self.names.column_table(columns),
+            self.names.row_table({"Dual value": self.duals, "Ray": multipliers}),
+        )

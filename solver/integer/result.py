@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from solver import notebook
 from solver.problem import Floats
 from solver.result import Result, Status
 
@@ -65,6 +66,23 @@ class IntegerResult(Progress):
         if self.gap:
             return f"{found} That no plan is better than the bound is HiGHS's word."
         return f"{found} That no better plan exists is HiGHS's word."
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Status": self.status,
+            "Objective": self.objective,
+            "Bound": self.bound,
+            "Gap": None if self.gap is None else f"{100 * self.gap:.3g}%",
+            "Nodes": self.nodes,
+            "Seconds": notebook.rounded(self.seconds),
+        }
+        names, duals = self.relaxation.names, self.fixed.duals if self.fixed else None
+        return notebook.page(
+            notebook.facts(facts),
+            notebook.notes([self.explanation, *self.warnings]),
+            names.column_table({"Value": self.x}),
+            names.row_table({"Dual value with the whole numbers fixed": duals}),
+        )
 
     def _with_fractions(self) -> str:
         if self.relaxation.status in (Status.OPTIMAL, Status.UNBOUNDED):
