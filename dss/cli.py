@@ -1,5 +1,6 @@
 """The `pivotlab` command."""
 
+import io
 import sys
 from importlib import import_module
 from importlib.metadata import version
@@ -12,9 +13,14 @@ FILE_COMMANDS = {
     "study": "Compare many combinations of methods on FILE.",
     "recommend": "Predict the fastest combinations for FILE, without solving it.",
 }
+FROM_PYOMO = 'In Pyomo, `import solver.adapters.pyomo` before SolverFactory("pivotlab").'
 
 
 def main() -> None:
+    # A name that the terminal's encoding lacks is printed as an escape.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
     if len(arguments) == 2 and arguments[0] == "help" and arguments[1] in FILE_COMMANDS:
         arguments = [arguments[1], "--help"]
@@ -22,6 +28,9 @@ def main() -> None:
         print(_usage())
     elif arguments == ["--version"]:
         print(version("pivotlab"))
+    elif "-AMPL" in arguments:  # Pyomo runs a solver that it does not know as an AMPL program
+        print(FROM_PYOMO, file=sys.stderr)
+        sys.exit(2)
     elif arguments[0] in FILE_COMMANDS:
         name, *rest = arguments
         from dss.commands.base import run  # not above, where it would slow the short help

@@ -38,7 +38,8 @@ def analyse(
     found: Arrays = {}
     complete = True
     if result.status is Status.OPTIMAL:
-        found = vars(solver.sensitivity(problem, result, time_limit, cancelled=cancelled))
+        ranges = solver.sensitivity(problem, result, time_limit, cancelled=cancelled)
+        found = {name: one for name, one in vars(ranges).items() if isinstance(one, np.ndarray)}
         complete = not any(np.isnan(array).any() for array in found.values())
     elif result.status is Status.INFEASIBLE:
         found, complete = _conflict(problem, time_limit, cancelled)
