@@ -1,8 +1,10 @@
 import os
 import signal
+import textwrap
 import threading
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 from tqdm import tqdm
@@ -10,16 +12,17 @@ from tqdm import tqdm
 import recommender
 import solver
 from dss.answers.analysis import analyse
+from dss.answers.tables import Table, tables_of
 from dss.commands import base
 from dss.pages.formatting import time_text
 from dss.reports.csv import render_csv
 from dss.reports.summary import Report
-from dss.runs.highlights import highlights
 from solver import racing
 from solver.racing import machine
 from solver.racing.study import Study
 
 SHOWN = 10
+WIDTH = 100
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,10 +38,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--csv", type=Path, metavar="F", help="write every trial to this file")
     parser.add_argument("--pdf", type=Path, metavar="F", help="write the report to this file")
+    parser.add_argument("--every-trial", action="store_true", help="list them all in the PDF")
 
 
 def handle(options: Namespace) -> int:
     combinations = base.chosen_combinations(options)
+    if options.every_trial and not options.pdf:
+        raise base.Refusal("--every-trial needs --pdf; --csv and --json always have every trial")
     for path in filter(None, (options.csv, options.pdf)):
         _require_writable(path, options.file)
     problem = base.read(options)
@@ -50,10 +56,13 @@ def handle(options: Namespace) -> int:
     if options.csv:
         _write(options.csv, render_csv(report))
     if options.pdf:
-        _write(options.pdf, _pdf(_with_answer(report, study)))
+        _write(options.pdf, _pdf(*_with_answer(report, study), options.every_trial))
     if options.json:
         trials = [
-            base.as_json(one, problem) | {"time_limit": one.time_limit} for one in report.ranked
+            base.as_json(one, problem)
+            | {"time_limit": one.time_limit, "retimed": one.retimed}
+            | {"tied": one.combination in report.tied}
+            for one in report.ranked
         ]
         base.print_json({"problem": problem.name, "warnings": report.warnings, "trials": trials})
     else:
@@ -64,7 +73,8 @@ def handle(options: Namespace) -> int:
 def _measure(study: Study, combinations: list[solver.Combination]) -> Report:
     """Ctrl-C ends the study early, and what was measured is still reported."""
     signal.signal(signal.SIGINT, lambda *_: study.stop())
-    tqdm.monitor_interval = 0  # no thread of its own, since the pool forks
+    started_at = datetime.now().astimezone()
+    tqdm.monitor_interval = 0  # no thread of its own, since the pool may fork
     progress = tqdm(
         study.measure(combinations),
         total=len(combinations),
@@ -84,20 +94,21 @@ def _measure(study: Study, combinations: list[solver.Combination]) -> Report:
         race=study.race,
         time_limit=study.time_limit,
         complete=not study.is_stopped(),
+        started_at=started_at,
         machines=[machine.processor()],
     )
 
 
-def _with_answer(report: Report, study: Study) -> Report:
+def _with_answer(report: Report, study: Study) -> tuple[Report, dict[str, Table]]:
     """Add the plan and its ranges, or the conflict. Ctrl-C settles for what has been found."""
     if not study.answer:
-        return report
+        return report, {}
     interrupted = threading.Event()
     before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     seconds = max(study.time_limit, racing.DEFAULT_TIME_LIMIT)
-    _, findings = analyse(study.problem, study.answer, seconds, interrupted.is_set)
+    found, findings = analyse(study.problem, study.answer, seconds, interrupted.is_set)
     signal.signal(signal.SIGINT, before)
-    return replace(report, highlights=highlights(study.problem, study.answer), findings=findings)
+    return replace(report, findings=findings), tables_of(study.problem, study.answer, found)
 
 
 def _require_writable(path: Path, source: Path) -> None:
@@ -117,7 +128,7 @@ def _write(path: Path, content: bytes) -> None:
         raise base.Refusal(f"{path}: {error.strerror}") from error
 
 
-def _pdf(report: Report) -> bytes:
+def _pdf(report: Report, tables: dict[str, Table], every_trial: bool) -> bytes:
     # Imported here, since they take longer to load than a small study takes to run.
     from django.conf import settings
 
@@ -125,7 +136,7 @@ def _pdf(report: Report) -> bytes:
 
     if not settings.configured:
         settings.configure(USE_I18N=False)
-    return render_pdf(report)
+    return render_pdf(report, tables, every_trial)
 
 
 def _print(problem: solver.Problem, report: Report) -> None:
@@ -135,16 +146,25 @@ def _print(problem: solver.Problem, report: Report) -> None:
     if report.verdict:
         print(report.verdict.description)
     print(f"{len(report.ranked):,} of {report.planned:,} trials: {report.tally or 'none'}.")
-    if report.winner:
+    if report.tie:
+        print(
+            textwrap.fill(
+                f"{report.winner_title}. {report.tie.headline}. {report.tie.explanation}", WIDTH
+            )
+        )
+    elif report.winner:
         print(f"{report.winner_title}: {report.winner.combination}")
     elif report.answers:
         print("Every trial with an answer needed another method to finish it, so none wins.")
     print(f"\n{'Total time':>20}  {'Iterations':>10}  {'Status':<10}  Combination")
     for one in report.ranked[:SHOWN]:
-        safeguards = f" ({one.safeguard_iterations:,} iterations by a safeguard)"
+        notes = ["tied"] * (one.combination in report.tied)
+        notes += ["timed again"] * one.retimed + ["cannot win"] * one.rescued
+        if one.safeguard_iterations:
+            notes.append(f"{one.safeguard_iterations:,} iterations by a safeguard")
         print(
             f"{time_text(one):>20}  {one.iterations:>10,}  {one.status:<10}  {one.combination}"
-            + safeguards * bool(one.safeguard_iterations)
+            + f" ({', '.join(notes)})" * bool(notes)
         )
     if len(report.ranked) > SHOWN:
-        print(f"… and {len(report.ranked) - SHOWN:,} more; --csv, --pdf and --json have them all.")
+        print(f"… and {len(report.ranked) - SHOWN:,} more; --csv and --json have them all.")

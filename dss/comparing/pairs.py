@@ -47,6 +47,7 @@ def _ratio(first: Measurement, second: Measurement) -> float | None:
 
 def _facts(run: Run, report: Report) -> dict[str, str]:
     problem, winner = run.problem, report.winner
+    tied = f", in a tie of {len(report.leaders):,}" if report.tie else ""
     tried = {
         step.label: sorted({one.combination.method(name).label for one in report.ranked})
         for name, step in STEPS.items()
@@ -55,7 +56,7 @@ def _facts(run: Run, report: Report) -> dict[str, str]:
         "Problem": problem.name,
         "Size": model_size(problem.rows, problem.columns, problem.nonzeros),
         "Answer": report.headline,
-        "Fastest combination": in_words(winner.combination) if winner else "–",
+        "Fastest combination": in_words(winner.combination) + tied if winner else "–",
         "Its time": duration(winner.total_seconds if winner else None),
         "Its iterations": number(winner.iterations if winner else None),
         "Status": run.get_status_display(),

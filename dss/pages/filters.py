@@ -9,9 +9,11 @@ from solver import Combination
 from solver.catalogue import STEPS, Method
 
 register = template.Library()
+register.filter(formatting.cell)
 register.filter(formatting.counted)
 register.filter(formatting.duration)
 register.filter(formatting.headline)
+register.filter(formatting.iteration_notes)
 register.filter(formatting.number)
 register.filter(formatting.percent)
 register.filter(formatting.status_label)

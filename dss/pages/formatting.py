@@ -1,13 +1,18 @@
 """Numbers and trials in words, the same on pages, in PDFs and at the command line."""
 
+import math
+from typing import Any
+
 from solver import Status
+from solver.catalogue import STEPS
 from solver.racing.measurement import FAILED, Measurement
 
 STATUS_LABELS = {status.value: status.replace("_", " ").capitalize() for status in Status} | {
     Status.TIME_LIMIT.value: "Stopped",
     FAILED: "Failed",
 }
-
+# The fields of a combination, with their labels.
+CHOICES = {name: step.label for name, step in STEPS.items()} | {"presolve": "Presolve"}
 
 RELAXATION = (
     "This is the relaxation: the model asks for whole numbers, but fractions were allowed. "
@@ -30,6 +35,10 @@ def duration(seconds: float | None) -> str:
     return f"{value:,.{digits}f}\N{NO-BREAK SPACE}{unit}"
 
 
+def span(shortest: float, longest: float) -> str:
+    return " to ".join(dict.fromkeys([duration(shortest), duration(longest)]))
+
+
 def number(value: float | None, digits: int = 10) -> str:
     """Rounded to so many digits, unless that would hide units or cut a short decimal."""
     if value is None:
@@ -41,6 +50,19 @@ def number(value: float | None, digits: int = 10) -> str:
         digits = 12
     whole_digits = len(f"{abs(value):.0f}")
     return f"{value:,.{max(digits, whole_digits, min(15, whole_digits + 2))}g}"
+
+
+def cell(value: str | float | None) -> str:
+    """A figure in one of an answer's tables."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return number(value, digits=7)
 
 
 def counted(count: int, noun: str) -> str:
@@ -63,6 +85,13 @@ def in_bytes(size: int) -> str:
     return f"{size / scale:.3g} {unit}"
 
 
+def method_label(choice: str, value: Any) -> str:
+    """Of the value that a combination has for one of the CHOICES."""
+    if choice == "presolve":
+        return "With presolve" if value else "Without presolve"
+    return STEPS[choice].methods[value].label
+
+
 def status_label(trial: Measurement) -> str:
     return "Rescued" if trial.rescued else STATUS_LABELS[trial.status]
 
@@ -74,6 +103,13 @@ def time_text(trial: Measurement) -> str:
     if trial.rescued:
         return f"{duration(trial.total_seconds)} with rescue"
     return duration(trial.total_seconds if trial.is_answer else None)
+
+
+def iteration_notes(trial: Measurement) -> list[str]:
+    """The parts of a trial's iterations that were not ordinary pivots."""
+    parts = [f"{trial.interior_iterations:,} interior", f"{trial.crossover_iterations:,} crossover"]
+    safeguard = [f"{trial.safeguard_iterations:,} by safeguard"]
+    return parts * trial.has_crossover + safeguard * bool(trial.safeguard_iterations)
 
 
 def time_parts(trial: Measurement) -> dict[str, float]:

@@ -1,19 +1,21 @@
 """Reports of stored runs."""
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from dss.answers.services import quick_summary
 from dss.confirming.services import verdict_of
-from dss.reports.models import Pdf
+from dss.reports.models import LAYOUT, FullPdf, Pdf
 from dss.reports.summary import Report
 from dss.runs.models import Answer, Machine, Reference, Run
 from dss.runs.predictions import outcome_of
+from solver import racing
 
 
 def report_of(run: Run) -> Report:
     answer = Answer.objects.filter(run=run).values_list("highlights", flat=True)
     machines = Machine.objects.filter(pk__in=run.trials.values("machine"))
-    measurements = run.measurements()
+    measurements = racing.rank(run.measurements())
     return Report(
         problem=run.problem,
         measurements=measurements,
@@ -24,6 +26,8 @@ def report_of(run: Run) -> Report:
         rivals=run.rival_combinations,
         time_limit=run.time_limit,
         complete=run.status == Run.Status.FINISHED,
+        run_number=run.pk,
+        started_at=timezone.localtime(run.created_at),
         stored=verdict_of(run),
         highlights=answer.first() or {},
         findings=quick_summary(run),
@@ -32,11 +36,12 @@ def report_of(run: Run) -> Report:
     )
 
 
-def current_pdf(run: Run) -> QuerySet[Pdf]:
+def current_pdf(run: Run, model: type[Pdf | FullPdf] = Pdf) -> QuerySet[Pdf] | QuerySet[FullPdf]:
     """The stored PDF, unless a reference row or a confirmation has been added since it was made."""
     verdict = verdict_of(run)
-    return Pdf.objects.filter(
+    return model.objects.filter(
         run=run,
+        layout=LAYOUT,
         has_reference=Reference.objects.filter(run=run).exists(),
         is_confirmed=bool(verdict and verdict.earlier),
     )

@@ -1,19 +1,34 @@
 """What a report says, worked out once for the page, the PDF and the command line."""
 
 import math
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, Protocol
 
 from dss.confirming.verdicts import OLDER_CHECK, Claim, Verdict
-from dss.pages.formatting import STATUS_LABELS, duration, headline, number, status_label, time_parts
+from dss.pages.formatting import (
+    CHOICES,
+    STATUS_LABELS,
+    counted,
+    duration,
+    headline,
+    method_label,
+    number,
+    span,
+    status_label,
+    time_parts,
+)
+from dss.reports.ties import Tie
 from solver import Combination, Status, racing
-from solver.catalogue import STEPS
 from solver.problem import tells_of_relaxing
 from solver.racing.measurement import Measurement
 
 FASTEST = 8
+LISTED_TRIALS = 15  # in a PDF, unless it is asked to list them all
 # Two checked optima can differ by the check's tolerance, but not by this much.
 AGREEMENT = 1e-5
 
@@ -41,10 +56,21 @@ class Part:
 @dataclass(frozen=True)
 class MethodResult:
     label: str
-    tried: int
+    trials: list[Measurement]  # in order of rank
     answered: int
-    best: Measurement
     width: float
+
+    @property
+    def best(self) -> Measurement:
+        return self.trials[0]
+
+    @property
+    def tried(self) -> int:
+        return len(self.trials)
+
+    @property
+    def stopped(self) -> int:
+        return sum(one.is_stopped for one in self.trials)
 
 
 @dataclass(frozen=True)
@@ -55,6 +81,8 @@ class Report:
     race: bool
     time_limit: float
     complete: bool
+    run_number: int | None = None  # on the site
+    started_at: datetime | None = None
     stored: Verdict | None = None  # on the site, where it may since have been confirmed
     highlights: dict[str, Any] = field(default_factory=dict)
     findings: dict[str, Any] = field(default_factory=dict)  # the summary of dss.answers.analysis
@@ -72,16 +100,31 @@ class Report:
     def answers(self) -> list[Measurement]:
         return [one for one in self.ranked if one.is_answer]
 
+    @cached_property
+    def leaders(self) -> list[Measurement]:
+        """The winner, or those that tie. There are none if every answer needed a rescue."""
+        return racing.leaders(self.answers)
+
     @property
     def winner(self) -> Measurement | None:
-        """There is none if every answer needed a rescue."""
-        return self.answers[0] if self.answers and self.answers[0].is_own_answer else None
+        """In a tie, the first of those that share the lead."""
+        return self.leaders[0] if self.leaders else None
+
+    @cached_property
+    def tie(self) -> Tie | None:
+        return Tie(self.leaders, self.ranked) if len(self.leaders) > 1 else None
+
+    @cached_property
+    def tied(self) -> set[Combination]:
+        return {one.combination for one in self.leaders if self.tie}
 
     @property
     def winner_title(self) -> str:
         if self.planned == 1:
             return "First to finish" if self.rivals else "Solved with"
-        return "Fastest combination" if self.complete else "Fastest so far"
+        if not self.complete:
+            return "Fastest so far"
+        return "Fastest combinations" if self.tie else "Fastest combination"
 
     @cached_property
     def verdict(self) -> Verdict | None:
@@ -122,25 +165,41 @@ class Report:
     @cached_property
     def warnings(self) -> list[str]:
         notes = self.answers[0].note.splitlines() if self.answers else []
-        if not all(self._agrees(one) for one in self.answers):
+        claims = {(one.status, one.objective) for one in self.answers}
+        if not all(self._agrees(*claim) for claim in claims):
             notes.append("The trials disagree on the answer: the model is numerically delicate.")
         if self.verdict and self.verdict.correction:
             notes.append(self.verdict.correction)
         return [*self.problem.warnings, *notes]
 
-    def _agrees(self, other: Measurement) -> bool:
+    def _agrees(self, status: str, objective: float | None) -> bool:
         first = self.answers[0]
-        return other.status == first.status and math.isclose(
-            other.objective or 0, first.objective or 0, rel_tol=AGREEMENT, abs_tol=AGREEMENT
+        return status == first.status and math.isclose(
+            objective or 0, first.objective or 0, rel_tol=AGREEMENT, abs_tol=AGREEMENT
         )
 
     @cached_property
     def tally(self) -> str:
         """Such as "12 optimal, 788 stopped"."""
-        counts: dict[str, int] = defaultdict(int)
-        for one in self.ranked:
-            counts[status_label(one).lower()] += 1
-        return ", ".join(f"{count:,} {label}" for label, count in counts.items())
+        counts = Counter(map(status_label, self.ranked))
+        return ", ".join(f"{count:,} {label.lower()}" for label, count in counts.items())
+
+    @property
+    def unanswered(self) -> list[str]:
+        """A sentence for each way in which trials ended without an answer."""
+        limits = [one.time_limit for one in self.ranked if one.is_stopped]
+        causes = {
+            "by the race, as too slow to win": [one for one in limits if one < self.time_limit],
+            "at the time limit": [one for one in limits if one >= self.time_limit],
+        }
+        others = Counter(
+            status_label(one) for one in self.ranked if not (one.is_answer or one.is_stopped)
+        )
+        return [
+            f"Stopped {cause}: {counted(len(some), 'trial')}, after {span(min(some), max(some))}."
+            for cause, some in causes.items()
+            if some
+        ] + [f"{label}: {counted(count, 'trial')}." for label, count in others.items()]
 
     @property
     def reference_status(self) -> str:
@@ -182,14 +241,8 @@ class Report:
     def steps(self) -> list[tuple[str, list[MethodResult]]]:
         """For each step at which there was a choice, how each method fared."""
         groups = {
-            step.label: {
-                step.methods[name].label: trials for name, trials in self._by(step.name).items()
-            }
-            for step in STEPS.values()
-        }
-        groups["Presolve"] = {
-            "With presolve" if used else "Without presolve": trials
-            for used, trials in self._by("presolve").items()
+            label: {method_label(step, name): trials for name, trials in self._by(step).items()}
+            for step, label in CHOICES.items()
         }
         return [
             (label, _method_results(methods))
@@ -198,9 +251,9 @@ class Report:
         ]
 
     def _by(self, choice: str) -> dict[Any, list[Measurement]]:
-        groups = defaultdict(list)
+        groups, method = defaultdict(list), attrgetter(f"combination.{choice}")
         for one in self.ranked:
-            groups[getattr(one.combination, choice)].append(one)
+            groups[method(one)].append(one)
         return groups
 
 
@@ -219,9 +272,8 @@ def _method_results(methods: dict[str, list[Measurement]]) -> list[MethodResult]
     return [
         MethodResult(
             label,
-            tried=len(trials),
-            answered=sum(one.is_own_answer for one in trials),
-            best=trials[0],
+            trials,
+            answered=bisect_left(trials, True, key=lambda one: not one.is_own_answer),
             width=100 * trials[0].total_seconds / (longest or 1) if trials[0].is_own_answer else 0,
         )
         for label, trials in methods.items()

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
@@ -7,13 +8,15 @@ from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from dss.confirming.views import confirmation_context
-from dss.jobs.models import State
+from dss.jobs.models import Job, State
 from dss.pages.http import Request, download, page_of
 from dss.pictures.views import traces_context
 from dss.reports import services
 from dss.reports.csv import render_csv
 from dss.reports.forms import TableForm
-from dss.reports.tasks import make_pdf
+from dss.reports.rows import table_rows
+from dss.reports.summary import LISTED_TRIALS
+from dss.reports.tasks import FULL, SHORT, Edition
 from dss.runs.models import Run
 from dss.runs.services import longer_time_limit
 from dss.runs.tasks import measure_reference
@@ -24,12 +27,14 @@ def report_context(request: HttpRequest, run: Run) -> dict[str, Any]:
     """All that reports/body.html needs; nothing in it depends on who is looking."""
     report = services.report_of(run)
     table = TableForm(request.GET, report.ranked)
+    shown = page_of(request, table.rows())
     return {
         "run": run,
         "problem": run.problem,
         "report": report,
         "table": table,
-        "page": page_of(request, table.rows()),
+        "page": shown,
+        "rows": table_rows(shown, report.leaders if report.planned > 1 else []),
     } | traces_context(run, report.measurements)
 
 
@@ -44,7 +49,9 @@ def page(request: Request, pk: int) -> HttpResponse:
         return HttpResponseClientRefresh()
     if request.htmx.trigger == "measuring":
         return HttpResponse(status=204) if measuring else HttpResponseClientRefresh()
-    context = report_context(request, run) | _pdf_context(run) | confirmation_context(run)
+    context = report_context(request, run) | confirmation_context(run)
+    # A press finds out whether the PDF is ready or under way, which spares the page those queries.
+    context["editions"] = [SHORT, FULL] if run.trials_done > LISTED_TRIALS else [SHORT]
     if run.is_auto and any(one.is_stopped for one in context["report"].measurements):
         context["longer_limit"] = longer_time_limit(run.time_limit)
     return render(request, "reports/page.html", context | {"reference_job": reference_job})
@@ -57,32 +64,36 @@ def csv(request: HttpRequest, run: Run) -> HttpResponse:
 
 
 @never_cache
-def pdf_button(request: Request, pk: int) -> HttpResponse:
+def pdf_button(request: Request, pk: int, edition: Edition = SHORT) -> HttpResponse:
     """A POST asks for the PDF; either way, the reply shows how far it is."""
     run = own_run(request, pk)
-    if request.method == "POST" and not run.is_active and not services.current_pdf(run).exists():
-        make_pdf.enqueue(run.pk, run.owner_id)
-    if not request.htmx:
-        return redirect(run)
-    return render(request, "reports/pdf_button.html", _pdf_context(run) | {"awaited": True})
+    # The job first: it is deleted after the PDF is stored, so one of the two is always seen.
+    job = edition.task.job(run.pk)
+    is_ready = services.current_pdf(run, edition.model).exists()
+    if request.method == "POST" and not run.is_active and not is_ready:
+        edition.task.enqueue(run.pk, run.owner_id)
+        job = Job()
+    if request.htmx:
+        context = {"run": run, "edition": edition, "job": job, "is_ready": is_ready}
+        return render(request, "reports/pdf_button.html", context)
+    if is_ready:
+        return redirect(edition.file_route, run.pk)
+    if job and not job.error:
+        messages.info(request, "The PDF is being made. Press its button again in a moment.")
+    return redirect(run)
 
 
 @require_safe
-def pdf(request: Request, pk: int) -> HttpResponse:
+def pdf(request: Request, pk: int, edition: Edition = SHORT) -> HttpResponse:
     run = own_run(request, pk)
-    return stored_pdf(run) or redirect(run)
+    return stored_pdf(run, edition) or redirect(run)
 
 
-def stored_pdf(run: Run) -> HttpResponse | None:
-    if stored := services.current_pdf(run).first():
-        return download(bytes(stored.content), "application/pdf", _title(run), "pdf")
+def stored_pdf(run: Run, edition: Edition = SHORT) -> HttpResponse | None:
+    if stored := services.current_pdf(run, edition.model).first():
+        title = _title(run) + " every trial" * (edition is FULL)
+        return download(bytes(stored.content), "application/pdf", title, "pdf")
     return None
-
-
-def _pdf_context(run: Run) -> dict[str, Any]:
-    # The job first: it is deleted after the PDF is stored, so one of the two is always seen.
-    job = make_pdf.job(run.pk)
-    return {"run": run, "pdf_job": job, "pdf_ready": services.current_pdf(run).exists()}
 
 
 def _title(run: Run) -> str:

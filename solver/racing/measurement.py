@@ -7,6 +7,7 @@ from solver.result import Result, Status
 
 # The process died or raised an error, so the solver reported nothing.
 FAILED = "failed"
+STOPPED = Status.TIME_LIMIT.value
 ANSWERS = frozenset(status.value for status in Status if status.is_answer)
 # The fields of `Seconds` that a measurement keeps, each as `<part>_seconds`.
 TIMED_PARTS = (
@@ -69,11 +70,11 @@ class Measurement:
     @property
     def is_own_answer(self) -> bool:
         """Only such a trial can win, set the time to beat, or show what its methods can do."""
-        return self.is_answer and not self.rescued
+        return self.status in ANSWERS and not self.rescued
 
     @property
     def is_stopped(self) -> bool:
-        return self.status == Status.TIME_LIMIT
+        return self.status == STOPPED
 
     @property
     def has_crossover(self) -> bool:

@@ -74,20 +74,18 @@ def run_trial(
 
 def rank(measurements: Iterable[Measurement]) -> list[Measurement]:
     """The winner, the other answers from fast to slow, rescued and stopped trials, and failures."""
-    ranked = sorted(
-        measurements,
-        key=lambda one: (
-            not one.is_answer,
-            one.rescued,
-            not one.is_stopped,
-            one.is_answer * one.total_seconds,
-        ),
-    )
+    ranked = sorted(measurements, key=_place)
     # A single lucky timing does not beat one that was confirmed.
     if confirmed := next((one for one in ranked if one.retimed), None):
         ranked.remove(confirmed)
         ranked.insert(0, confirmed)
     return ranked
+
+
+def _place(one: Measurement) -> tuple[int, float]:
+    if one.is_answer:
+        return one.rescued, one.total_seconds
+    return 2 if one.is_stopped else 3, 0
 
 
 def retime_leaders(

@@ -121,6 +121,8 @@ ROUTES = {
     "runs/<int:pk>/trials.csv": owned("run"),
     "runs/<int:pk>/pdf/": owned("run"),
     "runs/<int:pk>/report.pdf": owned("run"),
+    "runs/<int:pk>/full-pdf/": owned("run"),
+    "runs/<int:pk>/full-report.pdf": owned("run"),
     "runs/<int:pk>/answer/": owned("run"),
     "runs/<int:pk>/answer.csv": owned("run"),
     "runs/<int:pk>/answer.xlsx": owned("run"),

@@ -25,7 +25,7 @@ def test_from_sign_up_to_the_pdf(page, service):
     expect(page.locator("output")).to_have_text("10 combinations")
     page.get_by_role("button", name="Solve with every ticked").click()
 
-    expect(page.get_by_text("Fastest combination", exact=True)).to_be_visible()
+    expect(page.locator(".eyebrow", has_text="Fastest combination")).to_be_visible()
     expect(page.get_by_role("heading", name="The maximum is 54")).to_be_visible()
     rows = page.locator("#trials tbody tr")
     expect(rows).to_have_count(10)

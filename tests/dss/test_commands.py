@@ -96,6 +96,7 @@ def test_any_status_is_a_success(command):
         (["solve", MODEL, "--cores", "2"], "needs --auto"),
         (["study", MODEL, "--paper", "--algorithm", "dual"], "paper"),
         (["study", MODEL, "--csv", CASES / "absent" / "out.csv"], "no folder"),
+        (["study", MODEL, "--every-trial"], "needs --pdf"),
         (["study"], "FILE"),
     ],
 )
@@ -115,6 +116,9 @@ def test_study_writes_json_csv_and_pdf_without_a_database(tmp_path):
         (algorithm, update) for algorithm in ("revised", "exterior") for update in ("pfi", "lu")
     }
     assert trials[0]["objective"] == pytest.approx(54)
+    first, *others = (trial["seconds"]["total"] for trial in trials)
+    ties = [seconds <= 1.1 * first for seconds in others]
+    assert [trial["tied"] for trial in trials] == [any(ties), *ties]
     assert len(list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))) == 4
     assert "The maximum is 54" in pdf_text((tmp_path / "out.pdf").read_bytes())
     assert [path.name for path in (tmp_path / "home").iterdir()] == ["cache"]  # of the model

@@ -2,23 +2,28 @@ import csv
 import io
 import re
 from dataclasses import replace
+from importlib.metadata import version
 
+import numpy as np
 import pytest
-from pypdf import PdfReader
 
 import solver
+from dss.answers.tables import Table
+from dss.commands import study
 from dss.pages.formatting import duration
-from dss.problems.services import create
+from dss.problems.services import create, create_from_text
 from dss.reports.csv import render_csv
 from dss.reports.lettering import SPELT_NOTE, SUPPLIED_NOTE
+from dss.reports.models import Pdf
 from dss.reports.pdf import render_pdf
 from dss.reports.summary import Report
 from dss.runs.services import cancel_run, start_run
 from solver import racing
 from solver.racing.measurement import Measurement
-from tests.dss.support import CASES, FOUR, pdf_text, work_until_idle
+from tests.dss.support import CASES, FOUR, WORKSHOP, pdf_text, solved, text_of, work_until_idle
 
 NAME = "=1+1 <b>Ωμέγα 生产 한글"
+PAPER = solver.combinations(paper=True)
 
 
 @pytest.fixture
@@ -29,10 +34,23 @@ def run(user):
     return run
 
 
-def fetch_pdf(client, run):
-    client.post(f"/runs/{run.pk}/pdf/")
+def fetch_pdf(client, run, edition=""):
+    client.post(f"/runs/{run.pk}/{edition}pdf/")
     work_until_idle()
-    return client.get(f"/runs/{run.pk}/report.pdf").content
+    return client.get(f"/runs/{run.pk}/{edition}report.pdf").content
+
+
+def pdf_of_values(values):
+    table = Table(list(values), {"value": np.array([*values.values()])}, np.arange(len(values)))
+    return render_pdf(report_of(), {"variables": table})
+
+
+def took(*milliseconds, retimed=1):
+    """Trials of the paper's first combinations. The first few were timed again."""
+    return [
+        Measurement(one, "optimal", 1.0, total_seconds=time / 1000, retimed=place < retimed)
+        for place, (one, time) in enumerate(zip(PAPER, milliseconds, strict=False))
+    ]
 
 
 def report_of(*measurements):
@@ -53,10 +71,81 @@ def test_the_page_and_the_pdf_give_the_answer_the_name_and_the_warning(signed_in
             assert phrase in text
     assert "=1+1 &lt;b&gt;Ωμέγα" in page
     assert NAME in pdf_text(pdf)
-    assert (
-        len({image.name for sheet in PdfReader(io.BytesIO(pdf)).pages for image in sheet.images})
-        == 2
-    )
+
+
+def test_the_pdf_is_dated_and_gives_the_answers_tables_before_the_methods(signed_in, user):
+    run = solved(create_from_text(user, WORKSHOP), FOUR)
+    text = pdf_text(fetch_pdf(signed_in, run))
+    parts = [
+        f"Run {run.pk} · {run.created_at.day} {run.created_at:%B %Y, %H:%M} UTC",
+        "The maximum is 1,050",
+        "chairs 10 0 30 25 75",
+        "labour Yes 80 0 11.25 80 40 120",
+        "The methods compared",
+        "Every trial",
+    ]
+    places = [text.index(part) for part in parts]
+    assert places == sorted(places)
+    assert f"PivotLab {version('pivotlab')} · run {run.pk} · page 1 of" in text
+
+
+def test_the_pdf_sums_up_stopped_trials_and_lists_them_on_request(signed_in, user, problem):
+    run = start_run(user, problem, PAPER[:20])
+    work_until_idle()
+    run.trials.filter(position__gte=2).update(status="time_limit", time_limit=0.05, retimed=False)
+    run.trials.filter(position=19).update(time_limit=60)
+    run.trials.filter(position=18).update(status="numerical_failure")
+    assert "PDF with every trial" in signed_in.get(run.get_absolute_url()).text
+    short, full = (pdf_text(fetch_pdf(signed_in, run, edition)) for edition in ("", "full-"))
+    for text in (short, full):
+        assert "too slow to win: 16 trials, after 50.0 ms." in text
+        assert "at the time limit: 1 trial, after 60.0 s." in text
+        assert "Numerical failure: 1 trial." in text
+    assert [text.count("Stopped slower than") for text in (short, full)] == [0, 17]
+
+
+def test_a_pdf_of_an_earlier_layout_is_made_again(signed_in, run):
+    Pdf.objects.create(run=run, content=b"old", has_reference=False)
+    assert fetch_pdf(signed_in, run).startswith(b"%PDF")
+    assert signed_in.post(f"/runs/{run.pk}/pdf/").url == f"/runs/{run.pk}/report.pdf"
+
+
+@pytest.mark.parametrize(
+    ("trials", "count"),
+    [
+        (took(0.61, 0.57, 0.57, 0.67, 0.68), 4),
+        (took(1.0, 1.2, 5), 1),
+        (took(2.0, 0.5), 2),  # far ahead, but never confirmed
+        (took(1000, 1050, retimed=0), 2),
+        ([*took(1.0), Measurement(PAPER[9], "optimal", total_seconds=1e-4, rescued=True)], 1),
+        ([*took(1.0), Measurement(PAPER[9], "time_limit", total_seconds=1e-4)], 1),
+        ([Measurement(PAPER[9], "optimal", rescued=True)], 0),
+    ],
+)
+def test_who_shares_the_lead(trials, count):
+    assert racing.leaders(racing.rank(trials[::-1]))[:1] == trials[:count][:1]
+    assert len(racing.leaders(racing.rank(trials))) == count
+
+
+@pytest.mark.parametrize(
+    ("times", "ties"), [((0.61, 0.57, 0.57, 0.9), True), ((0.61, 0.7, 0.7, 0.9), False)]
+)
+def test_the_page_the_pdf_and_the_terminal_tell_the_same_tie(signed_in, run, capsys, times, ties):
+    for position, time in enumerate(times):
+        run.trials.filter(position=position).update(total_seconds=time / 1000, retimed=not position)
+    page = signed_in.get(run.get_absolute_url())
+    study._print(run.problem.load(), page.context["report"])
+    terminal = " ".join(capsys.readouterr().out.split())
+    for text in (text_of(page), pdf_text(fetch_pdf(signed_in, run)), terminal):
+        assert ("A tie of 3, at 0.57 ms to 0.61 ms" in text) == ties
+        assert ("Smaller times below it were not timed again" in text) == ties
+    assert page.text.count('class="winner"') == (3 if ties else 1)
+
+
+def test_a_tie_says_what_its_members_share():
+    slow = Measurement(replace(PAPER[0], algorithm="exterior"), "optimal", 1.0, total_seconds=9)
+    tie = report_of(*took(1, 1), slow).tie
+    assert tie.explanation.endswith("in common: Revised simplex.")
 
 
 def test_the_csv_has_every_trial_and_no_formula(signed_in, run):
@@ -120,15 +209,14 @@ def test_a_stopped_trial_is_never_given_a_time():
     ],
 )
 def test_no_letter_goes_missing_from_the_pdf_unannounced(name, shown, font, note):
-    pdf = render_pdf(replace(report_of(), highlights={"largest": [[name, 7]], "nonzero": 1}))
+    pdf = pdf_of_values({name: 7})
     text = pdf_text(pdf)
-    assert f"{shown} = 7" in text and font.encode() in pdf
+    assert f"{shown} 7" in text and font.encode() in pdf
     assert {one for one in (SUPPLIED_NOTE, SPELT_NOTE) if one in text} == {note} - {None}
 
 
 def test_values_stay_beside_names_that_are_written_from_right_to_left():
-    largest = [["א", 71], ["ב", 82], ["ע", 93]]
-    pdf = render_pdf(replace(report_of(), highlights={"largest": largest, "nonzero": 3}))
+    pdf = pdf_of_values({"א": 71, "ב": 82, "ע": 93})
     assert re.findall("71|82|93", pdf_text(pdf)) == ["71", "82", "93"]
 
 
