@@ -41,20 +41,19 @@ def record(run: Run, ranked: Sequence[Recommendation]) -> None:
         Prediction.objects.create(run=run, leaders=pack(ranked))
 
 
-def outcome_of(run: Run, measurements: list[Measurement]) -> Outcome | None:
+def outcome_of(run: Run, ranked: list[Measurement]) -> Outcome | None:
     """Nothing until the run has ended, or if no prediction was made for it."""
     if run.is_active or not (prediction := Prediction.objects.filter(run=run).first()):
         return None
-    ranked = racing.rank(measurements)
-    found = {
-        one.combination: (one, place if one.is_own_answer else None)
-        for place, one in enumerate(ranked, start=1)
-    }
-    rows = [
-        Comparison(one, *found.get(one.combination, (None, None)))
-        for one in unpack(prediction.leaders)[:SHOWN]
-    ]
+    rows = [_compared(one, ranked) for one in unpack(prediction.leaders[:SHOWN])]
     return Outcome(_verdict(rows[0], ranked), rows)
+
+
+def _compared(predicted: Recommendation, ranked: list[Measurement]) -> Comparison:
+    for place, one in enumerate(ranked, start=1):
+        if one.combination == predicted.combination:
+            return Comparison(predicted, one, place if one.is_own_answer else None)
+    return Comparison(predicted, None, None)
 
 
 def _verdict(first: Comparison, ranked: list[Measurement]) -> str:
@@ -73,6 +72,8 @@ def _verdict(first: Comparison, ranked: list[Measurement]) -> str:
     if len(ranked) == 1:
         return times
     field = counted(len(ranked), "trial")
+    if len(tied := racing.leaders(ranked)) > 1 and measured in tied:
+        return f"{times} It is one of {len(tied):,} that tie for fastest, of {field}."
     if first.place == 1:
         return f"{times} It was the fastest of {field}."
     return f"{times} It placed {first.place:,} of {field}; the fastest took {time_text(ranked[0])}."
