@@ -19,6 +19,7 @@ from django.db.models.functions import Coalesce
 import recommender
 from dss.advice.models import Profile
 from dss.advice.profiles import SITE_KEY, family_of
+from dss.learning.exchange.rows import plain_number
 from dss.learning.models import ImportedRun
 from dss.runs.models import COMBINATION_FIELDS, Machine, Run, Trial
 from recommender.history import OUTCOMES, RESCUED
@@ -79,7 +80,13 @@ def history_until(cutoff: datetime | None) -> recommender.History:
     lesson = Case(When(rescued=True, then=Value(RESCUED)), default="status")
     rows = teaching(cutoff).order_by("pk").values_list(*columns, lesson, "seconds")
     trials = (
-        (f"{SITE_KEY}{problem}", owner or accounts.get(run), kinds[machine], *rest)
-        for run, problem, owner, machine, *rest in rows.iterator(BATCH)
+        (
+            f"{SITE_KEY}{problem}",
+            owner or accounts.get(run),
+            kinds[machine],
+            plain_number(version),
+            *rest,
+        )
+        for run, problem, owner, machine, version, *rest in rows.iterator(BATCH)
     )
     return recommender.starter_history() + recommender.History.from_rows(problems, trials)

@@ -1,16 +1,30 @@
 """CSV whose text stays text."""
 
+import codecs
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 CHUNK_CHARACTERS = 1 << 16
+BYTE_ORDER_MARK = codecs.BOM_UTF8
+# A spreadsheet that expects semicolons or tabs ignores our quotes, so a cell can start after one of
+# those, or after a line break, as well as at the start of the text.
+_FORMULA_STARTS = re.compile(r"""\A(?= *[=+\-@\t\r])|(?<=[;\t\r\n])(?=[ "]*[=+\-@])""")
+_GUARDS = re.compile(r"""\A'(?= *[=+\-@\t\r])|(?<=[;\t\r\n])'(?=[ "]*[=+\-@])""")
 
 
+@lru_cache(maxsize=256)  # a column repeats a few words many times
 def text_cell(text: str) -> str:
-    """Text that a spreadsheet will show rather than run as a formula."""
-    return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    """Text that a spreadsheet will show rather than run: an apostrophe guards each formula."""
+    return _FORMULA_STARTS.sub("'", text)
+
+
+def cell_text(cell: str) -> str:
+    """The text from which `text_cell` made a cell."""
+    return _GUARDS.sub("", cell) if "'" in cell else cell
 
 
 def chunks(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[bytes]:

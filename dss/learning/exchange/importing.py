@@ -15,7 +15,7 @@ from django.db.models import Count, Max, Q
 from dss.advice.models import Profile
 from dss.learning import tasks, trials
 from dss.learning.exchange.reading import Refused, Table
-from dss.learning.exchange.rows import Row, Source, run_key
+from dss.learning.exchange.rows import Row, Source, plain_number, run_key
 from dss.learning.exchange.storing import Batch
 from dss.learning.models import ImportedRun
 from dss.pages.formatting import counted
@@ -76,10 +76,10 @@ def _new_trials(table: Table) -> Batch:
     for row in table.rows:
         by_source[row.source].append(row)
     for key, run in ImportedRun.objects.values_list("key", "run"):
-        imported[key].append(run)
+        imported[plain_number(key)].append(run)
     runs = []
     for source, rows in by_source.items():
-        known = _stored_results(source, imported[source.run])
+        known = _stored_results(source, imported[plain_number(source.run)])
         if new := _new_rows(rows, known, table.errors):
             runs.append(new)
     profiles = _problems(runs, table)

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from dss.pages.csv import text_cell
+from dss.pages.csv import cell_text
 from dss.runs.models import COMBINATION_FIELDS
 from recommender.features import FEATURES, SIZE_FEATURES
 from recommender.history import ANSWERED, FAILED, OUTCOMES, RESCUED
@@ -60,10 +60,16 @@ def run_key(pk: int, created_at: datetime) -> str:
     return f"{created_at.astimezone(UTC):%Y%m%dT%H%M%S%f}-{pk}"
 
 
+@lru_cache(maxsize=256)
+def plain_number(text: str) -> str:
+    """Without the decimals that a spreadsheet adds to a whole number at its end, as in 1.0."""
+    return re.sub(r"(?:^|(?<= ))([0-9]+)[.,]0+$", r"\1", text)
+
+
 def parse(line: int, cells: Mapping[str, str], decimal_comma: bool) -> Row:
     """Raises ValueError, naming the column and the value."""
     problem, machine = _text(cells, "problem"), _text(cells, "machine")
-    version = _text(cells, "solver_version", longest=20)
+    version = plain_number(_text(cells, "solver_version", longest=20))
     methods = [cells[step].lower() for step in STEPS]
     status = cells["status"].lower().replace(" ", "_")
     if status not in STATUSES:
@@ -92,9 +98,7 @@ def parse(line: int, cells: Mapping[str, str], decimal_comma: bool) -> Row:
 
 
 def _text(cells: Mapping[str, str], column: str, longest: int = 255) -> str:
-    text = unicodedata.normalize("NFC", cells.get(column, ""))
-    if text.startswith("'") and text_cell(text[1:]) == text:
-        text = text[1:]
+    text = cell_text(unicodedata.normalize("NFC", cells.get(column, "")))
     if not text and column in REQUIRED:
         raise ValueError(f"{column} is empty")
     if len(text) > longest:
@@ -105,7 +109,7 @@ def _text(cells: Mapping[str, str], column: str, longest: int = 255) -> str:
 
 
 def _truth(cells: Mapping[str, str], column: str) -> bool:
-    if (truth := TRUTHS.get(cells.get(column, "").lower())) is None:
+    if (truth := TRUTHS.get(plain_number(cells.get(column, "").lower()))) is None:
         raise ValueError(f"{column} must be true or false, not {cells[column]!r}")
     return truth
 
@@ -121,7 +125,7 @@ def _seconds(text: str, decimal_comma: bool) -> float:
 
 
 def _iterations(text: str) -> int:
-    if not (digits := re.fullmatch(r"([0-9]{0,18})(\.0)?", text)):
+    if not (digits := re.fullmatch(r"([0-9]{0,18})([.,]00?)?", text)):
         raise ValueError(f"iterations must be a whole number without separators, not {text!r}")
     return int(digits[1] or 0)
 
