@@ -16,6 +16,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from dss.accounts.models import Tally
+from dss.database import locks
 from dss.pages.formatting import counted, in_bytes
 
 # About what a trial's row and its index entries take.
@@ -48,7 +49,7 @@ def check_storage(owner: User | None, more_bytes: int) -> None:
     """Call it in the transaction that stores them."""
     if not owner:
         return
-    _lock(owner)
+    locks.keep(owner)  # or two requests at once could each take the last of the room
     used, most = stored_bytes(owner), settings.PIVOTLAB_USER_STORAGE_BYTES
     if more_bytes > 0 and used + more_bytes > most:
         raise LimitError(
@@ -79,9 +80,9 @@ def count_upload(owner: User | None) -> None:
 def count(what: str, who: str, most: int) -> None:
     """Count one more in the hour that began with the first, or refuse it."""
     now = timezone.now()
+    locks.delete(Tally.objects.filter(until__lte=now))
     with transaction.atomic():
-        Tally.objects.filter(until__lte=now).delete()
-        tally, _ = Tally.objects.get_or_create(
+        tally, _ = Tally.objects.select_for_update().get_or_create(
             what=what, who=who, defaults={"until": now + timedelta(hours=1)}
         )
         allowed = Tally.objects.filter(pk=tally.pk, count__lt=most).update(count=F("count") + 1)
@@ -94,8 +95,3 @@ def client_address(request: HttpRequest) -> str:
     """A proxy adds the address that it saw last; whatever comes before is the client's claim."""
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.PIVOTLAB_BEHIND_PROXY else ""
     return forwarded.rpartition(",")[2].strip()[:45] or request.META.get("REMOTE_ADDR", "")
-
-
-def _lock(owner: User) -> None:
-    """Or two requests at once could each take the last of the room."""
-    User.objects.select_for_update(no_key=True).filter(pk=owner.pk).exists()

@@ -12,6 +12,7 @@ from django.urls import reverse
 from dss.accounts import limits
 from dss.accounts.models import SetupLink
 from dss.accounts.signals import account_deleted
+from dss.database import locks
 from dss.pages.formatting import in_bytes
 
 logger = logging.getLogger(__name__)
@@ -47,12 +48,16 @@ def usage(user: User) -> dict[str, str]:
 @transaction.atomic
 def delete_account(user: User) -> None:
     """Everything that the person owns goes too. Workers notice that their claims are gone."""
-    logger.info("User %s is deleting their account", user.pk)
-    list(user.runs.active().select_for_update())  # runs before their trials, as workers lock them
+    logger.info("The account of user %s is being deleted", user.pk)
+    locks.delete(User.objects.filter(pk=user.pk))
     for record in (AccessAttempt, AccessFailureLog, AccessLog):
         record.objects.filter(username=user.username).delete()
-    user.delete()
     account_deleted.send(User)
+
+
+def lift_pause(user: User) -> None:
+    """Forget the wrong passwords, which were wrong for a password that is no longer theirs."""
+    AccessAttempt.objects.filter(username=user.username).delete()
 
 
 def _has_administrator() -> bool:

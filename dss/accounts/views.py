@@ -71,7 +71,13 @@ def delete(request: Request) -> HttpResponse:
     return redirect("home")
 
 
-class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
+class LiftsPause:
+    def form_valid(self, form: Any) -> HttpResponse:
+        services.lift_pause(form.user)
+        return super().form_valid(form)  # type: ignore[misc]
+
+
+class ChangePassword(LiftsPause, SuccessMessageMixin, auth_views.PasswordChangeView):
     template_name = "accounts/password_change.html"
     success_url = reverse_lazy("account")
     success_message = "Your password is changed."
@@ -93,7 +99,7 @@ class ResetSent(SaysWhereLinksGo, auth_views.PasswordResetDoneView):  # type: ig
     template_name = "accounts/password_reset_sent.html"
 
 
-class Reset(SuccessMessageMixin, auth_views.PasswordResetConfirmView):
+class Reset(LiftsPause, SuccessMessageMixin, auth_views.PasswordResetConfirmView):
     template_name = "accounts/password_reset_confirm.html"
     success_url = reverse_lazy("login")
     success_message = "Your password is set. Sign in with it."

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.db.models import Model, QuerySet
 from django.forms import ModelForm
 from django.http import HttpRequest, HttpResponse
@@ -17,6 +18,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from django.utils.http import urlencode
 
+from dss.database import locks
 from dss.learning import tasks
 from dss.pages.formatting import counted
 
@@ -69,6 +71,12 @@ class RecordAdmin(admin.ModelAdmin):
         # A worker may be writing the other fields.
         obj.save(update_fields=form.changed_data if change else None)
 
+    def delete_model(self, request: HttpRequest, obj: Model) -> None:
+        self.delete_queryset(request, self.model.objects.filter(pk=obj.pk))
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        locks.delete(queryset)
+
     def route(self, pattern: str, view: Callable[..., Any], name: str) -> URLPattern:
         return path(pattern, self.admin_site.admin_view(view), name=self._page_name(name))
 
@@ -104,8 +112,14 @@ class ExcludableAdmin(RecordAdmin):
         if form.has_changed():
             tasks.retrain.enqueue(tasks.WHOLE)
 
+    @transaction.atomic
+    def set_excluded(self, rows: QuerySet[Any], excluded: bool) -> int:
+        plain = self.model.objects.filter(pk__in=rows.values("pk"))
+        locks.lock(plain)
+        return plain.update(excluded=excluded)
+
     def _mark(self, request: HttpRequest, chosen: QuerySet[Any], excluded: bool) -> None:
-        changed = chosen.filter(excluded=not excluded).update(excluded=excluded)
+        changed = self.set_excluded(chosen.filter(excluded=not excluded), excluded)
         done = "Excluded" if excluded else "Restored"
         text = f"{done} {counted(changed, str(self.opts.verbose_name))}."
         if changed:

@@ -1,9 +1,11 @@
 """Problems, runs, trials and machines."""
 
+from contextlib import suppress
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect
@@ -12,6 +14,7 @@ from django.urls import URLPattern
 from dss.administration.base import ExcludableAdmin, RecordAdmin, list_link
 from dss.administration.campaigns import CHOSEN_PROBLEMS
 from dss.advice.models import Profile
+from dss.database import locks
 from dss.learning import tasks
 from dss.learning.exchange import rows
 from dss.learning.exchange.exporting import export_csv
@@ -27,6 +30,8 @@ from dss.runs.services import cancel_run
 from solver import Status
 from solver.catalogue import STEPS
 from solver.racing.measurement import ANSWERS, FIGURES
+
+RUNS_AT_A_TIME = 20
 
 
 def choice_filter(field: str, label: str, labels: dict[str, str]) -> type[admin.SimpleListFilter]:
@@ -57,9 +62,6 @@ class ParentAdmin(RecordAdmin):
         # Django would load and list every trial.
         names = [f"{one}, with all its trials" for one in objs]
         return names, {self.opts.verbose_name_plural: len(names)}, set(), []
-
-    def delete_model(self, request: HttpRequest, obj: Any) -> None:
-        self.delete_queryset(request, self.model.objects.filter(pk=obj.pk))
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
         super().delete_queryset(request, queryset)
@@ -138,7 +140,8 @@ class RunAdmin(ParentAdmin, ExcludableAdmin):
     def cancel(self, request: HttpRequest, chosen: QuerySet[Run]) -> None:
         active = list(Run.objects.active().filter(pk__in=chosen))
         for run in active:
-            cancel_run(run)
+            with suppress(Run.DoesNotExist):
+                cancel_run(run)
         self.message_user(request, f"Cancelled {counted(len(active), 'run')}.")
 
 
@@ -185,6 +188,17 @@ class TrialAdmin(ExcludableAdmin):
             return queryset, False
         named = Q(problem__name__icontains=term) | Q(owner__username__icontains=term)
         return queryset.filter(run__in=Run.objects.filter(named).values("pk")), False
+
+    def set_excluded(self, rows: QuerySet[Trial], excluded: bool) -> int:
+        """A few runs at a time, so that even the whole history keeps no worker waiting."""
+        runs = list(rows.order_by("run_id").values_list("run_id", flat=True).distinct())
+        changed = 0
+        for start in range(0, len(runs), RUNS_AT_A_TIME):
+            with transaction.atomic():
+                locked = locks.lock(Run.objects.filter(pk__in=runs[start : start + RUNS_AT_A_TIME]))
+                changed += rows.filter(run__in=locked).update(excluded=excluded)
+            locks.give_way()
+        return changed
 
     def get_urls(self) -> list[URLPattern]:
         return [

@@ -8,7 +8,8 @@ import solver
 from dss.advice.models import Profile
 from dss.advice.tasks import probe_problem
 from dss.problems.models import Problem
-from recommender.features import FEATURES
+from recommender.features import FEATURES, SIZE_FEATURES
+from solver.problem import DENSE_CELLS, DENSE_SHARE
 
 # Before a stored problem's id, in the model's keys. No key of the starter history starts so.
 SITE_KEY = "site:"
@@ -16,14 +17,17 @@ SITE_KEY = "site:"
 INLINE_ENTRIES = 10_000
 
 
-def store(problem: Problem, content: solver.Problem, **signal: Any) -> Profile:
-    if content.maximize != problem.maximize:
-        content = replace(content, maximize=bool(problem.maximize))
-    described = {
-        "key": f"{'max' if problem.maximize else 'min'}-{problem.digest[:20]}",
-        "features": recommender.features_of(content, probe=_is_tiny(problem)),
-        "dense": content.is_dense,
-    }
+def store(problem: Problem, content: solver.Problem | None, **signal: Any) -> Profile:
+    """Without the content only the sizes are known, until a worker has probed it."""
+    if content:
+        if content.maximize != problem.maximize:
+            content = replace(content, maximize=bool(problem.maximize))
+        features, dense = recommender.features_of(content, _is_tiny(problem)), content.is_dense
+    else:
+        features = {name: float(getattr(problem, name)) for name in SIZE_FEATURES}
+        dense = problem.density >= DENSE_SHARE and problem.rows * problem.columns >= DENSE_CELLS
+    key = f"{'max' if problem.maximize else 'min'}-{problem.digest[:20]}"
+    described = {"key": key, "features": features, "dense": dense}
     profile = Profile.objects.update_or_create(problem=problem, defaults=described)[0]
     if not _is_tiny(problem):
         probe_problem.enqueue(problem.pk, problem.owner_id)
@@ -32,7 +36,8 @@ def store(problem: Problem, content: solver.Problem, **signal: Any) -> Profile:
 
 def stored_profile(problem: Problem) -> Profile:
     """As it is, even if some features are missing."""
-    return Profile.objects.filter(problem=problem).first() or store(problem, problem.load())
+    stored = Profile.objects.filter(problem=problem).first()
+    return stored or store(problem, None if problem.is_heavy else problem.load())
 
 
 def profile_of(problem: Problem) -> Profile:
@@ -66,4 +71,4 @@ def _is_complete(profile: Profile) -> bool:
 
 
 def _is_tiny(problem: Problem) -> bool:
-    return problem.rows + problem.columns + problem.nonzeros <= INLINE_ENTRIES
+    return problem.entries <= INLINE_ENTRIES

@@ -8,6 +8,7 @@ from django.db import transaction
 from dss.answers import changes, tasks
 from dss.answers.analysis import FullAnswer
 from dss.answers.models import Analysis, Change, WhatIf
+from dss.database import locks
 from dss.runs.models import Run
 from dss.runs.services import stored_result
 from solver import Status
@@ -69,9 +70,10 @@ def ask_what_if(run: Run, change: str, name: str, value: float | None) -> WhatIf
     if outcome["status"] != Status.TIME_LIMIT:
         what_if.outcome = outcome
     with transaction.atomic():
+        locks.keep(run)
         what_if.save()
-        if what_if.outcome is None:
-            tasks.solve_what_if.enqueue(what_if.pk, run.owner_id)
         old = run.what_ifs.values_list("pk", flat=True)[KEPT_WHAT_IFS:]
         WhatIf.objects.filter(pk__in=list(old)).delete()
+        if what_if.outcome is None:
+            tasks.solve_what_if.enqueue(what_if.pk, run.owner_id)
     return what_if

@@ -1,6 +1,5 @@
 """An answer as tables of arrays, so that only the rows on show become Python objects."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -70,14 +69,6 @@ class Table:
         found = [index for index in self.order.tolist() if wanted in self.names[index].casefold()]
         found.sort(key=lambda index: self.names[index].casefold() != wanted)
         return replace(self, order=np.array(found, dtype=np.intp))
-
-
-def finite(row: Row) -> Row:
-    """A row for JSON, which has neither infinity nor NaN."""
-    return {
-        field: None if isinstance(cell, float) and not math.isfinite(cell) else cell
-        for field, cell in row.items()
-    }
 
 
 def tables_of(problem: Problem, result: Result, found: Arrays) -> dict[str, Table]:

@@ -45,7 +45,11 @@ def store_analysis(
 
 def _still_stands(run: Run, result: solver.Result) -> bool:
     """Whether no exact answer has replaced this one. Call it in the transaction that stores."""
-    return Run.objects.select_for_update().filter(pk=run.pk, proof=result.proof or "").exists()
+    return (
+        Run.objects.select_for_update(no_key=True)
+        .filter(pk=run.pk, proof=result.proof or "")
+        .exists()
+    )
 
 
 def load_answer(run: Run, stored: Analysis) -> analysis.FullAnswer:

@@ -1,8 +1,8 @@
 from dataclasses import asdict
-from typing import Any, Literal
+from typing import Any
 
 from django.db import transaction
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from ninja import File, Form, Query, Router, Status, UploadedFile
 from ninja.errors import HttpError
 from ninja.pagination import paginate
@@ -10,15 +10,15 @@ from pydantic import PositiveInt
 
 from dss.advice.services import recommend
 from dss.api import schemas
-from dss.api.replies import Pages, later
+from dss.api.replies import Pages, ask_again, later, wait_while
 from dss.api.schemas import Message, ProblemOut, Text
-from dss.pages.http import Request, download, download_as_given
+from dss.pages.http import Request, download_as_given, download_file
 from dss.pictures.services import structure_of
 from dss.pictures.tasks import draw_structure
-from dss.problems import library, services
+from dss.problems import library, services, texts
 from dss.problems.models import Original, Problem
 from dss.problems.views import own_problem
-from solver import formats, racing
+from solver import racing
 
 router = Router(tags=["Problems"])
 
@@ -64,26 +64,30 @@ def change_problem(request: Request, pk: int, change: schemas.ProblemChange) -> 
 @router.delete("/{int:pk}", response={204: None}, url_name="problem")
 def delete_problem(request: Request, pk: int) -> Any:
     """Its runs, reports and share links go with it."""
-    own_problem(request, pk).delete()
+    services.delete(own_problem(request, pk))
     return Status(204, None)
 
 
-@router.get("/{int:pk}/model", url_name="model")
-def download_model(request: Request, pk: int, format: Literal["lp", "mps"] = "lp") -> HttpResponse:
+@router.get("/{int:pk}/model", response={200: None, 202: Message}, url_name="model")
+def download_model(
+    request: Request, pk: int, format: texts.Format = "lp", wait: bool = True
+) -> HttpResponseBase:
+    """A worker writes a large one. With `wait=false` the reply is 202 until it has."""
     problem = _ready(request, pk)
-    try:
-        text = formats.to_text(problem.load(), format)
-    except ValueError as error:
-        raise HttpError(400, str(error)) from error
-    return download(text, "text/plain; charset=utf-8", problem.name, format)
+    if not (file := texts.text_of(problem, format)) and wait:
+        wait_while(lambda: texts.is_being_written(problem, format))
+        file = texts.text_of(problem, format)
+    if not file:
+        return ask_again()
+    return download_file(file, "text/plain; charset=utf-8", problem.name, format)
 
 
 @router.get("/{int:pk}/original", url_name="original")
-def download_original(request: Request, pk: int) -> HttpResponse:
+def download_original(request: Request, pk: int) -> HttpResponseBase:
     """The file byte for byte as it was uploaded, or the text as it was typed."""
     if not (given := Original.objects.filter(problem=_ready(request, pk)).first()):
         raise HttpError(404, "This problem was stored without its original file.")
-    return download_as_given(bytes(given.content), given.file_name)
+    return download_as_given(given.open(), given.file_name)
 
 
 @router.get("/{int:pk}/recommendation", response=schemas.RecommendationOut, url_name="advice")

@@ -1,5 +1,8 @@
 """Replies that several routes share."""
 
+import threading
+import time
+from collections.abc import Callable
 from typing import Any
 
 from django.http import JsonResponse
@@ -7,11 +10,14 @@ from ninja import Field
 from ninja.errors import HttpError
 from ninja.pagination import LimitOffsetPagination
 
-from dss.answers.tables import Table, finite
+from dss.answers.tables import Table
 from dss.confirming.verdicts import Verdict
 from dss.jobs.queue import Task
 from dss.problems.models import Problem
 from dss.runs.models import Run
+
+LONGEST_WAIT_SECONDS = 600
+_waiting_room = threading.Semaphore(2)
 
 
 class Pages(LimitOffsetPagination):
@@ -22,8 +28,7 @@ class Pages(LimitOffsetPagination):
 
 def page_of_table(table: Table, page: Pages.Input, search: str) -> dict[str, Any]:
     found = table.matching(search)
-    rows = found[page.offset : page.offset + page.limit]
-    return {"items": [finite(row) for row in rows], "count": len(found)}
+    return {"items": found[page.offset : page.offset + page.limit], "count": len(found)}
 
 
 def later(task: Task, subject: Problem | Run) -> JsonResponse:
@@ -38,6 +43,18 @@ def later(task: Task, subject: Problem | Run) -> JsonResponse:
 def ask_again() -> JsonResponse:
     detail = {"detail": "A worker is making it. Ask again."}
     return JsonResponse(detail, status=202, headers={"Retry-After": "1"})
+
+
+def wait_while(is_being_made: Callable[[], bool]) -> None:
+    """Give a worker time, unless so many requests are waiting that pages would lack threads."""
+    if not _waiting_room.acquire(blocking=False):
+        return
+    try:
+        deadline = time.monotonic() + LONGEST_WAIT_SECONDS
+        while is_being_made() and time.monotonic() < deadline:
+            time.sleep(0.2)
+    finally:
+        _waiting_room.release()
 
 
 def require_ended(run: Run) -> Run:

@@ -6,13 +6,16 @@ from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from ninja import NinjaAPI, Swagger, errors
+from ninja.renderers import JSONRenderer
 from ninja.security import HttpBearer
 
 import solver
 from dss.accounts.limits import LimitError
 from dss.api import answers, comparisons, confirmations, plans, problems, runs
+from dss.api.middleware import NOTHING
 from dss.api.models import Token
 from dss.api.schemas import Method
+from dss.pages.json import strict_json
 from solver.catalogue import STEPS, takes
 from solver.formats.sheets import SeveralModelsError
 
@@ -22,6 +25,11 @@ class BearerToken(HttpBearer):
         if owner := Token.owner_of(token.strip()):
             request.user = owner
         return owner
+
+
+class StrictRenderer(JSONRenderer):
+    def render(self, request: HttpRequest, data: Any, *, response_status: int) -> str:
+        return strict_json(data, cls=self.encoder_class)
 
 
 class LocalDocs(Swagger):
@@ -40,6 +48,7 @@ api = NinjaAPI(
     urls_namespace="api",
     auth=BearerToken(),
     docs=LocalDocs(),
+    renderer=StrictRenderer(),
 )
 api.add_router("/problems", problems.router)
 api.add_router("/runs", runs.router)
@@ -82,7 +91,7 @@ def _no_token(request: HttpRequest, error: Exception) -> HttpResponse:
 
 @api.exception_handler(Http404)
 def _absent(request: HttpRequest, error: Exception) -> HttpResponse:
-    return _refusal(request, 404, "You have nothing with this id.")
+    return _refusal(request, 404, NOTHING)
 
 
 @api.exception_handler(solver.ReadError)

@@ -1,13 +1,16 @@
 """Starting and cancelling the runs of a campaign."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from django.db import transaction
 
 import solver
 from dss.advice.services import rank
 from dss.campaigns.models import Campaign
+from dss.database import locks
 from dss.problems.models import Problem
+from dss.runs.models import Run
 from dss.runs.services import cancel_run, start_run
 from recommender import Recommendation
 
@@ -23,9 +26,10 @@ def start_runs(campaign_id: int, cancelled: Callable[[], bool]) -> None:
         ranked = _ranked(campaign, problem)  # before the lock, since it may have to fit a model
         chosen = [one.combination for one in ranked]
         with transaction.atomic():
-            if cancelled() or not going.select_for_update().exists():
+            if cancelled() or not going.select_for_update(no_key=True).exists():
                 return
-            if not campaign.runs.filter(problem=problem).exists():
+            is_there = locks.lock(Problem.objects.filter(pk=problem.pk))
+            if is_there and not campaign.runs.filter(problem=problem).exists():
                 run = start_run(
                     None, problem, chosen, campaign.mode, campaign.time_limit, predicted=ranked
                 )
@@ -35,7 +39,8 @@ def start_runs(campaign_id: int, cancelled: Callable[[], bool]) -> None:
 def cancel(campaign: Campaign) -> None:
     Campaign.objects.filter(pk=campaign.pk).update(cancelled=True)
     for run in campaign.runs.all():
-        cancel_run(run)
+        with suppress(Run.DoesNotExist):
+            cancel_run(run)
 
 
 def _ranked(campaign: Campaign, problem: Problem) -> list[Recommendation]:

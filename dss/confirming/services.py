@@ -6,6 +6,7 @@ from django.db import transaction
 from dss.confirming.models import Confirmation
 from dss.confirming.tasks import confirm_exactly
 from dss.confirming.verdicts import OLDER_CHECK, Claim, Verdict
+from dss.database import locks
 from dss.runs.models import Run
 from dss.runs.services import check_time_limit, patience
 
@@ -29,7 +30,7 @@ def verdict_of(run: Run) -> Verdict | None:
 def confirm(run: Run, time_limit: float | None = None) -> Confirmation:
     """Ask a worker, unless one has been asked or has succeeded. Raises ValidationError."""
     time_limit = patience(run) if time_limit is None else check_time_limit(time_limit)
-    run = Run.objects.select_for_update().get(pk=run.pk)
+    run = Run.objects.select_for_update(no_key=True).get(pk=run.pk)
     if run.is_active or not run.outcome:
         raise ValidationError("Only a run that has ended with an answer can be confirmed.")
     if (earlier := confirmation_of(run)) and earlier.state != "failed":
@@ -45,7 +46,7 @@ def confirm(run: Run, time_limit: float | None = None) -> Confirmation:
 @transaction.atomic
 def cancel(run: Run) -> None:
     """Drop a confirmation that has not succeeded. Its worker notices that its claim is gone."""
-    Run.objects.select_for_update().filter(pk=run.pk).exists()  # as the worker does, to store it
+    locks.keep(run)
     if (asked := confirmation_of(run)) and asked.state != "done":
+        Confirmation.objects.filter(pk=asked.pk).delete()
         confirm_exactly.cancel(asked.pk)
-        asked.delete()

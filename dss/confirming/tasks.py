@@ -54,7 +54,7 @@ def _replace_answer(asked: Confirmation, problem: solver.Problem, result: solver
     fraction = "" if result.exact_objective is None else fraction_text(result.exact_objective)
     claim = Claim(result.status.value, result.objective)
     with transaction.atomic():
-        run = Run.objects.select_for_update().filter(pk=asked.run_id).first()
+        run = Run.objects.select_for_update(no_key=True).filter(pk=asked.run_id).first()
         if not run or not _waiting(asked.pk).update(status=claim.status, fraction=fraction):
             return
         doubted = not run.proof or claim.differs_from(asked.earlier)

@@ -1,11 +1,9 @@
 """Bringing the database up to date, and other steps that commands take with it."""
 
-import fcntl
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.db import Error as DatabaseError
 from django.db import connection
@@ -13,9 +11,9 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
-logger = logging.getLogger(__name__)
+from dss.database import locks
 
-MIGRATION_LOCK = 0x7069766F  # any number that is the same on every machine
+logger = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -28,7 +26,9 @@ def refusing(what: str) -> Iterator[None]:
 
 
 def migrate() -> None:
-    with refusing("the database cannot be used"), _one_at_a_time():
+    """Servers and workers that start together take turns, so that only the first migrates."""
+    with refusing("the database cannot be used"), locks.one_at_a_time("migration"):
+        _refuse_other_encodings()
         refuse_newer(connection, "the database")
         if is_behind(connection):
             logger.info("Bringing the database up to date")
@@ -47,15 +47,16 @@ def refuse_newer(database: BaseDatabaseWrapper, name: str) -> None:
         raise CommandError(message, returncode=2)
 
 
-@contextmanager
-def _one_at_a_time() -> Iterator[None]:
-    """Servers and workers that start together must not both migrate."""
-    with (settings.PIVOTLAB_HOME / "migration.lock").open("w") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
-        try:
-            yield
-        finally:
-            connection.close()  # which releases the advisory lock
+def _refuse_other_encodings() -> None:
+    if connection.vendor != "postgresql":
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SHOW server_encoding")
+        [encoding] = cursor.fetchone()
+    if encoding != "UTF8":
+        raise CommandError(
+            f"the database has the encoding {encoding}, and PivotLab needs UTF8. Make another with "
+            "`createdb --encoding=UTF8 --template=template0`, and move any data there with "
+            "`pivotlab backup` and `pivotlab restore`",
+            returncode=2,
+        )

@@ -16,8 +16,9 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from django.conf import settings
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error as DatabaseError
-from django.db import InterfaceError, OperationalError, connection
+from django.db import IntegrityError, InterfaceError, OperationalError, connection
 from django.db.models import Expression, F, QuerySet
 from django.db.models.functions import Now
 
@@ -63,6 +64,20 @@ def held(row: Row) -> QuerySet[Row]:
     return _rows(row).filter(state=State.RUNNING, holder=row.holder)
 
 
+def note_failure(row: Leased, error: Exception) -> str:
+    """Log why an attempt failed, and give the cause as text.
+
+    Work may lose its subject to a deletion at any moment. That is no fault, and the next attempt
+    will find nothing to do.
+    """
+    cause = f"{type(error).__name__}: {error}".replace("\0", "")
+    if row.attempts == 1 and isinstance(error, ObjectDoesNotExist | IntegrityError):
+        logger.warning("What %s works on seems to have been deleted: %s", row, cause)
+    else:
+        logger.error("Attempt %s at %s failed", row.attempts, row, exc_info=error)
+    return cause
+
+
 def retry_or(give_up: Callable[[Row, str], None], row: Row, cause: str) -> None:
     if row.attempts >= MAX_ATTEMPTS:
         logger.error("Giving up on %s: %s", row, cause)
@@ -82,8 +97,10 @@ def held_by(rows: QuerySet[Row], prefix: str) -> QuerySet[Row]:
 
 
 def hand_back(rows: QuerySet[Row], prefix: str) -> None:
-    """Free what a cluster held when it was stopped on purpose."""
-    held_by(rows, prefix).update(state=State.PENDING, attempts=F("attempts") - 1, **RELEASED)
+    """Free what a cluster held when it was stopped on purpose. A row at a time needs no locks."""
+    taken = held_by(rows, prefix)
+    for pk in list(taken.values_list("pk", flat=True)):
+        taken.filter(pk=pk).update(state=State.PENDING, attempts=F("attempts") - 1, **RELEASED)
 
 
 def patiently(step: Callable[[], Outcome]) -> Outcome:

@@ -5,7 +5,6 @@ the database for what to do. An app declares kinds of job in its `tasks` module 
 job can run more than once, so it must be safe to repeat.
 """
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -20,8 +19,6 @@ from django_q.tasks import async_task
 from dss.jobs import leases
 from dss.jobs.models import Job, State
 
-logger = logging.getLogger(__name__)
-
 Work = Callable[[int, Callable[[], bool]], None]  # given the subject and a test for cancellation
 OnFailure = Callable[[int, str], None]  # given the subject and the cause
 
@@ -35,7 +32,8 @@ class Task:
     def enqueue(self, subject: int, owner_id: int | None = None) -> None:
         """Ask for the work, in its owner's turn, unless it is already waiting or under way."""
         with transaction.atomic():
-            self._job(subject).filter(state=State.FAILED).delete()
+            failed = self._job(subject).filter(state=State.FAILED)
+            failed.update(state=State.PENDING, attempts=0, error="")
             Job.objects.get_or_create(
                 kind=self.kind, subject=subject, defaults={"owner_id": owner_id}
             )
@@ -76,8 +74,7 @@ def do(job: Job) -> None:
         with leases.Keeper() as keeper, keeper.holding(job) as lost:
             _task_of(job).work(job.subject, lost)
     except Exception as error:
-        logger.exception("The job %s failed in attempt %s", job, job.attempts)
-        cause = f"{type(error).__name__}: {error}"
+        cause = leases.note_failure(job, error)
         leases.patiently(lambda: leases.retry_or(give_up, job, cause))
     else:
         leases.patiently(lambda: leases.held(job).delete())
@@ -85,10 +82,11 @@ def do(job: Job) -> None:
 
 @transaction.atomic
 def give_up(job: Job, cause: str) -> None:
-    failed = leases.held(job).update(state=State.FAILED, error=cause, **leases.RELEASED)
     autodiscover_modules("tasks")
-    if failed and job.kind in _tasks and (on_failure := _tasks[job.kind].on_failure):
-        on_failure(job.subject, cause)
+    if job.kind in _tasks and (on_failure := _tasks[job.kind].on_failure):
+        on_failure(job.subject, cause)  # first, since a job is locked after its subject
+    if not leases.held(job).update(state=State.FAILED, error=cause, **leases.RELEASED):
+        transaction.set_rollback(True)
 
 
 def _task_of(job: Job) -> Task:

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 import recommender
 from dss.advice.models import ModelVersion
+from dss.database import locks
 from dss.learning import trials
 from dss.learning.models import Evaluation
 from dss.runs import recording
@@ -49,7 +50,8 @@ def retrain() -> ModelVersion:
     if wins:
         _replace(rival, version)
     kept = list(ModelVersion.objects.values_list("pk", flat=True)[:KEPT_VERSIONS])
-    ModelVersion.objects.filter(active=False).exclude(cutoff=None).exclude(pk__in=kept).delete()
+    old = ModelVersion.objects.filter(active=False).exclude(cutoff=None).exclude(pk__in=kept)
+    locks.delete(old.defer("content"))
     return version
 
 
@@ -66,7 +68,7 @@ def fault_of(version: ModelVersion) -> str:
 
 @transaction.atomic
 def activate(version: ModelVersion) -> None:
-    list(ModelVersion.objects.select_for_update().order_by("pk").values_list("pk"))
+    locks.lock(ModelVersion.objects.all())
     ModelVersion.objects.filter(active=True).update(active=False)
     ModelVersion.objects.filter(pk=version.pk).update(active=True)
     version.active = True

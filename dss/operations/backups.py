@@ -21,8 +21,9 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transac
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.utils import ConnectionHandler
 
-from dss.database import migrating
+from dss.database import locks, migrating
 from dss.database.inserts import insert_statement
+from dss.database.text import storable
 from dss.jobs import leases
 from dss.jobs.models import Leased
 
@@ -58,6 +59,7 @@ def restore(path: Path, scratch: Path) -> None:
         if is_behind:
             _migrate(draft)
         with _opened(draft), transaction.atomic():
+            locks.lock_tables(_tables())
             _replace_rows(FILE, DEFAULT_DB_ALIAS)
             for model in _models():
                 if issubclass(model, Leased):
@@ -113,11 +115,14 @@ def _models() -> list[type[models.Model]]:
     ]
 
 
+def _tables() -> list[str]:
+    return [model._meta.db_table for model in _models()]
+
+
 def _replace_rows(source: str, target: str) -> None:
     into = connections[target]
-    tables = [model._meta.db_table for model in _models()]
     with transaction.atomic(target), into.cursor() as cursor:
-        for statement in into.ops.sql_flush(no_style(), tables):
+        for statement in into.ops.sql_flush(no_style(), _tables()):
             cursor.execute(statement)
         for model in _models():
             _copy(model, source, into)
@@ -132,7 +137,10 @@ def _copy(model: type[models.Model], source: str, into: BaseDatabaseWrapper) -> 
     size = 1 if any(isinstance(field, models.BinaryField) for field in fields) else BATCH_ROWS
     names = [field.attname for field in fields]
     rows = (
-        [field.get_db_prep_save(value, into) for field, value in zip(fields, row, strict=True)]
+        [
+            one.get_db_prep_save(storable(value), into)
+            for one, value in zip(fields, row, strict=True)
+        ]
         for row in model._base_manager.using(source).order_by().values_list(*names).iterator(size)
     )
     with into.cursor() as cursor:

@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+import io
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from functools import partial
+from typing import IO, Any, TypeVar
 
 from django.contrib.auth.models import User
 from django.core.paginator import Page, Paginator
-from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, QueryDict, StreamingHttpResponse
+from django.db.models import Model, QuerySet
+from django.http import (
+    HttpRequest,
+    HttpResponse,
+    HttpResponseBase,
+    QueryDict,
+    StreamingHttpResponse,
+)
+from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from django_htmx.middleware import HtmxDetails
 
 PAGE_SIZE = 50
+BLOCK_BYTES = 1 << 20
+
+Row = TypeVar("Row", bound=Model)
 
 
 class Request(HttpRequest):
@@ -21,6 +33,22 @@ class Request(HttpRequest):
 
     user: User
     htmx: HtmxDetails
+
+
+def find(request: HttpRequest, rows: type[Row] | QuerySet[Row], **conditions: Any) -> Row:
+    """What a request is about, or a 404. So it is too if someone deletes it during the request."""
+    row = get_object_or_404(rows, **conditions)
+    subjects(request).append(row)
+    return row
+
+
+def subjects(request: HttpRequest) -> list[Model]:
+    """What `find` has found for this request."""
+    return vars(request).setdefault("subjects", [])
+
+
+def is_for_api(request: HttpRequest) -> bool:
+    return request.path_info.startswith("/api/")
 
 
 def page_of(request: HttpRequest, items: Sequence[Any] | QuerySet[Any]) -> Page[Any]:
@@ -32,11 +60,26 @@ def download(content: bytes | str, content_type: str, title: str, suffix: str) -
     return HttpResponse(content, content_type, headers=_attachment(title, suffix))
 
 
-def download_as_given(content: bytes, file_name: str) -> HttpResponse:
+def download_file(file: IO[bytes], content_type: str, title: str, suffix: str) -> HttpResponseBase:
+    """As `download`, for a file of any size."""
+    return _sent(file, content_type, _attachment(title, suffix))
+
+
+def download_as_given(file: IO[bytes], file_name: str) -> HttpResponseBase:
     """Someone's own file, which a browser must save and never show."""
     name = re.sub(r"[^\w.-]+", "-", file_name)[-120:].strip("-.") or "pivotlab"
     headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return HttpResponse(content, "application/octet-stream", headers=headers)
+    return _sent(file, "application/octet-stream", headers)
+
+
+def _sent(file: IO[bytes], content_type: str, headers: dict[str, Any]) -> HttpResponseBase:
+    """Not a FileResponse, whose file the server would read in the thread that all clients share."""
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    if size <= BLOCK_BYTES:
+        return HttpResponse(file.read(), content_type, headers=headers)
+    blocks = iter(partial(file.read, BLOCK_BYTES), b"")
+    return StreamingHttpResponse(blocks, content_type, headers=headers | {"Content-Length": size})
 
 
 def streamed_csv(chunks: Iterable[bytes], title: str) -> StreamingHttpResponse:

@@ -78,7 +78,7 @@ def as_csv(plan: Plan) -> StreamingHttpResponse:
 
 
 def _original(subject: Plan | Run) -> bytes:
-    return bytes(Original.objects.get(problem=subject.problem).content)
+    return Original.objects.get(problem=subject.problem).open().read()
 
 
 def _rows(table: Table) -> Iterator[Sequence[Any]]:

@@ -10,6 +10,7 @@ from django.http import HttpResponse
 from dss.accounts.limits import LimitError, check_storage
 from dss.answers import changes
 from dss.answers.services import KEPT_WHAT_IFS
+from dss.database import locks
 from dss.plans import downloads, tasks
 from dss.plans.models import Download, Plan
 from dss.problems.models import LOST_MARKS, Problem
@@ -45,13 +46,14 @@ def ask_what_if(plan: Plan, change: str, name: str, value: float | None) -> Plan
     }
     asked = _enqueue(Plan(base=base, change=change, name=name, before=before, value=value, **kept))
     old = base.what_ifs.values_list("pk", flat=True)[KEPT_WHAT_IFS:]
-    Plan.objects.filter(pk__in=list(old)).delete()
+    locks.delete(Plan.objects.filter(pk__in=list(old)))
     return asked
 
 
 @transaction.atomic
 def _enqueue(plan: Plan) -> Plan:
     check_storage(plan.owner, NUMBER_BYTES * (plan.problem.rows + plan.problem.columns))
+    locks.keep(plan.problem)
     if Plan.objects.active().filter(owner=plan.owner).count() >= WAITING_PLANS:
         raise LimitError(
             f"You can have {WAITING_PLANS} searches under way. Stop one, or wait for one to finish."

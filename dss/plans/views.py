@@ -4,14 +4,14 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from dss.answers.forms import WhatIfForm
 from dss.answers.views import SUGGESTED_NAMES, table_context
-from dss.pages.http import Request, posted
+from dss.pages.http import Request, find, posted
 from dss.plans import contents, downloads, services
 from dss.plans.models import Plan
 from dss.problems.views import own_problem
@@ -21,7 +21,7 @@ from dss.runs.views import NOT_SECONDS, own_run
 
 
 def own_plan(request: Request, pk: int) -> Plan:
-    return get_object_or_404(Plan.objects.select_related("problem"), pk=pk, owner=request.user)
+    return find(request, Plan.objects.select_related("problem"), pk=pk, owner=request.user)
 
 
 def _refused(request: Request, error: ValidationError, back: Any) -> HttpResponse:

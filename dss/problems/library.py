@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from dss.database import locks
 from dss.problems.models import Problem, Tag
 from dss.problems.signals import problem_renamed
 
@@ -40,6 +41,7 @@ def find(owner: User, search: str = "", tag: str = "") -> QuerySet[Problem]:
 @transaction.atomic
 def describe(problem: Problem, name: str | None, tags: Iterable[str] | None) -> None:
     """Rename and tag a problem, or raise ValidationError. None leaves that part as it is."""
+    locks.keep(problem)
     if tags is not None:
         names = {_tidy(tag).casefold() for tag in tags} - {""}
         if len(names) > MOST_TAGS or any(len(tag) > Tag.LONGEST or "," in tag for tag in names):
@@ -54,4 +56,5 @@ def describe(problem: Problem, name: str | None, tags: Iterable[str] | None) -> 
             raise ValidationError("A name has from 1 to 255 characters.")
         problem.name = name
         problem.save(update_fields=["name"])
+        problem.texts.all().delete()
         problem_renamed.send(Problem, problem=problem)

@@ -1,4 +1,5 @@
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -9,12 +10,16 @@ from django.db import models
 from django.urls import reverse
 
 import solver
+from dss.database.text import storable
+from dss.problems.blobs import Stored
 from solver import formats
+from solver.formats.npz import read_npz, read_outline
 from solver.problem import tells_of_relaxing, without_relaxation_warning
 
 # What is stored has passed the limits once, and must stay readable if they are lowered.
 _NO_LIMITS = formats.Limits(*[1 << 62] * 4)
 SMALL_ENTRIES = 100_000
+HEAVY_NONZEROS = 1_000_000
 # Beyond these orders of magnitude, between coefficients and from one, tolerances start to bite.
 WIDEST_ORDERS, FARTHEST_ORDERS = 6, 9
 LOST_MARKS = (
@@ -92,9 +97,18 @@ class Problem(models.Model):
         return self.nonzeros / max(1, self.rows * self.columns)
 
     @property
+    def entries(self) -> int:
+        return self.rows + self.columns + self.nonzeros
+
+    @property
     def is_small(self) -> bool:
-        """Whether a page can afford to load it."""
-        return self.rows + self.columns + self.nonzeros <= SMALL_ENTRIES
+        """Whether a page can afford to load it and work on it."""
+        return self.entries <= SMALL_ENTRIES
+
+    @property
+    def is_heavy(self) -> bool:
+        """Whether its matrix is best kept out of the web server altogether."""
+        return self.nonzeros > HEAVY_NONZEROS
 
     @property
     def scaling_warning(self) -> str:
@@ -113,7 +127,15 @@ class Problem(models.Model):
 
     def load(self) -> solver.Problem:
         """The problem for the solver. It is shared within the process: do not change it."""
-        return _load(self.pk, self.digest, self.name, bool(self.maximize), tuple(self.warnings))
+        return self._load(read_npz)
+
+    def outline(self) -> solver.Problem:
+        """As `load`, for names, costs and bounds alone: the matrix may have been left out."""
+        return self._load(read_outline if self.is_heavy else read_npz)
+
+    def _load(self, read: Callable[..., solver.Problem]) -> solver.Problem:
+        warnings = tuple(self.warnings)
+        return _load(read, self.pk, self.digest, self.name, bool(self.maximize), warnings)
 
 
 class TagQuerySet(models.QuerySet["Tag"]):
@@ -137,34 +159,64 @@ class Tag(models.Model):
         return self.name
 
 
-class ProblemFile(models.Model):
-    """A problem's bytes, in a table of their own so that lists of problems stay light."""
+class ProblemFile(Stored):
+    """The upload until it is read, and then .npz. It is apart so that lists stay light."""
 
     problem = models.OneToOneField(Problem, models.CASCADE, primary_key=True, related_name="file")
-    content = models.BinaryField(help_text="The upload until it is read, and then .npz.")
     typed = models.TextField(blank=True, help_text="A typed model, with its comments.")
 
     def __str__(self) -> str:
         return f"File of problem {self.pk}"
 
 
-class Original(models.Model):
+class Original(Stored):
     """A model byte for byte as it was given, with all that reading it leaves out."""
 
     problem = models.OneToOneField(
         Problem, models.CASCADE, primary_key=True, related_name="original"
     )
     file_name = models.CharField(max_length=255)
-    content = models.BinaryField()
 
     def __str__(self) -> str:
         return f"Original of problem {self.pk}"
 
 
+class ModelText(Stored):
+    """A large problem as LP or MPS, from when it is asked for; see dss.problems.texts."""
+
+    problem = models.ForeignKey(Problem, models.CASCADE, related_name="texts", db_index=False)
+    format = models.CharField(max_length=3)
+    error = models.TextField(blank=True)
+    written_at = models.DateTimeField(null=True, help_text="Or when that failed.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["problem", "format"], name="one_text_each")]
+
+    def __str__(self) -> str:
+        return f"Problem {self.problem_id} as {self.format}"
+
+
 @lru_cache(maxsize=2)
 def _load(
-    pk: int, digest: str, name: str, maximize: bool, warnings: tuple[str, ...]
+    read: Callable[..., solver.Problem],
+    pk: int,
+    digest: str,
+    name: str,
+    maximize: bool,
+    warnings: tuple[str, ...],
 ) -> solver.Problem:
-    content = ProblemFile.objects.values_list("content", flat=True).get(pk=pk)
-    problem = formats.read_bytes(bytes(content), limits=_NO_LIMITS)
-    return replace(problem, name=name, maximize=maximize, warnings=list(warnings))
+    with ProblemFile.objects.defer("typed").get(pk=pk).open() as file:
+        problem = read(file, _NO_LIMITS)
+    return replace(
+        problem,
+        name=name,
+        maximize=maximize,
+        warnings=list(warnings),
+        given_row_names=_storable_names(problem.given_row_names),
+        given_column_names=_storable_names(problem.given_column_names),
+    )
+
+
+def _storable_names(names: Sequence[str] | None) -> Sequence[str] | None:
+    """Answers and what-ifs put a model's names into the database."""
+    return storable(list(names)) if names and "\0" in "".join(names) else names

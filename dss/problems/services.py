@@ -11,11 +11,12 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.files import File
-from django.core.files.base import ContentFile
 from django.db import transaction
 
 import solver
 from dss.accounts.limits import check_storage, count_upload
+from dss.database import locks
+from dss.database.text import storable
 from dss.problems import storage, tasks
 from dss.problems.models import Original, Problem, ProblemFile
 from dss.problems.signals import problem_stored
@@ -41,39 +42,49 @@ def create_from_file(
     If the owner is there to ask, a workbook with several models waits for `choose_sheet`.
     """
     count_upload(owner)
-    limits = storage.limits()
-    if file.size > limits.file_bytes:
+    if file.size > settings.PIVOTLAB_MAX_UPLOAD_BYTES:
         raise solver.ReadError(too_large())
-    data = file.read()
     problem = Problem(owner=owner, name=name, file_name=(file.name or "")[:255], maximize=maximize)
     problem.sheet = sheet
     try:
-        if content := _read_if_small(data, problem, limits):
+        if file.size <= INLINE_BYTES and (content := _read_small(data := file.read(), problem)):
             original = Original(file_name=problem.file_name, content=data)
             return storage.fill(problem, content, original)
     except SeveralModelsError as error:
         if not may_ask:
             raise
-        problem.status, problem.sheets = Problem.Status.CHOOSING, error.sheets
+        problem.status, problem.sheets = Problem.Status.CHOOSING, storable(error.sheets)
         problem.error = str(error)
-    problem.name = name or problem.file_name
-    problem.stored_bytes = len(data)
-    with transaction.atomic():
-        check_storage(owner, len(data))
-        problem.save()
-        ProblemFile.objects.create(problem=problem, content=data)
-        if not problem.sheets:
+    return _store_unread(problem, file, is_queued=not problem.sheets)
+
+
+def store_unread(owner: User | None, file: "File[Any]", name: str = "") -> Problem:
+    """Store a file as a problem with the status `reading`. The caller has `read_upload` read it."""
+    problem = Problem(owner=owner, name=storable(name), file_name=storable(file.name or "")[:255])
+    return _store_unread(problem, file, is_queued=False)
+
+
+def _store_unread(problem: Problem, file: Any, is_queued: bool) -> Problem:
+    problem.name = problem.name or problem.file_name
+    with storage.saving(problem, file, file.size) as fields:
+        ProblemFile.objects.create(problem=problem, **fields)
+        if is_queued:
             tasks.read_upload.enqueue(problem.pk, problem.owner_id)
     return problem
 
 
 def choose_sheet(waiting: Problem, sheet: str) -> Problem:
     """Read one model of a workbook that was waiting for the choice."""
-    file = ContentFile(bytes(waiting.file.content), waiting.file_name)
+    file = File(waiting.file.open(), waiting.file_name)
     name = "" if waiting.name == waiting.file_name else waiting.name
     chosen = create_from_file(waiting.owner, file, name, waiting.maximize, sheet)
-    waiting.delete()
+    delete(waiting)
     return chosen
+
+
+def delete(problem: Problem) -> None:
+    """Its runs and plans go too. Workers notice that their claims are gone."""
+    locks.delete(Problem.objects.filter(pk=problem.pk))
 
 
 def too_large() -> str:
@@ -81,9 +92,9 @@ def too_large() -> str:
     return f"the file is larger than the limit of {megabytes:g} MB"
 
 
-def _read_if_small(data: bytes, problem: Problem, limits: formats.Limits) -> solver.Problem | None:
-    if len(data) > INLINE_BYTES:
-        return None
+def _read_small(data: bytes, problem: Problem) -> solver.Problem | None:
+    """Nothing if it proves large once it is unpacked."""
+    limits = storage.limits()
     inline = replace(limits, unpacked_bytes=min(limits.unpacked_bytes, INLINE_BYTES))
     try:
         return formats.read_bytes(
@@ -114,21 +125,32 @@ def set_sense(problem: Problem, maximize: bool) -> Problem:
     """The problem with this sense: a copy if it has runs or plans, so that those stay true."""
     if problem.maximize == maximize:
         return problem
+    locks.keep(problem.owner, problem)
     if problem.runs.exists() or problem.plans.exists():
-        name = f"{problem.name[:240]} ({'maximized' if maximize else 'minimized'})"
-        copy = Problem(owner=problem.owner, name=name)
-        original = Original.objects.filter(problem=problem).first()
-        return storage.fill(copy, replace(problem.load(), maximize=maximize), original)
+        sense = "maximized" if maximize else "minimized"
+        problem = _copy(problem, f"{problem.name[:240]} ({sense})")
     problem.maximize = maximize
     problem.save(update_fields=["maximize"])
     ProblemFile.objects.filter(pk=problem.pk).update(typed="")  # it states the other sense
-    problem_stored.send(Problem, problem=problem, content=problem.load())
+    problem.texts.all().delete()
+    content = problem.load() if problem.is_small else None
+    problem_stored.send(Problem, problem=problem, content=content)
     return problem
 
 
+def _copy(problem: Problem, name: str) -> Problem:
+    check_storage(problem.owner, problem.stored_bytes)
+    copy = Problem.objects.get(pk=problem.pk)
+    copy.pk, copy.name = None, name
+    copy.save(force_insert=True)
+    ProblemFile.objects.create(problem=copy, **ProblemFile.objects.get(problem=problem).same_file)
+    if given := Original.objects.filter(problem=problem).first():
+        Original.objects.create(problem=copy, file_name=given.file_name, **given.same_file)
+    return copy
+
+
 def is_editable(problem: Problem) -> bool:
-    size = problem.rows + problem.columns + problem.nonzeros
-    return problem.is_ready and size <= EDITABLE_ENTRIES
+    return problem.is_ready and problem.entries <= EDITABLE_ENTRIES
 
 
 def editable_text(problem: Problem) -> str:

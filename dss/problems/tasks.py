@@ -4,8 +4,9 @@ from django.db import transaction
 
 import solver
 from dss.accounts.limits import LimitError
+from dss.database.text import storable
 from dss.jobs.queue import task
-from dss.problems import storage
+from dss.problems import blobs, storage, texts
 from dss.problems.models import Original, Problem, ProblemFile
 from solver import formats
 from solver.formats.sheets import SeveralModelsError
@@ -14,7 +15,7 @@ from solver.formats.sheets import SeveralModelsError
 @transaction.atomic
 def _refuse(problem_id: int, cause: str) -> None:
     unread = Problem.objects.filter(pk=problem_id, status=Problem.Status.READING)
-    if unread.update(status=Problem.Status.REFUSED, error=cause, stored_bytes=0):
+    if unread.update(status=Problem.Status.REFUSED, error=storable(cause), stored_bytes=0):
         ProblemFile.objects.filter(pk=problem_id).delete()
 
 
@@ -25,16 +26,28 @@ def read_upload(problem_id: int, cancelled: Callable[[], bool]) -> None:
     ):
         return
     try:
-        data = bytes(problem.file.content)
-        content = formats.read_bytes(
-            data, problem.file_name, sheet=problem.sheet or None, limits=storage.limits()
+        upload = problem.file
+        content = formats.read_file(
+            upload.open(), problem.file_name, sheet=problem.sheet or None, limits=storage.limits()
         )
-        storage.fill(problem, content, Original(file_name=problem.file_name, content=data))
+        storage.fill(problem, content, Original(file_name=problem.file_name, **upload.same_file))
     except SeveralModelsError as error:
         Problem.objects.filter(pk=problem_id).update(
-            status=Problem.Status.CHOOSING, sheets=error.sheets, error=str(error)
+            status=Problem.Status.CHOOSING, sheets=storable(error.sheets), error=str(error)
         )
     except solver.ReadError as error:
         _refuse(problem_id, str(error))
     except LimitError as error:
         _refuse(problem_id, error.messages[0])
+
+
+@task("sweep-files")
+def sweep_files(subject: int, cancelled: Callable[[], bool]) -> None:
+    for pk in list(texts.expired().values_list("pk", flat=True)):
+        texts.expired().filter(pk=pk).delete()
+    blobs.sweep()
+
+
+def sweep_if_due() -> None:
+    if blobs.Blob.objects.abandoned().exists() or texts.expired().exists():
+        sweep_files.enqueue(0)

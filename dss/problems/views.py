@@ -1,10 +1,11 @@
-from typing import Any, Literal
+import io
+from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
 from django.core.files.base import ContentFile
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
@@ -12,16 +13,15 @@ import solver
 from dss.accounts.limits import LimitError
 from dss.pages import http
 from dss.pages.http import Request, page_of, posted
-from dss.problems import library, services
+from dss.problems import library, services, texts
 from dss.problems.examples import EXAMPLES, SAMPLES, WORKBOOK
 from dss.problems.forms import RenameForm, TextForm, UploadForm
 from dss.problems.models import Original, Problem, Tag
-from solver import formats
 
 
 def own_problem(request: Request, pk: int, **conditions: Any) -> Problem:
     """Someone else's problem is as absent as one that never existed."""
-    return get_object_or_404(Problem, pk=pk, owner=request.user, **conditions)
+    return http.find(request, Problem, pk=pk, owner=request.user, **conditions)
 
 
 def own_ready_problem(request: Request, pk: int) -> Problem:
@@ -70,10 +70,10 @@ def choose_sheet(request: Request, pk: int) -> HttpResponse:
 
 @login_not_required
 @require_safe
-def sample(request: Request, name: str) -> HttpResponse:
+def sample(request: Request, name: str) -> HttpResponseBase:
     if name not in SAMPLES:
         raise Http404
-    return http.download_as_given(SAMPLES[name].read_bytes(), name)
+    return http.download_as_given(io.BytesIO(SAMPLES[name].read_bytes()), name)
 
 
 def write(request: Request, pk: int | None = None) -> HttpResponse:
@@ -141,26 +141,33 @@ def sense(request: Request, pk: int) -> HttpResponse:
 
 
 @require_safe
-def download(request: Request, pk: int, kind: Literal["lp", "mps"]) -> HttpResponse:
+def download(request: Request, pk: int, kind: texts.Format) -> HttpResponseBase:
+    """The file, or else a page that waits for it."""
     problem = own_ready_problem(request, pk)
+    if request.htmx:
+        if texts.is_being_written(problem, kind):
+            return HttpResponse(status=204)
+        return render(request, "problems/written.html")
     try:
-        text = formats.to_text(problem.load(), kind)
-    except ValueError as error:
-        messages.error(request, f"This model cannot be written as {kind.upper()}: {error}")
+        file = texts.text_of(problem, kind)
+    except ValidationError as error:
+        messages.error(request, f"This model cannot be written as {kind.upper()}: {error.message}")
         return redirect(problem)
-    return http.download(text, "text/plain; charset=utf-8", problem.name, kind)
+    if not file:
+        return render(request, "problems/writing.html", {"problem": problem}, status=202)
+    return http.download_file(file, "text/plain; charset=utf-8", problem.name, kind)
 
 
 @require_safe
-def download_original(request: Request, pk: int) -> HttpResponse:
+def download_original(request: Request, pk: int) -> HttpResponseBase:
     given = get_object_or_404(Original, problem=own_problem(request, pk))
-    return http.download_as_given(bytes(given.content), given.file_name)
+    return http.download_as_given(given.open(), given.file_name)
 
 
 def delete(request: Request, pk: int) -> HttpResponse:
     problem = own_problem(request, pk)
     if request.method != "POST":
         return render(request, "problems/delete.html", {"problem": problem})
-    problem.delete()
+    services.delete(problem)
     messages.success(request, f"{problem.name} is deleted.")
     return redirect("problems:list")

@@ -22,8 +22,8 @@ def provenance() -> dict[str, Any]:
 
 
 def locked(run_id: int) -> Run | None:
-    """Lock a run that is still active. Always before its trials, or writers could deadlock."""
-    return Run.objects.active().select_for_update().filter(pk=run_id).first()
+    """Lock a run that is still active. See dss.database.locks for the order."""
+    return Run.objects.active().select_for_update(no_key=True).filter(pk=run_id).first()
 
 
 @transaction.atomic

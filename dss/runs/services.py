@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from dss.accounts.limits import check_trials
 from dss.advice.services import general_for, rank
+from dss.database import locks
 from dss.jobs import leases, queue
 from dss.jobs.models import State
 from dss.problems.models import Problem
@@ -51,6 +52,7 @@ def start_run(
         candidates = [one.combination for one in predicted]
     with transaction.atomic():
         check_trials(owner, len(candidates))
+        locks.keep(problem)
         run = Run.objects.create(
             owner=owner,
             problem=problem,

@@ -2,11 +2,11 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from dss.pages.http import Request, page_of
+from dss.pages.http import Request, find, page_of
 from dss.problems.display import as_understood
 from dss.problems.models import Problem
 from dss.problems.services import is_editable
@@ -21,7 +21,7 @@ NOT_SECONDS = "The time limit must be a number of seconds."
 
 def own_run(request: Request, pk: int) -> Run:
     """Someone else's run is as absent as one that never existed."""
-    return get_object_or_404(Run.objects.select_related("problem"), pk=pk, owner=request.user)
+    return find(request, Run.objects.select_related("problem"), pk=pk, owner=request.user)
 
 
 @require_safe

@@ -16,6 +16,7 @@ from django.utils import timezone
 from dss.advice.profiles import profile_of
 from dss.jobs import leases, queue, turns
 from dss.jobs.models import Job, State
+from dss.problems.tasks import sweep_if_due
 from dss.runs import answers, cores, recording, tasks
 from dss.runs.highlights import highlights
 from dss.runs.models import Answer, Run, RunQuerySet, Trial
@@ -73,9 +74,10 @@ def has_work() -> bool:
 
 
 def recover() -> None:
-    """Take back work from dead workers, and replace wake-up calls that were lost."""
+    """Take back work from dead workers, replace lost wake-up calls, and have old files swept."""
     leases.take_back_lapsed(Trial.objects.all(), _give_up)
     leases.take_back_lapsed(Job.objects.all(), queue.give_up)
+    sweep_if_due()
     if has_work():
         queue.wake()
 
@@ -113,8 +115,7 @@ class Slice:
                 except leases.OUTAGES:
                     raise
                 except Exception as error:
-                    logger.exception("Attempt %s at %s failed", trial.attempts, trial)
-                    leases.retry_or(_give_up, trial, f"{type(error).__name__}: {error}")
+                    leases.retry_or(_give_up, trial, leases.note_failure(trial, error))
                 if time.monotonic() >= deadline:
                     break
 

@@ -14,6 +14,8 @@ PIVOTLAB_WORKERS = positive("PIVOTLAB_WORKERS", machine.cores())
 PIVOTLAB_TRIAL_BYTES = positive("PIVOTLAB_TRIAL_MB", 4000) * MEGABYTE
 PIVOTLAB_MAX_TRIAL_SECONDS = positive("PIVOTLAB_MAX_TRIAL_SECONDS", 3600)
 PIVOTLAB_MAX_UPLOAD_BYTES = positive("PIVOTLAB_MAX_UPLOAD_MB", 200) * MEGABYTE
+# An upload, and the other fields of its form.
+PIVOTLAB_MAX_REQUEST_BYTES = PIVOTLAB_MAX_UPLOAD_BYTES + 3 * MEGABYTE
 PIVOTLAB_MAX_UNPACKED_BYTES = positive("PIVOTLAB_MAX_UNPACKED_MB", 1000) * MEGABYTE
 PIVOTLAB_MAX_NONZEROS = positive("PIVOTLAB_MAX_NONZEROS", 20_000_000)
 PIVOTLAB_MAX_NAME_LENGTH = positive("PIVOTLAB_MAX_NAME_LENGTH", 255)
@@ -29,7 +31,7 @@ PIVOTLAB_STALL = timedelta(seconds=positive("PIVOTLAB_STALL_SECONDS", 20))
 
 SECRET_KEY = environment.secret_key(PIVOTLAB_HOME)
 DEBUG = switch("PIVOTLAB_DEBUG", False)
-PIVOTLAB_HOSTS = env.list("PIVOTLAB_HOSTS", default=[]) or ["localhost"]
+PIVOTLAB_HOSTS = environment.hosts() or ["localhost"]
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *PIVOTLAB_HOSTS]
 DATABASES = {"default": environment.database(PIVOTLAB_HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -40,7 +42,10 @@ if PIVOTLAB_BEHIND_PROXY:
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = switch("PIVOTLAB_HSTS_SUBDOMAINS", True)
+    SECURE_HSTS_PRELOAD = switch("PIVOTLAB_HSTS_PRELOAD", False)
+    # These warn of leaving those two off, which is the operator's choice.
+    SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 
 INSTALLED_APPS = [
     "dss.pages",
@@ -78,6 +83,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "dss.api.middleware.ApiMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -89,6 +95,8 @@ MIDDLEWARE = [
     "dss.accounts.middleware.SignInRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "dss.operations.middleware.SpreadsheetMiddleware",
+    "dss.operations.middleware.RefusalsMiddleware",
     "dss.accounts.middleware.LimitsMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
@@ -116,10 +124,9 @@ TEMPLATES = [
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 
-FILE_UPLOAD_HANDLERS = [
-    "django.core.files.uploadhandler.MemoryFileUploadHandler",
-    "dss.problems.uploads.CappedUploadHandler",
-]
+# A comparison names each of its problems and runs, and an experiment may upload many files.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -150,15 +157,15 @@ AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_CLIENT_IP_CALLABLE = "dss.accounts.limits.client_address"
 AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 
-PIVOTLAB_SENDS_MAIL = bool(env.str("PIVOTLAB_EMAIL_URL", default=""))
-if PIVOTLAB_SENDS_MAIL:
-    globals().update(env.email_url("PIVOTLAB_EMAIL_URL"))
-DEFAULT_FROM_EMAIL = env.str("PIVOTLAB_EMAIL_FROM", default="pivotlab@localhost")
+globals().update(_mail := environment.mail())
+PIVOTLAB_SENDS_MAIL = bool(_mail)
+DEFAULT_FROM_EMAIL = env.str("PIVOTLAB_EMAIL_FROM", default="") or "pivotlab@localhost"
 EMAIL_TIMEOUT = 20
 
 USE_I18N = False
-TIME_ZONE = env.str("PIVOTLAB_TIME_ZONE", default="UTC")
+TIME_ZONE = environment.time_zone()
 
 # What a wake-up call runs. Calls that wait in a database name it, so it must keep this path.
 PIVOTLAB_WAKE_UP_TASK = "dss.runs.worker.work"
@@ -186,5 +193,9 @@ LOGGING = {
     },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"dss": {"level": "INFO"}, "django": {"handlers": [], "level": "WARNING"}},
+    "loggers": {
+        "dss": {"level": "INFO"},
+        "django": {"handlers": [], "level": "WARNING"},
+        "waitress.queue": {"level": "ERROR"},  # it warns of every request that waits for a thread
+    },
 }

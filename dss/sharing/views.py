@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from dss.pages.http import Request
+from dss.pages.http import Request, subjects
 from dss.reports.views import report_context
 from dss.runs.access import RunView
 from dss.runs.models import Run
@@ -37,6 +37,7 @@ def shared(view: RunView) -> Callable[..., HttpResponseBase]:
         runs = Run.objects.select_related("problem")
         if not (run := runs.filter(share__token=token, owner__is_active=True).first()):
             return render(request, "sharing/revoked.html", status=404)
+        subjects(request).append(run)
         response = view(request, run)
         response["X-Robots-Tag"] = "noindex"
         return response

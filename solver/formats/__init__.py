@@ -2,7 +2,7 @@
 
 from solver.formats.errors import ReadError
 from solver.formats.limits import Limits
-from solver.formats.reading import read, read_bytes
+from solver.formats.reading import read, read_bytes, read_file
 from solver.formats.writing import to_npz, to_text, write
 
-__all__ = ["Limits", "ReadError", "read", "read_bytes", "to_npz", "to_text", "write"]
+__all__ = ["Limits", "ReadError", "read", "read_bytes", "read_file", "to_npz", "to_text", "write"]

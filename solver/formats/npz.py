@@ -62,7 +62,16 @@ def read_npz(file: IO[bytes], limits: Limits) -> Problem:
     return problem
 
 
-def _load(archive: zipfile.ZipFile, limits: Limits) -> Arrays:
+def read_outline(file: IO[bytes], limits: Limits) -> Problem:
+    """What `write_npz` wrote, with zeros in place of the matrix, which is not read."""
+    with zipfile.ZipFile(file) as archive:
+        arrays = _load(archive, limits, skipped=("A", *SPARSE_PARTS))
+    empty = sparse.csc_array((len(arrays["row_lower"]), len(arrays["c"])))
+    parts = (empty.data, empty.indices, empty.indptr, np.array(empty.shape))
+    return _problem(arrays | dict(zip(SPARSE_PARTS, parts, strict=True)), limits)
+
+
+def _load(archive: zipfile.ZipFile, limits: Limits, skipped: tuple[str, ...] = ()) -> Arrays:
     members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
     check_unpacked(sum(member.file_size for member in members.values()), limits)
     if "version" in members:
@@ -78,7 +87,7 @@ def _load(archive: zipfile.ZipFile, limits: Limits) -> Arrays:
             f"the .npz file has arrays of unknown meaning: {listed(unknown)}; "
             "expected c, A, row_lower, row_upper, lower, upper and maximize"
         )
-    return {name: _array(archive, member, limits) for name, member in members.items()}
+    return {name: _array(archive, members[name], limits) for name in members if name not in skipped}
 
 
 def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limits: Limits) -> NDArray[Any]:

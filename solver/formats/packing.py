@@ -82,14 +82,14 @@ def blocks(file: IO[bytes] | io.BufferedIOBase) -> Iterator[bytes]:
 
 
 def is_npz(file: IO[bytes]) -> bool:
-    if not _is_zip(file):
+    if not is_zip(file):
         return False
     with refusing_damage("zip archive"), zipfile.ZipFile(file) as archive:
         return any(name.endswith(".npy") for name in archive.namelist())
 
 
 def is_workbook(file: IO[bytes]) -> bool:
-    if not _is_zip(file):
+    if not is_zip(file):
         return False
     with refusing_damage("zip archive"), zipfile.ZipFile(file) as archive:
         return WORKBOOK_PART in archive.namelist()
@@ -104,7 +104,7 @@ def open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
     return archive.open(member)
 
 
-def _is_zip(file: IO[bytes]) -> bool:
+def is_zip(file: IO[bytes]) -> bool:
     return first_bytes(file, 4) in (b"PK\x03\x04", b"PK\x05\x06")
 
 
@@ -116,7 +116,7 @@ def _unpacker(file: IO[bytes]) -> Unpacker | None:
         return lambda packed, _: blocks(bz2.BZ2File(packed))
     if start == b"\xfd7zXZ\0":
         return _unpack_xz
-    return _unpack_zip if _is_zip(file) and not is_npz(file) and not is_workbook(file) else None
+    return _unpack_zip if is_zip(file) and not is_npz(file) and not is_workbook(file) else None
 
 
 def _from_start(unpack: Unpacker, file: IO[bytes], limits: Limits) -> Iterator[bytes]:
@@ -164,7 +164,7 @@ def _unpack_zip(file: IO[bytes], limits: Limits) -> Iterator[bytes]:
 
 
 def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    members = [member for member in archive.infolist() if not _is_clutter(member.filename)]
+    members = [member for member in archive.infolist() if not is_clutter(member.filename)]
     names = [member.filename for member in members]
     for name, kind in OFFICE_MEMBERS.items():
         if name in names:
@@ -175,7 +175,7 @@ def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     return members[0]
 
 
-def _is_clutter(name: str) -> bool:
+def is_clutter(name: str) -> bool:
     """Folders, and what macOS and Windows add to an archive unasked."""
     path = PurePosixPath(name)
     return (

@@ -43,7 +43,14 @@ def read_bytes(
     data: bytes, name: str = "", *, sheet: str | None = None, limits: Limits | None = None
 ) -> Problem:
     """Read the content of a file called `name`. The limits hold for every format."""
-    return _read(io.BytesIO(data), name, limits or Limits(), sheet)
+    return read_file(io.BytesIO(data), name, sheet=sheet, limits=limits)
+
+
+def read_file(
+    file: IO[bytes], name: str = "", *, sheet: str | None = None, limits: Limits | None = None
+) -> Problem:
+    """As `read_bytes`, from an open file that can seek."""
+    return _read(file, name, limits or Limits(), sheet)
 
 
 def _buffered(pipe: IO[bytes], limits: Limits) -> IO[bytes]:

@@ -19,7 +19,7 @@ from tests.dss.support import Service, pdf_text, pivotlab, work_until_idle
 def test_the_deployment_check_is_clean_behind_a_proxy_and_only_there(tmp_path):
     check = ("check", "--deploy", "--fail-level", "WARNING")
     behind = pivotlab(tmp_path, *check, PIVOTLAB_BEHIND_PROXY="true")
-    assert behind.stdout == "System check identified no issues (0 silenced).\n"
+    assert behind.stdout == "System check identified no issues (1 silenced).\n"
     assert pivotlab(tmp_path, *check).returncode == 1
 
 
