@@ -3,6 +3,8 @@
 The names listed here are the public surface; the modules behind them may change.
 """
 
+from solver import adapters
+from solver.adapters.scipy import linprog
 from solver.catalogue import Combination, combinations
 from solver.conflicts import conflict
 from solver.contest import Progress, solve_first
@@ -20,8 +22,10 @@ __all__ = [
     "ReadError",
     "Result",
     "Status",
+    "adapters",
     "combinations",
     "conflict",
+    "linprog",
     "read",
     "sensitivity",
     "solve",

@@ -26,6 +26,7 @@ STATUSES = {
     "kUnboundedOrInfeasible": Status.UNBOUNDED,
     "kUnbounded": Status.UNBOUNDED,
     "kTimeLimit": Status.TIME_LIMIT,
+    "kSolutionLimit": Status.ITERATION_LIMIT,  # which is what it calls the limit on nodes
     "kInterrupt": Status.CANCELLED,
     "kMemoryLimit": Status.MEMORY_LIMIT,
 }
@@ -34,7 +35,9 @@ STATUSES = {
 class Search:
     """One search. `best` is kept up to date, in the problem's own units, while `run` runs."""
 
-    def __init__(self, problem: Problem, seconds: float, gap: float, tolerance: float) -> None:
+    def __init__(
+        self, problem: Problem, seconds: float, nodes: float, gap: float, tolerance: float
+    ) -> None:
         self.best = Progress()
         self._problem = problem
         self._stop = False
@@ -43,6 +46,7 @@ class Search:
             "output_flag": False,
             "threads": 1,
             "time_limit": float(seconds),
+            "mip_max_nodes": int(min(nodes, highspy.kHighsIInf)),
             "mip_rel_gap": float(gap),
             "mip_abs_gap": 1e-9,
             "mip_feasibility_tolerance": tolerance,

@@ -10,7 +10,7 @@ import numpy as np
 from solver.integer.result import HIGHS, PIVOTLAB, IntegerResult, Progress
 from solver.problem import Floats, Problem, has_lost_marks, without_relaxation_warning
 from solver.result import Result, Status
-from solver.solving import solve
+from solver.solving import check_limits, solve
 
 # HiGHS takes a value within its tolerance of a whole number to be whole. Beside a large
 # coefficient that can be worth a great deal, so a plan that fails the check is sought again.
@@ -40,18 +40,18 @@ def solve_integer(
     time_limit: float | None = None,
     gap: float = 0,
     *,
+    node_limit: int | None = None,
     cancelled: Callable[[], bool] | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> IntegerResult:
     """Find the best plan in which the variables that `problem.integer` marks are whole numbers.
 
     The search stops after `time_limit` seconds, or once no plan can be better by more than the
-    share `gap`. About ten times a second `cancelled` is asked, and `progress` is given the best
-    plan so far, which is not yet checked.
+    share `gap`. After `node_limit` branches it stops with the status `iteration_limit`. About ten
+    times a second `cancelled` is asked, and `progress` is given the best plan so far, which is not
+    yet checked.
     """
-    for name, limit in (("time_limit", time_limit), ("gap", gap)):
-        if limit is not None and not limit >= 0:
-            raise ValueError(f"{name} must be zero or more, not {limit}")
+    check_limits(time_limit=time_limit, gap=gap, node_limit=node_limit)
     if has_lost_marks(problem):
         raise ValueError(LOST_MARKS)
     started = perf_counter()
@@ -67,7 +67,8 @@ def solve_integer(
         return not (cancelled and cancelled())
 
     if problem.integer.any() and relaxation.status not in (Status.INFEASIBLE, Status.CANCELLED):
-        result = _searched(problem, relaxation, started + seconds, gap, go_on)
+        nodes = math.inf if node_limit is None else node_limit
+        result = _searched(problem, relaxation, started + seconds, gap, nodes, go_on)
     else:
         result = IntegerResult(
             status=relaxation.status,
@@ -93,6 +94,7 @@ def _searched(
     relaxation: Result,
     deadline: float,
     gap: float,
+    nodes: float,
     go_on: Callable[[Progress], bool],
 ) -> IntegerResult:
     # Loading HiGHS takes time that a linear program should not pay.
@@ -103,7 +105,8 @@ def _searched(
     sought = replace(problem, c=np.zeros(problem.columns)) if endless else problem
     result = IntegerResult(status=Status.NUMERICAL_FAILURE, solved_by=HIGHS, relaxation=relaxation)
     for tolerance in TOLERANCES:
-        search = Search(sought, max(0.0, deadline - perf_counter()), gap, tolerance)
+        seconds, nodes_left = max(0.0, deadline - perf_counter()), max(0, nodes - result.nodes)
+        search = Search(sought, seconds, nodes_left, gap, tolerance)
         status, best = search.run(go_on), search.best
         result = replace(result, nodes=result.nodes + best.nodes)
         holds = best.x is None and result.x is None

@@ -8,11 +8,13 @@ that is affordable.
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from solver import notebook
 from solver.core.watch import Stopped, Watch
+from solver.notebook import Names
 from solver.preparation import Prepared
 from solver.problem import Floats, Problem
 from solver.proof.refinement import NOISE, Refined
@@ -49,6 +51,12 @@ class Sensitivity:
     rhs: Floats
     rhs_lower: Floats
     rhs_upper: Floats
+    names: Names = field(default=Names(), repr=False)
+
+    def _repr_html_(self) -> str:
+        costs = {"Lowest cost": self.cost_lower, "Highest cost": self.cost_upper}
+        sides = {"Right-hand side": self.rhs, "Lowest": self.rhs_lower, "Highest": self.rhs_upper}
+        return notebook.page(self.names.column_table(costs), self.names.row_table(sides))
 
 
 def sensitivity(
@@ -77,7 +85,8 @@ def sensitivity(
             ranging.run(watch)
     cost_ends, (rhs_lower, rhs_upper) = ends[:, : problem.columns], ends[:, problem.columns :]
     cost_lower, cost_upper = -cost_ends[::-1] + 0.0 if problem.maximize else cost_ends
-    return Sensitivity(cost_lower, cost_upper, ranging.rhs, rhs_lower, rhs_upper)
+    names = Names(problem.given_row_names, problem.given_column_names)
+    return Sensitivity(cost_lower, cost_upper, ranging.rhs, rhs_lower, rhs_upper, names)
 
 
 class _Ranging:

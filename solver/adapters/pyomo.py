@@ -1,0 +1,232 @@
+"""A solver for Pyomo. Importing this module registers it as "pivotlab" with both of its factories.
+
+`pyomo.environ.SolverFactory` gives the usual interface, and the one in `pyomo.contrib.solver` the
+newer interface, on which the usual one is built.
+"""
+
+import logging
+import re
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from pyomo.common.collections import ComponentMap
+from pyomo.common.config import Bool, ConfigValue
+from pyomo.common.timing import HierarchicalTimer
+from pyomo.contrib.solver.common import util
+from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
+from pyomo.contrib.solver.common.config import BranchAndBoundConfig
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
+from pyomo.contrib.solver.common.solution_loader import SolutionLoader
+from pyomo.core import Suffix
+from pyomo.core.staleflag import StaleFlagManager
+
+from solver.adapters.pyomo_model import Compiled, compile_model
+from solver.adapters.running import NAME, Outcome, Settings, WarmStart, run
+from solver.problem import Floats, Problem
+from solver.result import Status
+
+__all__ = ["PivotLab", "to_problem"]
+
+logger = logging.getLogger("pyomo.solvers")
+
+VERSION = tuple(map(int, re.findall(r"\d+", version("pivotlab"))[:3]))
+CONDITIONS = {
+    Status.OPTIMAL: TerminationCondition.convergenceCriteriaSatisfied,
+    Status.INFEASIBLE: TerminationCondition.provenInfeasible,
+    Status.UNBOUNDED: TerminationCondition.unbounded,
+    Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
+    Status.ITERATION_LIMIT: TerminationCondition.iterationLimit,
+    Status.MEMORY_LIMIT: TerminationCondition.interrupted,
+    Status.CANCELLED: TerminationCondition.interrupted,
+    Status.NUMERICAL_FAILURE: TerminationCondition.error,
+}
+
+
+def to_problem(model: Any) -> Problem:
+    """The model's active parts with their names, or a ValueError."""
+    return compile_model(model).problem
+
+
+def _configuration() -> BranchAndBoundConfig:
+    config = BranchAndBoundConfig()
+    for name, value in {
+        "combination": ConfigValue(description="A Combination, or an algorithm's name."),
+        "chooser": ConfigValue(description="A function like recommender.solve."),
+        "warm_start": ConfigValue(True, Bool, "Solve the same model again from its last basis."),
+    }.items():
+        config.declare(name, value)
+    return config
+
+
+class PivotLab(SolverBase):
+    """The solver in the newer interface. `results.extra_info.result` is PivotLab's own result."""
+
+    CONFIG = _configuration()
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._model: Any = None
+        self._start = WarmStart()
+
+    def available(self) -> Availability:
+        return Availability.FullLicense
+
+    def version(self) -> tuple[int, ...]:
+        return VERSION
+
+    def solve(self, model: Any, **changes: Any) -> Results:
+        timestamp, started = datetime.now(UTC), perf_counter()
+        config = self.config(value=changes, preserve_implicit=True)
+        settings = Settings(
+            config.combination,
+            config.chooser,
+            config.threads,
+            config.time_limit,
+            gap=config.rel_gap,
+        ).changed(config.solver_options.value())
+        timer = config.timer = config.timer or HierarchicalTimer()
+        StaleFlagManager.mark_all_as_stale()
+        timer.start("compile")
+        try:
+            compiled = compile_model(model)
+        except ValueError as error:
+            raise util.IncompatibleModelError(f"{NAME}: {error}") from error
+        finally:
+            timer.stop("compile")
+        if model is not self._model or not config.warm_start:
+            self._model, self._start = model, WarmStart()
+        timer.start("solve")
+        outcome = run(compiled.problem, settings, self._start)
+        timer.stop("solve")
+        results = _results(model, compiled, outcome)
+        results.solver_name, results.solver_version = self.name, self.version()
+        results.solver_config = config
+        for stream in config.tee:
+            stream.write(results.solver_log)
+            stream.flush()
+        if outcome.status is not Status.OPTIMAL and config.raise_exception_on_nonoptimal_result:
+            raise util.NoOptimalSolutionError()
+        if config.load_solutions and outcome.plan is None:
+            self._report_no_plan(outcome)
+        elif config.load_solutions:
+            results.solution_loader.load_solution()
+        results.timing_info.start_timestamp, results.timing_info.timer = timestamp, timer
+        results.timing_info.wall_time = perf_counter() - started
+        return results
+
+    def _report_no_plan(self, outcome: Outcome) -> None:
+        raise util.NoFeasibleSolutionError()
+
+
+class _UsualPivotLab(LegacySolverWrapper, PivotLab):
+    """The usual interface, as Pyomo's solvers for GLPK and CBC have it.
+
+    The wrapper alone refuses some of their arguments, and keeps one call's limits for the next.
+    """
+
+    def solve(
+        self,
+        model: Any,
+        *,
+        options: Mapping[str, Any] | None = None,
+        suffixes: Sequence[str] | None = None,
+        warmstart: bool | None = None,
+        logfile: str | None = None,
+        **others: Any,
+    ) -> Any:
+        if unknown := set(suffixes or ()) - {"dual", "rc"}:
+            raise ValueError(f"{NAME} gives the suffixes dual and rc, not {', '.join(unknown)}")
+        # Assigning to `self.config` would copy the values into the lasting one.
+        lasting = self.config
+        config = self.__dict__["config"] = lasting(preserve_implicit=True)
+        try:
+            if warmstart is not None:
+                config.warm_start = warmstart
+            given = {**(options or {}), **(others.pop("solver_options", None) or {})}
+            results = super().solve(model, options=lasting.solver_options.value() | given, **others)
+        finally:
+            self.__dict__["config"] = lasting
+        if logfile:
+            Path(logfile).write_text(self._log, encoding="utf-8")
+        return results
+
+    def warm_start_capable(self) -> bool:
+        return True
+
+    def _report_no_plan(self, outcome: Outcome) -> None:
+        logger.warning("%s has no solution to load: the status is %s.", NAME, outcome.status)
+
+    def _solution_handler(
+        self, load_solutions: bool, model: Any, results: Results, usual: Any, solution: Any
+    ) -> Any:
+        outcome, self._log = results.solution_loader.outcome, results.solver_log
+        usual.solver.name, usual.solver.wallclock_time = self.name, outcome.seconds
+        usual.solver.termination_message = " ".join(outcome.remarks)
+        usual.problem.number_of_constraints = outcome.problem.rows
+        usual.problem.number_of_variables = outcome.problem.columns
+        # The wrapper hands on a solution only if it has an objective value.
+        results.incumbent_objective = outcome.result.objective
+        return super()._solution_handler(load_solutions, model, results, usual, solution)
+
+
+def _results(model: Any, compiled: Compiled, outcome: Outcome) -> Results:
+    results = Results()
+    results.termination_condition = CONDITIONS[outcome.status]
+    if outcome.plan is not None:
+        is_best = outcome.status is Status.OPTIMAL and not outcome.stopped_at_gap
+        results.solution_status = SolutionStatus.optimal if is_best else SolutionStatus.feasible
+    if compiled.has_objective:
+        results.incumbent_objective = outcome.result.objective
+        results.objective_bound = outcome.bound
+    results.solution_loader = _Loader(model, compiled, outcome)
+    results.solver_log = outcome.log
+    results.extra_info.result = outcome.result
+    return results
+
+
+class _Loader(SolutionLoader):
+    def __init__(self, model: Any, compiled: Compiled, outcome: Outcome) -> None:
+        self._model, self._compiled, self.outcome = model, compiled, outcome
+
+    def get_number_of_solutions(self) -> int:
+        return int(self.outcome.plan is not None)
+
+    def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
+        if self.outcome.plan is None:
+            raise util.NoSolutionError()
+        return _by_part(self._compiled.variables, self.outcome.plan, vars_to_load)
+
+    def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
+        if self.outcome.prices is None:
+            raise util.NoDualsError()
+        return dict(_by_part(self._compiled.constraints, self.outcome.prices[0], cons_to_load))
+
+    def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
+        if self.outcome.prices is None:
+            raise util.NoReducedCostsError()
+        return _by_part(self._compiled.variables, self.outcome.prices[1], vars_to_load)
+
+    def load_import_suffixes(self) -> None:
+        """Without prices, those of an earlier solve must go: they would pass for this one's."""
+        getters = {"dual": self.get_duals, "rc": self.get_reduced_costs}
+        for suffix in self._model.component_objects(Suffix, active=True):
+            if suffix.direction & Suffix.IMPORT:
+                suffix.clear()
+                # Only the outermost suffix of each name is filled.
+                if self.outcome.prices and (get := getters.pop(suffix.local_name, None)):
+                    suffix.update(get())
+
+
+def _by_part(parts: list[Any], values: Floats, wanted: Sequence[Any] | None) -> Mapping[Any, float]:
+    every = ComponentMap(zip(parts, values.tolist(), strict=True))
+    return every if wanted is None else ComponentMap((part, every[part]) for part in wanted)
+
+
+SolverFactory.register("pivotlab", doc="PivotLab, for linear and mixed-integer models")(
+    PivotLab, _UsualPivotLab
+)
