@@ -20,9 +20,10 @@ from dss.learning.exchange import rows
 from dss.learning.exchange.exporting import export_csv
 from dss.learning.exchange.importing import import_csv
 from dss.learning.exchange.reading import Refused
+from dss.learning.models import HistoryFile
 from dss.pages.formatting import STATUS_LABELS, counted, duration
 from dss.pages.http import posted, streamed_csv
-from dss.problems import storage
+from dss.problems import blobs, storage
 from dss.problems.models import Problem
 from dss.problems.services import too_large
 from dss.runs.models import COMBINATION_FIELDS, Machine, Run, Trial
@@ -32,6 +33,8 @@ from solver.catalogue import STEPS
 from solver.racing.measurement import ANSWERS, FIGURES
 
 RUNS_AT_A_TIME = 20
+INLINE_BYTES = 500_000  # of history, which take about half a second to import
+KEPT_FILES = 5
 
 
 def choice_filter(field: str, label: str, labels: dict[str, str]) -> type[admin.SimpleListFilter]:
@@ -245,18 +248,32 @@ class TrialAdmin(ExcludableAdmin):
     def import_view(self, request: HttpRequest) -> HttpResponse:
         self.require(request, "change")
         form = ImportForm(posted(request), request.FILES or None)
+        files = list(HistoryFile.objects.defer("content")[:KEPT_FILES])
+        is_busy = any(not one.outcome for one in files)
         errors = []
-        if form.is_valid() and form.cleaned_data["file"].size > storage.limits().file_bytes:
-            errors = [f"It cannot be read: {too_large()}."]
-        elif form.is_valid():
-            try:
-                messages.success(request, str(import_csv(form.cleaned_data["file"].read())))
-                return redirect("admin:runs_trial_changelist")
-            except Refused as refusal:
-                errors = refusal.messages
+        if form.is_valid():
+            file = form.cleaned_data["file"]
+            if file.size > storage.limits().file_bytes:
+                errors = [f"It cannot be read: {too_large()}."]
+            elif file.size > INLINE_BYTES or is_busy:
+                _import_later(file, kept=files)
+                return redirect(request.path)
+            else:
+                try:
+                    messages.success(request, str(import_csv(file.read())))
+                    return redirect("admin:runs_trial_changelist")
+                except Refused as refusal:
+                    errors = refusal.messages
         optional = [name for name in rows.COLUMNS if name not in rows.REQUIRED]
         context = {"form": form, "errors": errors, "required": rows.REQUIRED, "optional": optional}
-        return self.page(request, "import", "Import history", **context)
+        return self.page(request, "import", "Import history", files=files, busy=is_busy, **context)
+
+
+def _import_later(file: Any, kept: list[HistoryFile]) -> None:
+    HistoryFile.objects.exclude(outcome="").exclude(pk__in=[one.pk for one in kept]).delete()
+    with blobs.stored(file.open()) as fields, transaction.atomic():
+        waiting = HistoryFile.objects.create(name=str(file.name)[:255], **fields)
+        tasks.import_history.enqueue(waiting.pk)
 
 
 @admin.register(Machine)

@@ -1,6 +1,7 @@
 from django.db import models
 
 from dss.advice.models import ModelVersion
+from dss.problems.blobs import Stored
 from dss.runs.models import Run
 
 
@@ -13,6 +14,21 @@ class ImportedRun(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+
+class HistoryFile(Stored):
+    """A large CSV file that a worker imports. Afterwards only what came of it is kept."""
+
+    name = models.CharField(max_length=255)
+    outcome = models.TextField(blank=True, help_text="Empty until the import has ended.")
+    errors = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["-pk"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Evaluation(models.Model):

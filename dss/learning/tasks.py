@@ -1,12 +1,16 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from dss.advice.models import ModelVersion
+from dss.database.text import storable
 from dss.jobs.queue import task
 from dss.learning import training
+from dss.learning.exchange.reading import Refused
+from dss.learning.models import HistoryFile
 
 # The subject of the jobs that concern the whole history.
 WHOLE = 0
+NOTHING = "Nothing was imported."
 
 
 @task("retrain")
@@ -26,6 +30,22 @@ def evaluate(version_id: int, cancelled: Callable[[], bool]) -> None:
         training.evaluate_history()
     elif version := ModelVersion.objects.filter(pk=version_id).first():
         training.evaluate_version(version)
+
+
+def _end_import(file_id: int, outcome: str, errors: Sequence[str] = ()) -> None:
+    ended = {"outcome": storable(outcome), "errors": storable(list(errors))}
+    HistoryFile.objects.filter(pk=file_id).update(content=b"", blob=None, **ended)
+
+
+@task("import-history", on_failure=lambda file_id, cause: _end_import(file_id, NOTHING, [cause]))
+def import_history(file_id: int, cancelled: Callable[[], bool]) -> None:
+    from dss.learning.exchange.importing import import_csv  # which asks for retraining here
+
+    if file := HistoryFile.objects.filter(pk=file_id, outcome="").first():
+        try:
+            _end_import(file_id, str(import_csv(file.open().read())))
+        except Refused as refusal:
+            _end_import(file_id, NOTHING, refusal.messages)
 
 
 def retrain_if_due(**signal: Any) -> None:

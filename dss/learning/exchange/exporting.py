@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from django.core.exceptions import ObjectDoesNotExist
+from django.db import IntegrityError
 from django.db.models import QuerySet
 from django.utils.crypto import salted_hmac
 
@@ -29,7 +31,10 @@ def _rows(chosen: QuerySet[Trial]) -> Iterator[list[Any]]:
         run, machine_key, version, measured_at, excluded, run_excluded, *result, rescued = row
         machine, features = machines[machine_key], ""
         if run not in runs:
-            runs[run], features = _describe(run)
+            try:
+                runs[run], features = _describe(run)
+            except (ObjectDoesNotExist, IntegrityError):  # deleted since the export began
+                continue
         where = (machine.name, machine.processor, version)
         moment = measured_at.isoformat() if measured_at else ""
         excluded = excluded or run_excluded or machine.excluded

@@ -8,15 +8,14 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from django.contrib.contenttypes.models import ContentType
-from django.db import transaction
-from django.db.models import Count, Max, Q
+from django.db.models import Q
 
 from dss.advice.models import Profile
+from dss.database import locks
 from dss.learning import tasks, trials
+from dss.learning.exchange import storing
 from dss.learning.exchange.reading import Refused, Table
 from dss.learning.exchange.rows import Row, Source, plain_number, run_key
-from dss.learning.exchange.storing import Batch
 from dss.learning.models import ImportedRun
 from dss.pages.formatting import counted
 from dss.problems.models import Problem
@@ -24,7 +23,6 @@ from dss.runs.models import COMBINATION_FIELDS, Run, Trial
 from recommender.features import STATIC_FEATURES
 from solver import Combination
 
-NO_MODEL = "Only its features and trials were imported, so it cannot be solved."
 # A spreadsheet may round the numbers of a file that passes through it.
 ROUNDING = {"rel_tol": 1e-3, "abs_tol": 1e-6}
 
@@ -48,30 +46,19 @@ class Imported:
 def import_csv(data: bytes) -> Imported:
     """Raises Refused, with every error that was found."""
     table = Table(data)
-    # On SQLite nobody else can write during a transaction, so all that can be is done before it.
-    # If another import gets in meanwhile, this one starts over.
-    while True:
-        state = _state_of_imports()
-        batch = _new_trials(table)
-        with transaction.atomic():
-            # One row stands for the lock, or two imports at once would each find the trials new.
-            lock = ContentType.objects.get_for_model(ImportedRun)
-            ContentType.objects.select_for_update().get(pk=lock.pk)
-            if _state_of_imports() == state:
-                batch.store()
-                break
-    if batch.count:
+    with locks.one_at_a_time("import"):  # or two would each find the same trials new
+        storing.discard_unfinished()
+        runs = _new_runs(table)
+        profiles = _problems(runs, table)
+        if table.errors:
+            raise Refused(table.errors)
+        storing.store(runs, profiles)
+    if count := sum(map(len, runs)):
         tasks.retrain_if_due()
-    return Imported(batch.count, len(table.rows) - batch.count, table.ignored)
+    return Imported(count, len(table.rows) - count, table.ignored)
 
 
-def _state_of_imports() -> list[dict[str, int]]:
-    """It changes when imported runs, or problems that they could belong to, come or go."""
-    tables = (ImportedRun.objects.all(), Problem.objects.filter(owner=None))
-    return [rows.aggregate(count=Count("pk"), last=Max("pk")) for rows in tables]
-
-
-def _new_trials(table: Table) -> Batch:
+def _new_runs(table: Table) -> list[list[Row]]:
     by_source, imported = defaultdict(list), defaultdict(list)
     for row in table.rows:
         by_source[row.source].append(row)
@@ -82,10 +69,7 @@ def _new_trials(table: Table) -> Batch:
         known = _stored_results(source, imported[plain_number(source.run)])
         if new := _new_rows(rows, known, table.errors):
             runs.append(new)
-    profiles = _problems(runs, table)
-    if table.errors:
-        raise Refused(table.errors)
-    return Batch(runs, profiles)
+    return runs
 
 
 def _new_rows(rows: list[Row], known: Results, errors: list[tuple[int, str]]) -> list[Row]:
@@ -148,7 +132,9 @@ def _agree(given: dict[str, float], known: dict[str, float]) -> bool:
 
 def _new_profile(row: Row, features: dict[str, float]) -> Profile:
     sizes = {name: int(features[name]) for name in ("rows", "columns", "nonzeros")}
-    problem = Problem(name=row.problem, status=Problem.Status.REFUSED, error=NO_MODEL, **sizes)
+    problem = Problem(
+        name=row.problem, status=Problem.Status.REFUSED, error=storing.NO_MODEL, **sizes
+    )
     return Profile(
         problem=problem, key=row.source.problem_key, family=row.family, features=features
     )

@@ -1,22 +1,29 @@
 import re
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 from django.core.management import CommandError, call_command
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, connection, connections
 
+from dss.administration import records
+from dss.database import locks
+from dss.learning.exchange import storing
+from dss.learning.exchange.exporting import export_csv
 from dss.learning.exchange.importing import import_csv
 from dss.learning.exchange.reading import Refused
-from dss.learning.exchange.storing import Batch
+from dss.problems import blobs
 from dss.problems.models import Problem
 from dss.runs.models import Machine, Run, Trial
 from dss.runs.services import start_run
 from tests.dss.learning.support import TRIALS, as_csv, exported, lines, upload
-from tests.dss.support import FOUR, work_until_idle
+from tests.dss.support import FOUR, text_of, work_until_idle
 from tests.recommender.synthetic import DUAL, WIDE
 
 pytestmark = pytest.mark.usefixtures("transactional_db")
 
 PLAIN = as_csv(lines("Café"))
+MANY = as_csv([one for run in range(10) for one in lines(f"plan {run % 5}", run=run)]).encode()
 
 
 def refusal(data):
@@ -68,24 +75,89 @@ def test_a_file_that_has_grown_adds_only_its_new_lines(monkeypatch, ids_in_bulk)
     assert (again.new, again.duplicates, Problem.objects.count()) == (4, 5, 1)
 
 
-def test_an_import_that_is_overtaken_by_another_stores_nothing_twice(monkeypatch):
-    def overtaken(*arguments):
-        assert not connection.in_atomic_block
-        monkeypatch.undo()
-        import_csv(as_csv(lines()[:2]).encode())
-        return Batch(*arguments)
+def test_imports_at_the_same_time_store_nothing_twice():
+    def one(data):
+        with closing(connections["default"]):
+            return import_csv(data).new
 
-    monkeypatch.setattr("dss.learning.exchange.importing.Batch", overtaken)
-    slower = import_csv(as_csv(lines()).encode())
-    assert (slower.new, slower.duplicates) == (1, 2)
-    assert (Trial.objects.count(), Problem.objects.count()) == (3, 1)
+    with ThreadPoolExecutor(3) as pool:
+        assert sorted(pool.map(one, [MANY] * 3)) == [0, 0, 30]
+    assert (Trial.objects.count(), Problem.objects.count()) == (30, 5)
 
 
-def test_an_import_that_fails_halfway_leaves_nothing(monkeypatch):
-    monkeypatch.setattr("dss.learning.exchange.storing.insert_statement", lambda *_: "nonsense")
+@pytest.fixture
+def after_each_batch(monkeypatch):
+    """A transaction for each run, and a list of what to call between them."""
+    calls = []
+    monkeypatch.setattr(storing, "BATCH_TRIALS", 1)
+    monkeypatch.setattr(locks, "give_way", lambda: calls and calls.pop(0)())
+    return calls
+
+
+def test_an_import_holds_no_lock_between_batches_and_shows_only_when_whole(after_each_batch):
+    def look():
+        seen.append((connection.in_atomic_block, Trial.objects.count(), len(exported())))
+
+    seen = []
+    after_each_batch += [look] * 10
+    import_csv(MANY)
+    assert seen == [(False, stored, 0) for stored in range(3, 31, 3)]
+    assert len(exported()) == 30
+
+
+def fail():
+    raise DatabaseError("the disk is full")
+
+
+def test_an_import_that_fails_halfway_leaves_nothing(after_each_batch):
+    after_each_batch += [tuple, tuple, fail]
     with pytest.raises(DatabaseError):
-        import_csv(PLAIN.encode())
+        import_csv(MANY)
     assert not any(model.objects.exists() for model in (Problem, Run, Trial, Machine))
+
+
+def test_what_a_killed_import_left_goes_with_the_next(after_each_batch, monkeypatch):
+    import_csv(as_csv(lines("plan 0", run="earlier")).encode())
+    after_each_batch += [tuple, tuple, fail]
+    with monkeypatch.context() as killed, pytest.raises(DatabaseError):
+        killed.setattr(storing, "discard_unfinished", lambda: None)
+        import_csv(MANY)
+    assert (Trial.objects.count(), len(exported())) == (12, 3)
+    assert import_csv(PLAIN.encode()).new == 3
+    assert sorted(Problem.objects.values_list("name", flat=True)) == ["Café", "plan 0"]
+    assert Trial.objects.count() == len(exported()) == 6
+
+
+def test_the_admin_leaves_a_large_file_to_a_worker(staff, monkeypatch):
+    monkeypatch.setattr(records, "INLINE_BYTES", 0)
+    monkeypatch.setattr(blobs, "PIECE_BYTES", 1000)
+    upload(staff, PLAIN + "a,b\n")
+    assert "Left to a worker" in text_of(upload(staff, MANY.decode()))
+    assert not Trial.objects.exists()
+    work_until_idle()
+    page = text_of(staff.get(f"{TRIALS}import/"))
+    assert "history.csv: Imported 30 trials." in page
+    assert "Nothing was imported. Line 5: it has 2 cells" in page
+    assert blobs.Blob.objects.abandoned().count() == blobs.Blob.objects.count() == 2
+
+
+@pytest.mark.parametrize("run", ["", "7"])
+def test_whole_numbers_that_a_spreadsheet_gave_decimals_mean_the_same(run):
+    import_csv(as_csv(lines(run=run, iterations=12, excluded=0)).encode())
+    saved = lines(run=run and "7.0", solver_version="1.0", iterations="12,0", excluded="0.0")
+    assert import_csv(as_csv(saved, delimiter=";").encode()).duplicates == 3
+    import_csv(as_csv(lines(run="next", solver_version="1,00"), delimiter=";").encode())
+    import_csv(as_csv(lines(run="other", solver_version="0.1.0")).encode())
+    assert [one["solver_version"] for one in exported()[::3]] == ["1", "1", "0.1.0"]
+
+
+def test_a_name_with_a_guarded_formula_comes_back_as_it_was():
+    import_csv(as_csv(lines("a;=2+3")).encode())
+    text = b"".join(export_csv(Trial.objects.all()))
+    assert b"a;'=2+3" in text
+    Problem.objects.all().delete()
+    import_csv(text)
+    assert Problem.objects.get().name == "a;=2+3"
 
 
 def test_every_error_is_given_by_line_and_nothing_is_stored():
