@@ -5,9 +5,11 @@ class AnswersConfig(AppConfig):
     name = "dss.answers"
 
     def ready(self) -> None:
-        from dss.answers import outdated
+        from dss.answers import outdated, services
         from dss.confirming.signals import answer_replaced
         from dss.problems.signals import problem_renamed
+        from dss.runs.signals import run_finished
 
         problem_renamed.connect(outdated.after_renaming)
         answer_replaced.connect(outdated.after_confirming)
+        run_finished.connect(services.analyse_if_heavy)

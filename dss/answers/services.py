@@ -1,5 +1,6 @@
 """What can be asked about a run's answer, for pages and the API alike."""
 
+import math
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -11,7 +12,7 @@ from dss.answers.models import Analysis, Change, WhatIf
 from dss.database import locks
 from dss.runs.models import Run
 from dss.runs.services import stored_result
-from solver import Status
+from solver import Result, Status
 
 INLINE_SECONDS = 0.5
 KEPT_WHAT_IFS = 20
@@ -22,6 +23,12 @@ NO_ANSWER = "This run has no answer."
 def _analysis(run: Run) -> Analysis | None:
     stored = Analysis.objects.filter(run=run).first()
     return stored or tasks.store_analysis(run, INLINE_SECONDS, last_try=False)
+
+
+def analyse_if_heavy(run: Run, **signal: Any) -> None:
+    """In the worker that has the matrix at hand, so that the web server need not load it."""
+    if run.outcome and run.problem.is_heavy:
+        _analysis(run)
 
 
 def full_answer(run: Run) -> FullAnswer | None:
@@ -41,12 +48,24 @@ def quick_summary(run: Run) -> dict[str, Any]:
     return stored.summary if stored and stored.final else {}
 
 
+def _number_before(
+    run: Run, result: Result, change: str, name: str, value: float | None
+) -> float | None:
+    """Raises ValueError. Only the side of a row with two limits depends on the matrix."""
+    problem = run.problem.outline()
+    if change == Change.RHS and name in problem.row_names:
+        row = problem.row_names.index(name)
+        if -math.inf < problem.row_lower[row] < problem.row_upper[row] < math.inf:
+            problem = run.problem.load()
+    return changes.changed(problem, result, change, name, value)[1]
+
+
 def as_it_stands(run: Run, change: str, name: str) -> WhatIf | None:
     """An unsaved what-if with the number that it would change, if the model has that number."""
     if change not in Change.values or not (result := stored_result(run)):
         return None
     try:
-        _, before = changes.changed(run.problem.load(), result, change, name, 0)
+        before = _number_before(run, result, change, name, 0)
     except ValueError:
         return None
     return WhatIf(change=change, name=name, before=before)
@@ -62,13 +81,13 @@ def ask_what_if(run: Run, change: str, name: str, value: float | None) -> WhatIf
     ):
         raise ValidationError("Your earlier what-ifs are still being solved. Wait for one of them.")
     try:
-        _, before = changes.changed(run.problem.load(), result, change, name, value)
+        before = _number_before(run, result, change, name, value)
     except ValueError as error:
         raise ValidationError(str(error)) from error
     what_if = WhatIf(run=run, change=change, name=name, before=before, value=value)
-    outcome = tasks.outcome_of(what_if, INLINE_SECONDS)
-    if outcome["status"] != Status.TIME_LIMIT:
-        what_if.outcome = outcome
+    if not run.problem.is_heavy:
+        outcome = tasks.outcome_of(what_if, INLINE_SECONDS)
+        what_if.outcome = None if outcome["status"] == Status.TIME_LIMIT else outcome
     with transaction.atomic():
         locks.keep(run)
         what_if.save()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dss.runs.rounding import matters, noise, row_sizes
+from dss.runs.rounding import figures_of, noise
 from solver import Problem, Result, Status
 from solver.result import Place
 
@@ -71,8 +71,17 @@ class Table:
         return replace(self, order=np.array(found, dtype=np.intp))
 
 
+def with_figures(problem: Problem, result: Result, found: Arrays) -> Arrays:
+    """With these arrays added, the tables need nothing of the problem's matrix."""
+    x = result.ray if result.status is Status.UNBOUNDED else result.x
+    if result.status is Status.INFEASIBLE or x is None:
+        return found
+    return {**found, **figures_of(problem, x)}
+
+
 def tables_of(problem: Problem, result: Result, found: Arrays) -> dict[str, Table]:
-    """`found` has the arrays of the ranges, or of the conflict."""
+    """`found` has the arrays of the ranges or the conflict, and perhaps of `with_figures`."""
+    found = found if "used" in found else with_figures(problem, result, found)
     if result.status is Status.OPTIMAL:
         return {
             "variables": _variables(problem, result, found),
@@ -80,29 +89,29 @@ def tables_of(problem: Problem, result: Result, found: Arrays) -> dict[str, Tabl
         }
     if result.status is Status.INFEASIBLE:
         return {"conflict": _conflict(problem, found)}
-    return {"growing": _growing(problem, result)}
+    return {"growing": _growing(problem, result, found)}
 
 
-def _variables(problem: Problem, result: Result, ranges: Arrays) -> Table:
+def _variables(problem: Problem, result: Result, found: Arrays) -> Table:
     assert result.x is not None and result.reduced_costs is not None
     columns = {
         "value": result.x,
         "reduced_cost": result.reduced_costs,
         "cost": problem.c,
-        "cost_lower": ranges["cost_lower"],
-        "cost_upper": ranges["cost_upper"],
+        "cost_lower": found["cost_lower"],
+        "cost_upper": found["cost_upper"],
         "lower": problem.lower,
         "upper": problem.upper,
     }
-    order = np.argsort(~matters(problem, result.x), kind="stable")
+    order = np.argsort(~found["used"], kind="stable")
     return Table(problem.column_names, columns, order)
 
 
-def _constraints(problem: Problem, result: Result, ranges: Arrays) -> Table:
+def _constraints(problem: Problem, result: Result, found: Arrays) -> Table:
     assert result.x is not None and result.duals is not None
-    activity, rhs = problem.A @ result.x, ranges["rhs"]
+    activity, rhs = found["activity"], found["rhs"]
     slack = np.abs(rhs - activity)
-    binding = (result.duals != 0) | (slack <= noise(row_sizes(problem, result.x)))
+    binding = (result.duals != 0) | (slack <= noise(found["sizes"]))
     if result.basis is not None:
         binding |= np.isin(result.basis[problem.columns :], (Place.AT_LOWER, Place.AT_UPPER))
     columns = {
@@ -112,8 +121,8 @@ def _constraints(problem: Problem, result: Result, ranges: Arrays) -> Table:
         "slack": np.where(binding, 0.0, slack),
         "shadow_price": result.duals,
         "rhs": rhs,
-        "rhs_lower": ranges["rhs_lower"],
-        "rhs_upper": ranges["rhs_upper"],
+        "rhs_lower": found["rhs_lower"],
+        "rhs_upper": found["rhs_upper"],
     }
     return Table(problem.row_names, columns, np.lexsort((-np.abs(result.duals), ~binding)))
 
@@ -132,9 +141,9 @@ def _conflict(problem: Problem, conflict: Arrays) -> Table:
     return Table(names, columns, np.arange(len(names)))
 
 
-def _growing(problem: Problem, result: Result) -> Table:
+def _growing(problem: Problem, result: Result, found: Arrays) -> Table:
     assert result.x is not None and result.ray is not None
     sizes = np.abs(result.ray)
-    moving = np.flatnonzero(matters(problem, result.ray))
+    moving = np.flatnonzero(found["used"])
     columns = {"direction": result.ray, "value": result.x, "cost": problem.c}
     return Table(problem.column_names, columns, moving[np.argsort(-sizes[moving], kind="stable")])

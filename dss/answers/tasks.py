@@ -11,9 +11,10 @@ from django.db import transaction
 import solver
 from dss.answers import analysis, changes
 from dss.answers.models import Analysis, WhatIf, Workbook
-from dss.answers.tables import tables_of
+from dss.answers.tables import tables_of, with_figures
 from dss.answers.workbook import render_workbook
 from dss.confirming.services import verdict_of
+from dss.database import locks
 from dss.jobs.queue import task
 from dss.runs.models import Run
 from dss.runs.services import patience, stored_result
@@ -29,7 +30,7 @@ def store_analysis(
     if cancelled and cancelled():
         return None
     buffer = io.BytesIO()
-    arrays: dict[str, Any] = dict(found)
+    arrays: dict[str, Any] = dict(with_figures(run.problem.load(), result, found))
     np.savez_compressed(buffer, **arrays)
     final = last_try or summary["complete"]
     fields = {"content": buffer.getvalue(), "summary": summary, "final": final}
@@ -45,18 +46,17 @@ def store_analysis(
 
 def _still_stands(run: Run, result: solver.Result) -> bool:
     """Whether no exact answer has replaced this one. Call it in the transaction that stores."""
-    return (
-        Run.objects.select_for_update(no_key=True)
-        .filter(pk=run.pk, proof=result.proof or "")
-        .exists()
-    )
+    return bool(locks.lock(Run.objects.filter(pk=run.pk, proof=result.proof or "")))
 
 
 def load_answer(run: Run, stored: Analysis) -> analysis.FullAnswer:
     result, verdict = stored_result(run), verdict_of(run)
     assert result is not None and verdict is not None
     with np.load(io.BytesIO(stored.content), allow_pickle=False) as archive:
-        tables = tables_of(run.problem.load(), result, dict(archive))
+        found = dict(archive)
+    # What an earlier release stored of a plan or a ray lacks the figures of the matrix.
+    is_whole = "used" in found or result.status is solver.Status.INFEASIBLE
+    tables = tables_of(run.problem.outline() if is_whole else run.problem.load(), result, found)
     return analysis.FullAnswer(result, verdict, tables, stored.summary, stored.final)
 
 

@@ -127,7 +127,7 @@ def outcome(request: Request, pk: int, number: int) -> HttpResponse:
 def _what_if_page(
     request: Request, run: Run, form: WhatIfForm, asked: WhatIf | None = None
 ) -> HttpResponse:
-    content = run.problem.load()
+    content = run.problem.outline()
     found = (asked and asked.outcome) or {}
     context = {
         "run": run,

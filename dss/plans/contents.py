@@ -8,19 +8,19 @@ import numpy as np
 
 import solver
 from dss.answers import changes
-from dss.answers.tables import Table
+from dss.answers.tables import Arrays, Table
 from dss.pages.formatting import number
 from dss.plans.models import Plan, Values
-from dss.runs.rounding import matters, noise, row_sizes
+from dss.runs.rounding import figures_of, noise
 from solver.integer import IntegerResult
 from solver.problem import Floats
 
 LARGEST_SHOWN = 12
 
 
-def problem_of(plan: Plan) -> solver.Problem:
+def problem_of(plan: Plan, outline: bool = False) -> solver.Problem:
     """With a what-if's change made."""
-    problem = plan.problem.load()
+    problem = plan.problem.outline() if outline else plan.problem.load()
     if plan.base_id is None:
         return problem
     return changes.changed(problem, None, plan.change, plan.name, plan.value)[0]
@@ -37,7 +37,8 @@ def largest(problem: solver.Problem, x: Floats | None) -> list[tuple[str, float]
 
 def pack(problem: solver.Problem, result: IntegerResult) -> bytes:
     duals = result.fixed.duals if result.fixed else None
-    arrays: dict[str, Any] = {
+    assert result.x is not None
+    arrays: dict[str, Any] = figures_of(problem, result.x) | {
         "x": result.x,
         "duals": np.full(problem.rows, np.nan) if duals is None else duals,
     }
@@ -46,21 +47,23 @@ def pack(problem: solver.Problem, result: IntegerResult) -> bytes:
     return buffer.getvalue()
 
 
-def unpack(plan: Plan) -> tuple[Floats, Floats]:
-    """The values of the variables, and the shadow prices."""
+def unpack(plan: Plan) -> Arrays:
+    """The values `x`, the shadow prices `duals`, and the arrays of `figures_of`."""
     content = Values.objects.get(plan=plan).content
     with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-        return archive["x"], archive["duals"]
+        stored = dict(archive)
+    # An earlier release stored only the first two.
+    return stored if "used" in stored else stored | figures_of(problem_of(plan), stored["x"])
 
 
 def tables_of(plan: Plan) -> dict[str, Table]:
-    problem, (x, duals) = problem_of(plan), unpack(plan)
+    problem, stored = problem_of(plan, outline=True), unpack(plan)
+    x, duals, activity, used = (stored[name] for name in ("x", "duals", "activity", "used"))
     saved = {} if problem.saved_plan is None else {"saved": problem.saved_plan}
     variables = {"value": x, **saved, "whole": problem.integer, "cost": problem.c}
     variables |= {"lower": problem.lower, "upper": problem.upper}
-    activity = problem.A @ x
     slack = np.minimum(activity - problem.row_lower, problem.row_upper - activity)
-    binding = slack <= noise(row_sizes(problem, x))
+    binding = slack <= noise(stored["sizes"])
     constraints = {
         "binding": binding,
         "activity": activity,
@@ -69,7 +72,6 @@ def tables_of(plan: Plan) -> dict[str, Table]:
         "lower": problem.row_lower,
         "upper": problem.row_upper,
     }
-    used = matters(problem, x)
     return {
         "variables": Table(problem.column_names, variables, np.argsort(~used, kind="stable")),
         "constraints": Table(problem.row_names, constraints, np.argsort(~binding, kind="stable")),
@@ -80,12 +82,12 @@ def moves(plan: Plan) -> dict[str, Any]:
     """What differs between a what-if and its base."""
     if not (plan.base and plan.has_values and plan.base.has_values):
         return {}
-    problem, before, after = plan.problem.load(), unpack(plan.base)[0], unpack(plan)[0]
-    terms = row_sizes(problem, np.maximum(np.abs(before), np.abs(after)))
+    problem, before, after = plan.problem.outline(), unpack(plan.base), unpack(plan)
+    terms = np.maximum(before["sizes"], after["sizes"])
     return {
-        "variables": changes.moved(problem.column_names, before, after),
+        "variables": changes.moved(problem.column_names, before["x"], after["x"]),
         "activities": changes.moved(
-            problem.row_names, problem.A @ before, problem.A @ after, terms
+            problem.row_names, before["activity"], after["activity"], terms
         ),
     }
 

@@ -38,7 +38,7 @@ def ask_what_if(plan: Plan, change: str, name: str, value: float | None) -> Plan
     if base.is_active:
         raise ValidationError("This search has not ended yet.")
     try:
-        _, before = changes.changed(base.problem.load(), None, change, name, value)
+        _, before = changes.changed(base.problem.outline(), None, change, name, value)
     except ValueError as error:
         raise ValidationError(str(error)) from error
     kept: dict[str, Any] = {

@@ -74,7 +74,7 @@ def what_if(request: Request, pk: int) -> HttpResponse:
             return redirect(services.ask_what_if(plan, **form.cleaned_data))
         except ValidationError as error:
             form.add_error(None, error)
-    content = plan.problem.load()
+    content = plan.problem.outline()
     context = {
         "plan": plan.base or plan,
         "problem": plan.problem,

@@ -127,15 +127,15 @@ class Problem(models.Model):
 
     def load(self) -> solver.Problem:
         """The problem for the solver. It is shared within the process: do not change it."""
-        return self._load(read_npz)
+        return _whole(read_npz, *self._identity)
 
     def outline(self) -> solver.Problem:
         """As `load`, for names, costs and bounds alone: the matrix may have been left out."""
-        return self._load(read_outline if self.is_heavy else read_npz)
+        return _outline(read_outline, *self._identity) if self.is_heavy else self.load()
 
-    def _load(self, read: Callable[..., solver.Problem]) -> solver.Problem:
-        warnings = tuple(self.warnings)
-        return _load(read, self.pk, self.digest, self.name, bool(self.maximize), warnings)
+    @property
+    def _identity(self) -> tuple[int, str, str, bool, tuple[str, ...]]:
+        return self.pk, self.digest, self.name, bool(self.maximize), tuple(self.warnings)
 
 
 class TagQuerySet(models.QuerySet["Tag"]):
@@ -196,7 +196,6 @@ class ModelText(Stored):
         return f"Problem {self.problem_id} as {self.format}"
 
 
-@lru_cache(maxsize=2)
 def _load(
     read: Callable[..., solver.Problem],
     pk: int,
@@ -220,3 +219,6 @@ def _load(
 def _storable_names(names: Sequence[str] | None) -> Sequence[str] | None:
     """Answers and what-ifs put a model's names into the database."""
     return storable(list(names)) if names and "\0" in "".join(names) else names
+
+
+_whole, _outline = lru_cache(maxsize=2)(_load), lru_cache(maxsize=4)(_load)
