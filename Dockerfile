@@ -1,4 +1,4 @@
-# Untested: no container engine was at hand. See docs/operations.md.
+# This image has never been built by the tests. See docs/operations.md.
 FROM python:3.11-slim AS build
 RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev
 RUN python -m venv /opt/pivotlab

@@ -1,4 +1,5 @@
-# Untested: no container engine was at hand. See docs/operations.md.
+# The tests check this file with `docker compose config`, but have never started its containers.
+# See docs/operations.md.
 x-pivotlab: &pivotlab
   build: .
   init: true
@@ -6,13 +7,17 @@ x-pivotlab: &pivotlab
   depends_on:
     database:
       condition: service_healthy
+  env_file: .env  # every setting in it reaches the site and the workers
   environment:
-    DATABASE_URL: postgresql://pivotlab:${POSTGRES_PASSWORD:?set it in .env}@database/pivotlab
+    DATABASE_URL: postgresql://pivotlab@database/pivotlab
+    # Apart from the URL, so that it may hold any character.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
     PIVOTLAB_SECRET_KEY: ${PIVOTLAB_SECRET_KEY:?set it in .env}
+    PIVOTLAB_HOME: /data
     PIVOTLAB_HOSTS: ${PIVOTLAB_HOSTS:-}
     PIVOTLAB_BEHIND_PROXY: ${PIVOTLAB_BEHIND_PROXY:-false}
     # Every container sees all the cores, so each takes one and `--scale` adds more.
-    PIVOTLAB_WORKERS: 1
+    PIVOTLAB_WORKERS: ${PIVOTLAB_WORKERS:-1}
 
 services:
   site:
