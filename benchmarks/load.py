@@ -2,7 +2,8 @@
 
 Signed-in people browse, upload and solve on loopback, pausing three seconds on average, while a
 study keeps every worker busy and the history holds a million trials. PIVOTLAB_TEST_POSTGRES=1
-uses a private PostgreSQL in place of SQLite.
+uses a private PostgreSQL in place of SQLite. `--stalled 200` adds idle connections and stalled
+uploads.
 """
 
 from benchmarks import throwaway_site  # noqa: F401  # isort: skip
@@ -14,7 +15,9 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from http.client import HTTPException
+from itertools import cycle, islice
 
 import numpy as np
 from django.conf import settings
@@ -23,6 +26,7 @@ from django.contrib.auth.models import User
 from django.db import connection, transaction
 
 import solver
+from dss.api.models import Token
 from dss.jobs.models import Job
 from dss.problems.examples import EXAMPLES
 from dss.problems.services import create, create_from_text
@@ -30,7 +34,7 @@ from dss.runs import worker
 from dss.runs.models import Answer, Run, Trial
 from dss.runs.services import start_run
 from solver.racing import machine
-from tests.dss.person import Page, Person
+from tests.dss.person import Page, Person, stall, stalled_requests
 from tests.dss.support import PASSWORD, Service, same_database, slow_problem
 
 PAUSE_SECONDS = 3
@@ -107,9 +111,10 @@ def print_times(visits: list[Visit]) -> None:
     for name, seconds in sorted(one for visit in visits for one in visit.times):
         times[name].append(1000 * seconds)
     times["all"] = [one for some in times.values() for one in some]
-    print(f"{'page':16}{'requests':>9}{'median ms':>11}{'95th ms':>9}")
+    print(f"{'page':16}{'requests':>9}{'median ms':>11}{'95th ms':>9}{'slowest ms':>12}")
     for name, some in times.items():
-        print(f"{name:16}{len(some):9}{np.median(some):11.0f}{np.percentile(some, 95):9.0f}")
+        median, high = np.percentile(some, [50, 95])
+        print(f"{name:16}{len(some):9}{median:11.0f}{high:9.0f}{max(some):12.0f}")
 
 
 def main() -> None:
@@ -117,6 +122,7 @@ def main() -> None:
     parser.add_argument("--people", type=int, default=50)
     parser.add_argument("--trials", type=int, default=1_000_000)
     parser.add_argument("--seconds", type=float, default=45)
+    parser.add_argument("--stalled", type=int, default=0, help="connections that never finish")
     options = parser.parse_args()
     password = PBKDF2PasswordHasher().encode(PASSWORD, PBKDF2PasswordHasher().salt())
     names = [f"person{number}" for number in range(options.people)]
@@ -131,7 +137,9 @@ def main() -> None:
         problem = create(users[0], slow_problem())
         study = start_run(users[0], problem, solver.combinations(), Run.Mode.FULL, time_limit=0.5)
         until = time.monotonic() + options.seconds
-        with ThreadPoolExecutor(len(visits)) as pool:
+        with ExitStack() as stack, ThreadPoolExecutor(len(visits)) as pool:
+            for sent in islice(cycle(stalled_requests(Token.issue(users[0]))), options.stalled):
+                stall(site.url, stack, sent)
             list(pool.map(lambda visit: visit.browse(until), visits))
 
     print_times(visits)

@@ -36,8 +36,8 @@ def lock(rows: QuerySet[Any]) -> list[Any]:
     return _lock(rows, no_key=True)
 
 
-def keep(*rows: Model | None) -> None:
-    """Lock each row in turn, or raise its DoesNotExist if it has been deleted."""
+def keep(*rows: Any) -> None:
+    """Lock each row that is not None in turn, or raise its DoesNotExist if it has been deleted."""
     for row in filter(None, rows):
         if not lock(row._meta.base_manager.filter(pk=row.pk)):
             raise row.DoesNotExist(f"{row._meta.verbose_name} {row.pk} has been deleted")

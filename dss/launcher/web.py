@@ -22,6 +22,7 @@ from waitress.buffers import OverflowableBuffer
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import TcpWSGIServer
+from waitress.task import WSGITask
 
 from solver.racing import machine
 
@@ -49,8 +50,15 @@ class _Parser(HTTPRequestParser):
             self.body_rcv.buf = _Body(self.adj.inbuf_overflow)
 
 
+class _Task(WSGITask):
+    def write(self, data: bytes) -> None:
+        """Django and Waitress each leave it to the other to drop the body of a reply to HEAD."""
+        super().write(b"" if self.request.command == "HEAD" else data)
+
+
 class _Channel(HTTPChannel):
     parser_class = _Parser
+    task_class = _Task
 
     def _flush_outbufs_below_high_watermark(self) -> None:
         """Here Waitress would have a thread wait for a client that is slow to read."""

@@ -173,7 +173,7 @@ class Service:
 
     def __enter__(self):
         self.folder.mkdir(exist_ok=True)
-        if self.serves and self.borrows_model and self.program == PIVOTLAB:
+        if self.serves and self.borrows_model and self.program[-2:] == PIVOTLAB:
             recommender.starter_model()
             if (cache := settings.PIVOTLAB_HOME / "cache").is_dir():
                 shutil.copytree(cache, self.home / "cache", dirs_exist_ok=True)

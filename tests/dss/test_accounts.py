@@ -1,7 +1,10 @@
 import re
+from datetime import timedelta
 
 import pytest
+from axes.models import AccessAttempt
 from django.contrib.auth.models import User
+from django.db.models import F
 
 from dss.accounts.services import new_setup_path
 from tests.dss.support import PASSWORD
@@ -63,10 +66,33 @@ def test_with_a_mail_server_the_reset_link_is_mailed(client, user, settings, mai
     assert sign_in(client, NEW).status_code == 302
 
 
-def test_repeated_wrong_passwords_pause_signing_in(client, user, settings):
+@pytest.fixture
+def paused(client, user, settings):
     for _ in range(settings.AXES_FAILURE_LIMIT):
         sign_in(client, "wrong")
     assert sign_in(client, PASSWORD).status_code == 429
+
+
+def let_pass(minutes):
+    AccessAttempt.objects.update(attempt_time=F("attempt_time") - timedelta(minutes=minutes))
+
+
+def test_trying_during_the_pause_does_not_lengthen_it(client, paused):
+    let_pass(10)
+    assert [sign_in(client, one).status_code for one in ("wrong", PASSWORD)] == [429, 429]
+    let_pass(6)
+    assert sign_in(client, PASSWORD).status_code == 302
+
+
+@pytest.mark.parametrize("by", ["link", "administrator"])
+def test_a_new_password_ends_the_pause(client, user, paused, caplog, admin_client, by):
+    if by == "link":
+        client.post("/accounts/reset/", {"email": "ada"})
+        follow_reset_link(client, caplog.text)
+    else:
+        chosen = {"password1": NEW, "password2": NEW, "usable_password": "true"}
+        admin_client.post(f"/admin/auth/user/{user.pk}/password/", chosen)
+    assert sign_in(client, NEW).status_code == 302
 
 
 def test_a_polling_page_reloads_when_its_session_has_ended(client):

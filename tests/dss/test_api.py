@@ -4,11 +4,13 @@ import re
 import shutil
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
+from django.db import OperationalError
 from django.test import Client
 
 from dss.api.models import Token
@@ -208,3 +210,42 @@ def test_a_large_workbook_is_asked_for_again(api, problem, monkeypatch):
     work_until_idle()
     book = openpyxl.load_workbook(io.BytesIO(api.get(address).content))
     assert book.sheetnames == ["Summary", "Variables", "Constraints"]
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "status", "cause"),
+    [
+        ("get", "problem", 404, "no such route"),
+        ("post", "problems/", 404, "no such route"),
+        ("get", "runs/first", 404, "no such route"),
+        ("put", "problems", 405, "does not take this method"),
+        ("get", "problems?" + "a=1&" * 20_001, 400, "too large"),
+    ],
+    ids=range(5),
+)
+def test_what_reaches_no_route_is_refused_in_json(api, method, path, status, cause):
+    reply = getattr(api, method)(f"/api/{path}")
+    assert (reply.status_code, cause in reply.json()["detail"]) == (status, True)
+
+
+@pytest.mark.parametrize(("fault", "status"), [(OperationalError, 503), (KeyError, 500)])
+def test_a_failure_is_told_in_json(api, monkeypatch, fault, status):
+    monkeypatch.setattr(Token, "owner_of", Mock(side_effect=fault("a secret")))
+    api.raise_request_exception = False
+    reply = api.get("/api/problems")
+    assert (reply.status_code, "secret" in reply.json()["detail"]) == (status, False)
+
+
+def test_a_misspelt_key_is_ignored_and_named(api, problem):
+    plain = api.get("/api/problems", {"limit": 5, "search": "work"})
+    assert "ignored" not in plain.json() and "PivotLab-Ignored" not in plain
+    misspelt = api.get("/api/problems", {"limit": 5, "serach": "x", "é\n": ""})
+    assert misspelt.json() == plain.json() | {"ignored": ["serach", "é\n"]}
+    assert misspelt["PivotLab-Ignored"] == "serach, %C3%A9%0A"
+
+    advice = api.get(f"/api/problems/{problem.pk}/recommendation?pivoting=devex&pivot=bland")
+    assert advice.json()["ignored"] == ["pivot"]
+    assert api.get(f"/api/problems/{problem.pk}/model?fromat=mps")["PivotLab-Ignored"] == "fromat"
+    assert api.get("/api/methods?all=1").json() == api.get("/api/methods").json()
+    form = {"file": SimpleUploadedFile("a", WORKSHOP.encode()), "name": "A", "maximise": "false"}
+    assert api.post("/api/problems", form).json()["ignored"] == ["maximise"]

@@ -13,6 +13,8 @@ from urllib.request import urlopen
 import pytest
 from django.db import connection, transaction
 
+from dss.api.models import Token
+from dss.database import locks
 from dss.jobs.leases import CRASHED, MAX_ATTEMPTS
 from dss.jobs.models import State
 from dss.operations.models import Heartbeat
@@ -21,9 +23,11 @@ from dss.runs.models import Run, Trial
 from dss.runs.services import cancel_run, start_run
 from solver import combinations, racing
 from solver.catalogue import GENERAL
+from tests.dss.person import Person
 from tests.dss.support import (
     FOUR,
     SLOW,
+    WORKSHOP,
     Service,
     pivotlab,
     processes,
@@ -179,6 +183,8 @@ def test_the_database_restarts(site, hard, settings):
     try:
         assert health(site) == (503, {"status": "failing", "database": "unavailable", "workers": 0})
         assert "database is not available" in fetch(f"{site.url}/accounts/setup/any/")[1]
+        refused = Person(site.url, "any token").send("GET", "/api/problems")
+        assert (refused.status, "database" in refused.json()["detail"]) == (503, True)
         time.sleep(4)  # longer than a lease
     finally:
         settings.POSTGRES.start()
@@ -203,6 +209,41 @@ def test_the_database_runs_out_of_space(site, hard):
     cap_files(resource.RLIM_INFINITY)
     study.check_that_it_resumes()
     wait_for(lambda: health(site)[0] == 200)
+
+
+@pytest.mark.postgres
+def test_postgresql_runs_out_of_space(site, user, hard):
+    """Only root can make a small disk, so triggers raise the error that a full one does."""
+
+    def upload():
+        return Person(site.url, token).send("POST", "/api/problems", file=WORKSHOP.encode())
+
+    token, study = Token.issue(user), Study(hard)
+    tables = connection.introspection.table_names()
+    with transaction.atomic(), connection.cursor() as cursor:
+        locks.lock_tables(tables)
+        cursor.execute("CREATE TABLE disk (is_full bool); INSERT INTO disk VALUES (true)")
+        cursor.execute(
+            "CREATE FUNCTION fill() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN"
+            " IF (SELECT is_full FROM disk) THEN RAISE disk_full; END IF; RETURN NEW; END $$"
+        )
+        for table in tables:
+            cursor.execute(
+                f"CREATE TRIGGER fill BEFORE INSERT OR UPDATE ON {table}"
+                " FOR EACH ROW EXECUTE FUNCTION fill()"
+            )
+    try:
+        assert (upload().status, "out of space" in upload().json()["detail"]) == (503, True)
+        wait_for(lambda: health(site)[0] == 503)
+        assert Run.objects.get().is_active
+        assert fetch(f"{site.url}/accounts/login/")[0] == 200
+    finally:
+        with transaction.atomic(), connection.cursor() as cursor:
+            locks.lock_tables([*tables, "disk"])
+            cursor.execute("DROP FUNCTION fill CASCADE; DROP TABLE disk")
+    study.check_that_it_resumes()
+    wait_for(lambda: health(site)[0] == 200)
+    assert upload().status == 201
 
 
 def test_cancelling_frees_the_cores_within_two_seconds(workers, user, hard, problem):

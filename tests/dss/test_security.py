@@ -30,11 +30,13 @@ def test_behind_a_proxy_only_https_is_served_except_to_a_monitor(tmp_path):
             connection.request("GET", path, headers={"Host": "lp.example.org"} | headers)
             return connection.getresponse()
 
-    with Service(tmp_path, PIVOTLAB_BEHIND_PROXY="true", PIVOTLAB_HOSTS="lp.example.org") as site:
+    hosts = "lp.example.org, other.example.org"
+    with Service(tmp_path, PIVOTLAB_BEHIND_PROXY="true", PIVOTLAB_HOSTS=hosts) as site:
         assert get("/").getheader("Location") == "https://lp.example.org/"
         page = get("/accounts/login/", **{"X-Forwarded-Proto": "https"})
         assert "Secure" in page.getheader("Set-Cookie")
-        assert "max-age" in page.getheader("Strict-Transport-Security")
+        assert page.getheader("Strict-Transport-Security") == "max-age=31536000; includeSubDomains"
+        assert get("/", Host="other.example.org").status == 301
         assert get("/healthz").status == 200
         assert site.printed(r"once, at (\S+)").startswith("https://lp.example.org/accounts/setup/")
 
