@@ -6,7 +6,7 @@ newer interface, on which the usual one is built.
 
 import logging
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -35,6 +35,7 @@ __all__ = ["PivotLab", "to_problem"]
 logger = logging.getLogger("pyomo.solvers")
 
 VERSION = tuple(map(int, re.findall(r"\d+", version("pivotlab"))[:3]))
+SUFFIXES = ("dual", "rc")
 CONDITIONS = {
     Status.OPTIMAL: TerminationCondition.convergenceCriteriaSatisfied,
     Status.INFEASIBLE: TerminationCondition.provenInfeasible,
@@ -111,16 +112,16 @@ class PivotLab(SolverBase):
             stream.flush()
         if outcome.status is not Status.OPTIMAL and config.raise_exception_on_nonoptimal_result:
             raise util.NoOptimalSolutionError()
-        if config.load_solutions and outcome.plan is None:
-            self._report_no_plan(outcome)
-        elif config.load_solutions:
-            results.solution_loader.load_solution()
+        if config.load_solutions:
+            self._load(results.solution_loader)
         results.timing_info.start_timestamp, results.timing_info.timer = timestamp, timer
         results.timing_info.wall_time = perf_counter() - started
         return results
 
-    def _report_no_plan(self, outcome: Outcome) -> None:
-        raise util.NoFeasibleSolutionError()
+    def _load(self, loader: "_Loader") -> None:
+        if loader.outcome.plan is None:
+            raise util.NoFeasibleSolutionError()
+        loader.load_solution()
 
 
 class _UsualPivotLab(LegacySolverWrapper, PivotLab):
@@ -139,7 +140,7 @@ class _UsualPivotLab(LegacySolverWrapper, PivotLab):
         logfile: str | None = None,
         **others: Any,
     ) -> Any:
-        if unknown := set(suffixes or ()) - {"dual", "rc"}:
+        if unknown := set(suffixes or ()) - set(SUFFIXES):
             raise ValueError(f"{NAME} gives the suffixes dual and rc, not {', '.join(unknown)}")
         # Assigning to `self.config` would copy the values into the lasting one.
         lasting = self.config
@@ -158,8 +159,13 @@ class _UsualPivotLab(LegacySolverWrapper, PivotLab):
     def warm_start_capable(self) -> bool:
         return True
 
-    def _report_no_plan(self, outcome: Outcome) -> None:
-        logger.warning("%s has no solution to load: the status is %s.", NAME, outcome.status)
+    def _load(self, loader: "_Loader") -> None:
+        """The wrapper loads the suffixes afterwards."""
+        if loader.outcome.plan is not None:
+            loader.load_vars()
+        else:
+            status = loader.outcome.status
+            logger.warning("%s has no solution to load: the status is %s.", NAME, status)
 
     def _solution_handler(
         self, load_solutions: bool, model: Any, results: Results, usual: Any, solution: Any
@@ -211,19 +217,31 @@ class _Loader(SolutionLoader):
             raise util.NoReducedCostsError()
         return _by_part(self._compiled.variables, self.outcome.prices[1], vars_to_load)
 
+    # The next two spare the maps that the getters build, which take longer than many a solve.
+    def load_vars(self, vars_to_load: Sequence[Any] | None = None) -> None:
+        if vars_to_load is not None or self.outcome.plan is None:
+            super().load_vars(vars_to_load)
+            return
+        for variable, value in _pairs(self._compiled.variables, self.outcome.plan):
+            variable.set_value(value, skip_validation=True)
+        StaleFlagManager.mark_all_as_stale(delayed=True)
+
     def load_import_suffixes(self) -> None:
         """Without prices, those of an earlier solve must go: they would pass for this one's."""
-        getters = {"dual": self.get_duals, "rc": self.get_reduced_costs}
+        parts, prices = (self._compiled.constraints, self._compiled.variables), self.outcome.prices
+        found = dict(zip(SUFFIXES, map(_pairs, parts, prices), strict=True)) if prices else {}
         for suffix in self._model.component_objects(Suffix, active=True):
             if suffix.direction & Suffix.IMPORT:
                 suffix.clear()
-                # Only the outermost suffix of each name is filled.
-                if self.outcome.prices and (get := getters.pop(suffix.local_name, None)):
-                    suffix.update(get())
+                suffix.update(found.pop(suffix.local_name, ()))  # the outermost of its name
+
+
+def _pairs(parts: list[Any], values: Floats) -> Iterator[tuple[Any, float]]:
+    return zip(parts, values.tolist(), strict=True)
 
 
 def _by_part(parts: list[Any], values: Floats, wanted: Sequence[Any] | None) -> Mapping[Any, float]:
-    every = ComponentMap(zip(parts, values.tolist(), strict=True))
+    every = ComponentMap(_pairs(parts, values))
     return every if wanted is None else ComponentMap((part, every[part]) for part in wanted)
 
 

@@ -30,6 +30,7 @@ class TestPulpsOwn(theirs.BaseSolverTest.PuLPTest):
         test_pulpTestAll = None
         test_measuring_solving_time = None  # it measures time
     else:
+        test_api_steps = None  # it is for solvers that keep a model of their own
         pulp_test_overrides = {
             "test_repeated_name": theirs.ALLOW_REPEATED_VAR_NAMES,
             "test_dual_variables_reduced_costs": theirs.PulpTestConfig(skip=False),
