@@ -145,21 +145,26 @@ def to_problem(model: cp.Problem) -> Problem:
     except (cp.SolverError, cp.DCPError) as error:
         raise ValueError(f"the model is not a linear program: {error}") from error
     program = data[keys.PARAM_PROB]
-    became = chain.compose_var_id_map()
-    variables = {new: one for one in model.variables() for new in became.get(one.id, [one.id])}
-    place = chain.compose_constr_id_map()
-    constraints = {place.get(one.id, one.id): one for one in model.constraints}
-    labels = {
-        key: one.label or f"c{number}" for number, (key, one) in enumerate(constraints.items(), 1)
+    became, renamed = chain.compose_var_id_map(), chain.compose_constr_id_map()
+    variables = {
+        ids[0]: (one.name(), one.shape)
+        for one in model.variables()
+        if len(ids := became.get(one.id, [one.id])) == 1
     }
+    constraints, at_least = {}, set()
+    for number, one in enumerate(model.constraints, 1):
+        key = renamed.get(one.id, one.id)
+        constraints[key] = (one.label or f"c{number}", one.shape)
+        if _is_at_least(one):
+            at_least.add(key)
+    rows = program.constraints
     columns = sorted(program.variables, key=lambda one: program.var_id_to_col[one.id])
-    is_turned = [_is_at_least(constraints.get(one.id)) for one in program.constraints]
     return _problem(
         data,
         maximize=isinstance(model.objective, cp.Maximize),
-        column_names=_names(columns, {key: one.name() for key, one in variables.items()}),
-        row_names=_names(program.constraints, labels),
-        turned=np.repeat(is_turned, [one.size for one in program.constraints]),
+        column_names=_names(columns, variables),
+        row_names=_names(rows, constraints),
+        turned=np.repeat([one.id in at_least for one in rows], [one.size for one in rows]),
     )
 
 
@@ -170,12 +175,17 @@ def _is_at_least(constraint: Any) -> bool:
     return isinstance(constraint, cp.constraints.NonNeg)
 
 
-def _names(parts: list[Any], given: dict[int, str]) -> list[str]:
-    """A name for each entry of each part, in CVXPY's order, which is column by column."""
+def _names(parts: list[Any], given: dict[int, tuple[str, tuple[int, ...]]]) -> list[str]:
+    """A name for each entry of each part, in CVXPY's order, which is column by column.
+
+    A part that was given another shape, as a symmetric matrix is, would have misleading indices.
+    """
     names, unnamed = [], 0
     for part in parts:
-        unnamed += part.id not in given
-        stem = given.get(part.id, f"aux{unnamed}")
+        stem, shape = given.get(part.id, ("", None))
+        if shape != part.shape:
+            unnamed += 1
+            stem = f"aux{unnamed}"
         for index in np.ndindex(part.shape[::-1]):
             names.append(f"{stem}[{','.join(map(str, index[::-1]))}]" if index else stem)
     return names

@@ -105,7 +105,7 @@ def in_pulp(problem):
     model += pulp.lpDot(problem.c.tolist(), x) + problem.constant
     for low, terms, high in _rows(problem):
         total = pulp.lpSum(value * x[column] for column, value in terms)
-        if low == high:
+        if low is not None and low == high:
             model += total == low
             continue
         if low is not None:

@@ -121,6 +121,8 @@ def test_a_model_becomes_a_problem_with_its_names():
     sides = dict(zip(problem.row_names, sides, strict=True))
     assert sides.items() >= {"demand": (2, np.inf), "c2[1]": (-np.inf, 4), "c3": (1, 1)}.items()
     assert (len(values), len(sides)) == (problem.columns, problem.rows)
+    packed = cp.Problem(cp.Minimize(cp.sum(cp.Variable((2, 2), "S", symmetric=True))))
+    assert to_problem(packed).column_names == ["aux1[0,0]", "aux1[1,0]", "aux1[2,0]"]
 
 
 @pytest.mark.parametrize("maximize", [False, True])

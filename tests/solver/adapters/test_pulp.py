@@ -10,7 +10,7 @@ import pytest
 import solver
 from solver.adapters.pulp import IS_VERSION_3, PivotLab, to_problem
 from tests.solver.adapters import models
-from tests.solver.samples import factory
+from tests.solver.samples import factory, mixed
 
 if IS_VERSION_3:
     from pulp.tests import test_pulp as theirs
@@ -72,6 +72,15 @@ def test_random_models_agree_with_highs(maximize, integer):
     # PuLP 3 hands HiGHS the negated objective of a maximization, and does not turn the prices back.
     highs = solved_by(pulp.HiGHS(msg=False, presolve="off", gapRel=0), -1 if IS_VERSION_3 else 1)
     models.compare(solved_by(PivotLab(msg=False)), highs, maximize, integer)
+
+
+def test_models_with_ties_and_empty_rows_agree_with_their_problems_even_from_a_stale_basis():
+    chosen = PivotLab(msg=False, warmStart=True)
+    for seed in range(40):
+        problem = mixed(seed, size=4)
+        model, expected = models.in_pulp(problem), solver.solve(problem)
+        assert solve(model, chosen).lower() == expected.status, seed
+        assert model.solverModel.objective == pytest.approx(expected.objective), seed
 
 
 def test_a_price_is_the_objectives_gain_from_one_more_unit():
