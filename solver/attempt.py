@@ -5,12 +5,14 @@ from contextlib import suppress
 from solver.answer import Answer
 from solver.catalogue import Combination
 from solver.core.watch import OverBudget, Watch
+from solver.engine import Ending
 from solver.exact.simplex import ExactSimplex
 from solver.preparation import Form, Prepared
 from solver.problem import Problem, crossed_bounds
-from solver.proof.prover import Prover
+from solver.proof.prover import Groundwork, Prover
 from solver.result import Basis, Proof, Status
 from solver.stages import Stages
+from solver.workspace import Workspace
 
 # The first goes on from the last basis. That basis may itself be the trouble, so the others start
 # afresh.
@@ -32,8 +34,14 @@ class Attempt:
     """
 
     def __init__(
-        self, prepared: Prepared, combination: Combination, watch: Watch, may_rescue: bool
+        self,
+        prepared: Prepared,
+        combination: Combination,
+        watch: Watch,
+        may_rescue: bool,
+        workspace: Workspace | None = None,
     ) -> None:
+        self.workspace = workspace
         self.prepared, self.combination, self.watch = prepared, combination, watch
         self.stages = Stages(watch)
         self.may_rescue, self.rescued = may_rescue, False
@@ -60,11 +68,20 @@ class Attempt:
         return answer.status is Status.INFEASIBLE
 
     def _solve(self, form: Form, combination: Combination, start: Basis | None) -> Answer | None:
+        problem, watch = form.problem, self.watch
+        if self.workspace and start is not None and combination is self.combination:
+            ending = self.stages.resume(self.workspace, problem, start)
+            with watch.timing("proof"):
+                return self._prove(problem, combination, self.workspace.groundwork(problem), ending)
         ending = self.stages.run(form, combination, start)
-        self._basis = ending.basis
-        with self.watch.timing("proof"), self.watch.borrowed_memory():
-            prover = Prover(form.problem, combination, self.watch)
-            answer = prover.prove(ending)
+        with watch.timing("proof"), watch.borrowed_memory():
+            return self._prove(problem, combination, Groundwork(problem, watch), ending)
+
+    def _prove(
+        self, problem: Problem, combination: Combination, groundwork: Groundwork, ending: Ending
+    ) -> Answer | None:
+        prover = Prover(problem, combination, groundwork)
+        answer = prover.prove(ending)
         self._basis = prover.basis
         self.rescued |= prover.overruled
         return answer

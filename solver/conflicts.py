@@ -16,7 +16,7 @@ from scipy import sparse
 
 from solver.catalogue import GENERAL
 from solver.problem import Floats, Indices, Problem
-from solver.result import Basis, Result, Status, within_bounds
+from solver.result import Basis, Result, Status
 from solver.solving import solve
 
 # One flag for each row, then for each lower bound, then for each upper bound.
@@ -170,7 +170,7 @@ class _Filter:
             lower=np.where(lower, self.part.lower, -np.inf),
             upper=np.where(upper, self.part.upper, np.inf),
         )
-        starts = [None] if self.basis is None else [within_bounds(self.basis, relaxed), None]
+        starts = [None] if self.basis is None else [self.basis, None]
         for basis in starts:
             seconds = self.seconds_left()
             result = solve(

@@ -39,7 +39,7 @@ class Standing:
 
 
 class Engine(ABC):
-    """Both ways to run raise Stopped when the watch's limits are reached."""
+    """All ways to run raise Stopped when the watch's limits are reached."""
 
     def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
         self.scaled, self.combination, self.watch = scaled, combination, watch
@@ -52,6 +52,13 @@ class Engine(ABC):
     @abstractmethod
     def solve(self, start: Basis | None) -> Ending:
         """Solve the problem. `start` is a guess, which an engine may pass over."""
+
+    @abstractmethod
+    def resume(self, scaled: ScaledProblem, start: Basis) -> Ending:
+        """Solve with other costs and bounds, keeping whatever still holds from the last run.
+
+        `scaled` has this engine's matrix, and `start` is usually where that run ended.
+        """
 
     @abstractmethod
     def correct(self, start: Basis) -> Ending:

@@ -44,6 +44,10 @@ class Prepared:
             problem = replace(problem, c=-problem.c, constant=-problem.constant, maximize=False)
         self.whole = Form(problem)
         self.near: Form | None = None
+        bounds = problem.lower, problem.upper, problem.row_lower, problem.row_upper
+        sizes = np.abs(np.concatenate(bounds))
+        if not np.count_nonzero((sizes >= FAR_BOUND) & (sizes < np.inf)):
+            return
         lower, upper = problem.variable_bounds
         far_lower = (lower <= -FAR_BOUND) & (upper > -FAR_BOUND) & np.isfinite(lower)
         far_upper = (upper >= FAR_BOUND) & (lower < FAR_BOUND) & np.isfinite(upper)

@@ -160,7 +160,7 @@ def crossed_bounds(problem: Problem) -> str | None:
         ("variable", problem.lower, problem.upper),
         ("constraint", problem.row_lower, problem.row_upper),
     ):
-        for index in np.flatnonzero(lower > upper)[:1].tolist():
+        for index in (lower > upper).nonzero()[0][:1].tolist():
             name = (problem.column_names if kind == "variable" else problem.row_names)[index]
             return (
                 f"The {kind} '{name}' has a lower bound ({lower[index]:.15g}) "

@@ -5,19 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from solver.bases import mirrored
 from solver.catalogue import STEPS, load
 from solver.core.dense import DenseMatrix
 from solver.core.matrix import Matrix
 from solver.core.sparse import SparseMatrix
 from solver.core.watch import Watch
 from solver.problem import Floats, Indices, Problem
-from solver.result import Basis, Place
+from solver.result import Basis
+from solver.scaling import in_units
 
 BYTES_PER_NONZERO = 40
 BYTES_PER_VARIABLE = 50
-LARGEST_COST = 1e6
-# A slack is minus its row's activity, so the two change ends.
-_MIRRORED = np.array([Place.BASIC, Place.AT_UPPER, Place.AT_LOWER, Place.AT_ZERO], np.int8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,7 @@ class ScaledProblem:
     problem: Problem
     matrix: Matrix
     row_factors: Floats
+    column_factors: Floats
     units: Floats
     cost_factor: float
     costs: Floats
@@ -40,6 +40,10 @@ class ScaledProblem:
     @property
     def is_dense(self) -> bool:
         return self.problem.is_dense
+
+    def of(self, problem: Problem) -> "ScaledProblem":
+        """Another problem that has the same matrix, in the same units."""
+        return _in_units(problem, self.matrix, self.row_factors, self.column_factors, self.units)
 
     def restated(self, costs: Floats, lower: Floats, upper: Floats) -> "ScaledProblem":
         """The same matrix with other costs and bounds of the variables, given unscaled."""
@@ -79,41 +83,34 @@ class ScaledProblem:
         )
 
     def mirrored(self, basis: Basis) -> Basis:
-        """Turn the places of activities into those of slacks, or back."""
-        columns = self.problem.columns
-        return np.concatenate([basis[:columns], _MIRRORED[basis[columns:]]])
+        """Turn the places of activities into those of slacks, which are minus those, or back."""
+        return mirrored(basis, self.problem.columns)
 
 
-def scale(problem: Problem, method: str, watch: Watch) -> ScaledProblem:
-    """Scale a minimization by the catalogue's method of this name."""
+def scale(
+    problem: Problem, method: str, watch: Watch, like: ScaledProblem | None = None
+) -> ScaledProblem:
+    """Scale a minimization by the catalogue's method of this name.
+
+    `like` is an earlier result for the same matrix and method, whose factors are then used.
+    """
     watch.claim(
         BYTES_PER_NONZERO * (0 if problem.is_dense else problem.nonzeros)
         + BYTES_PER_VARIABLE * (problem.rows + problem.columns)
     )
-    rows, columns = load(STEPS["scaling"].methods[method].code)().factors(problem.A, watch)
-    costs = problem.c * columns
-    cost_factor = _cost_factor(costs)
-    return ScaledProblem(
-        problem,
+    if like:
+        rows, columns = like.row_factors, like.column_factors
+    else:
+        rows, columns = load(STEPS["scaling"].methods[method].code)().factors(problem.A, watch)
+    matrix = (
         DenseMatrix(problem.A, rows, columns, watch)
         if problem.is_dense
-        else SparseMatrix(problem.A, rows, columns),
-        row_factors=rows,
-        units=np.concatenate([columns, -1 / rows]),
-        cost_factor=cost_factor,
-        costs=np.concatenate([costs * cost_factor, np.zeros(problem.rows)]),
-        lower=np.concatenate([problem.lower / columns, -problem.row_upper * rows]),
-        upper=np.concatenate([problem.upper / columns, -problem.row_lower * rows]),
+        else SparseMatrix(problem.A, rows, columns)
     )
+    return _in_units(problem, matrix, rows, columns, np.concatenate([columns, -1 / rows]))
 
 
-def _cost_factor(costs: Floats) -> float:
-    """The power of two that brings a typical cost near one, where the tolerances expect it.
-
-    One factor for all changes no choice of pivot, so it is no part of the scaling method.
-    """
-    sizes = np.abs(costs[costs != 0])
-    if not sizes.size:
-        return 1.0
-    exponent = min(-np.log2(sizes).mean(), np.log2(LARGEST_COST) - np.log2(sizes.max()))
-    return float(2.0 ** np.clip(np.round(exponent), -500, 500))
+def _in_units(
+    problem: Problem, matrix: Matrix, rows: Floats, columns: Floats, units: Floats
+) -> ScaledProblem:
+    return ScaledProblem(problem, matrix, rows, columns, units, *in_units(problem, rows, columns))

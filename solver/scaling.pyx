@@ -7,7 +7,7 @@ scales the rows, then the columns of the row-scaled matrix. An empty line keeps 
 
 import numpy as np
 
-from libc.math cimport exp, fabs, log, sqrt
+from libc.math cimport exp, fabs, ldexp, log, log2, rint, sqrt
 
 from solver.core.vector cimport larger, smaller
 from solver.core.watch cimport Watch, now
@@ -15,10 +15,47 @@ from solver.core.watch cimport Watch, now
 cdef int MOST_PASSES = 20
 cdef double SETTLED = 0.01
 cdef double LARGEST_FACTOR = 1e100
+cdef double LARGEST_COST = 1e6
 cdef int MPSX_PASSES = 4
 cdef double MPSX_VARIANCE = 10
 # Dense columns are copied out this many at a time, since reading one alone wastes the cache.
 cdef int STRIP = 32
+
+
+def in_units(problem, const double[:] rows, const double[:] columns):
+    """The cost factor, and the scaled costs and bounds of the columns and then of the slacks."""
+    cdef Py_ssize_t k, n = columns.shape[0]
+    cdef const double[:] c = problem.c, lower = problem.lower, upper = problem.upper
+    cdef const double[:] row_lower = problem.row_lower, row_upper = problem.row_upper
+    result = np.zeros((3, n + rows.shape[0]))
+    cdef double[:, ::1] scaled = result
+    for k in range(n):
+        scaled[0, k] = c[k] * columns[k]
+        scaled[1, k], scaled[2, k] = lower[k] / columns[k], upper[k] / columns[k]
+    for k in range(rows.shape[0]):
+        scaled[1, n + k], scaled[2, n + k] = -row_upper[k] * rows[k], -row_lower[k] * rows[k]
+    cdef double factor = cost_factor(scaled[0])
+    for k in range(n):
+        scaled[0, k] *= factor
+    return factor, result[0], result[1], result[2]
+
+
+cdef double cost_factor(const double[::1] costs) noexcept:
+    """The power of two that brings a typical cost near one, where the tolerances expect it.
+
+    One factor for all changes no choice of pivot, so it is no part of the scaling method.
+    """
+    cdef Py_ssize_t k, count = 0
+    cdef double total = 0, largest = 0, exponent
+    for k in range(costs.shape[0]):
+        if costs[k] != 0:
+            count += 1
+            total += log2(fabs(costs[k]))
+            largest = larger(fabs(costs[k]), largest)
+    if count == 0:
+        return 1
+    exponent = smaller(-total / count, log2(LARGEST_COST) - log2(largest))
+    return ldexp(1, <int>rint(smaller(500, larger(-500, exponent))))
 
 
 cdef class Lines:

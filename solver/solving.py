@@ -5,17 +5,21 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
 from solver.answer import Answer
 from solver.attempt import Attempt
+from solver.bases import count_basic
 from solver.catalogue import STEPS, Combination, general, load
 from solver.core.watch import Stopped, Watch
+from solver.notebook import Names
 from solver.preparation import Prepared
 from solver.problem import Floats, Problem
-from solver.result import Basis, Place, Result, Seconds, Status
+from solver.result import Basis, Proof, Result, Seconds, Status
 from solver.threads import one_blas_thread
+from solver.workspace import Workspace, workspace_for
 
 DEFAULT_MEMORY_LIMIT = 4 << 30
 # On anything smaller, BLAS threads spend longer waiting for each other than they save.
@@ -54,21 +58,34 @@ def solve(
     """
     started = perf_counter()
     check_limits(time_limit=time_limit, iteration_limit=iteration_limit, memory_limit=memory_limit)
-    watch = Watch(
-        math.inf if time_limit is None else time_limit,
-        int(min(2**62, math.inf if iteration_limit is None else iteration_limit)),
-        memory_limit,
-        cancelled,
-        trace,
-    )
+    deadline = started + (math.inf if time_limit is None else time_limit)
+    iterations = int(min(2**62, math.inf if iteration_limit is None else iteration_limit))
+    prepared, chosen = Prepared(problem), combination or general(problem.is_dense)
     start = None if basis is None else _valid_basis(problem, basis)
-    attempt = Attempt(Prepared(problem), combination or general(problem.is_dense), watch, rescue)
-    result = conclude(attempt, start, exact)
-    if trace:
-        points = [(at, attempt.prepared.sense * value) for at, value in attempt.stages.trace()]
-        last = [] if result.objective is None else [(result.iterations, result.objective)]
-        result = replace(result, trace=points + last)
-    return replace(result, seconds=replace(result.seconds, total=perf_counter() - started))
+
+    def solve_in(workspace: Workspace | None) -> Result:
+        watch = workspace.watch if workspace else Watch(0, 0, memory_limit, None, False)
+        watch.restart(deadline - perf_counter(), iterations, cancelled, trace)
+        attempt = Attempt(prepared, chosen, watch, rescue, workspace)
+        result = conclude(attempt, start, exact, started)
+        return _with_trace(result, attempt) if trace else result
+
+    if isinstance(basis, np.ndarray):
+        with workspace_for(basis, problem, chosen, memory_limit) as workspace:
+            result = solve_in(workspace)
+            if workspace and result.status.is_answer:
+                workspace.follow(basis if result.basis is None else result.basis)
+        # A workspace holds the engine and the proof at once, where there may be room for only one.
+        if not (workspace and result.status is Status.MEMORY_LIMIT):
+            return result
+        del workspace
+    return solve_in(None)
+
+
+def _with_trace(result: Result, attempt: Attempt) -> Result:
+    points = [(at, attempt.prepared.sense * value) for at, value in attempt.stages.trace()]
+    last = [] if result.objective is None else [(result.iterations, result.objective)]
+    return replace(result, trace=points + last)
 
 
 def check_limits(**limits: float | None) -> None:
@@ -77,9 +94,11 @@ def check_limits(**limits: float | None) -> None:
             raise ValueError(f"{name} must be zero or more, not {limit}")
 
 
-def conclude(attempt: Attempt, start: Basis | None = None, exact: bool = False) -> Result:
+def conclude(
+    attempt: Attempt, start: Basis | None = None, exact: bool = False, started: float | None = None
+) -> Result:
     """Carry out an attempt, and report it in the sense of the problem that it was prepared from."""
-    started = perf_counter()
+    started = started or perf_counter()
     problem, watch = attempt.prepared.problem, attempt.watch
     is_large = problem.is_dense and problem.A.size >= THREADS_FROM_CELLS
     answer, status = None, Status.NUMERICAL_FAILURE
@@ -91,17 +110,24 @@ def conclude(attempt: Attempt, start: Basis | None = None, exact: bool = False) 
         status = Status(stop.args[0])
     except MemoryError:
         status = Status.MEMORY_LIMIT
-    result = Result(
-        status=status,
+    found: dict[str, Any] = {"status": status, "basis": attempt.stages.stopped_at}
+    warnings = list(problem.warnings)
+    if answer and _overflows(answer):
+        warnings.append(OVERFLOW)
+    elif answer:
+        found = _in_users_sense(answer, attempt.prepared.sense, exact)
+        warnings += answer.warnings
+    return Result(
+        **found,
         combination=attempt.combination,
-        basis=attempt.stages.stopped_at,
+        names=Names(problem.given_row_names, problem.given_column_names),
         rescued=attempt.rescued,
         iterations=watch.iterations,
         phase1_iterations=watch.phase1_iterations,
         safeguard_iterations=watch.safeguard_iterations,
         interior_iterations=watch.interior_iterations,
         crossover_iterations=watch.crossover_iterations,
-        warnings=list(problem.warnings),
+        warnings=warnings,
         seconds=Seconds(
             total=perf_counter() - started,
             basis_update=watch.update_seconds,
@@ -110,40 +136,42 @@ def conclude(attempt: Attempt, start: Basis | None = None, exact: bool = False) 
             **watch.seconds,
         ),
     )
-    return _with_answer(result, answer, attempt.prepared.sense, exact) if answer else result
 
 
-def _with_answer(result: Result, answer: Answer, sense: float, exact: bool) -> Result:
+def _overflows(answer: Answer) -> bool:
+    if answer.proof is Proof.FLOATING and answer.objective is not None:
+        return not math.isfinite(answer.objective)  # that proof has refused any other such number
     numbers = (answer.objective, answer.x, answer.duals, answer.reduced_costs)
-    if not all(np.isfinite(one).all() for one in numbers if one is not None):
-        return replace(result, warnings=[*result.warnings, OVERFLOW])
+    return not all(np.isfinite(one).all() for one in numbers if one is not None)
 
+
+def _in_users_sense(answer: Answer, sense: float, exact: bool) -> dict[str, Any]:
     def signed(values: Floats | None) -> Floats | None:
         return None if values is None else sense * values + 0.0  # which turns -0.0 into 0.0
 
     fraction = answer.exact_objective if exact else None
-    return replace(
-        result,
-        status=answer.status,
-        proof=answer.proof,
-        objective=None if answer.objective is None else sense * answer.objective + 0.0,
-        exact_objective=None if fraction is None else int(sense) * fraction,
-        x=answer.x,
-        duals=signed(answer.duals),
-        reduced_costs=signed(answer.reduced_costs),
-        ray=answer.ray,
-        basis=answer.basis,
-        residuals=answer.residuals,
-        warnings=[*result.warnings, *answer.warnings],
-    )
+    return {
+        "status": answer.status,
+        "proof": answer.proof,
+        "objective": None if answer.objective is None else sense * answer.objective + 0.0,
+        "exact_objective": None if fraction is None else int(sense) * fraction,
+        "x": answer.x,
+        "duals": signed(answer.duals),
+        "reduced_costs": signed(answer.reduced_costs),
+        "ray": answer.ray,
+        "basis": answer.basis,
+        "residuals": answer.residuals,
+    }
 
 
 def _valid_basis(problem: Problem, basis: Basis) -> Basis:
     places = np.asarray(basis)
+    narrow = places.astype(np.int8) if places.dtype.kind in "biuf" else None
     if (
-        places.shape != (problem.columns + problem.rows,)
-        or not np.isin(places, list(Place)).all()
-        or np.count_nonzero(places == Place.BASIC) != problem.rows
+        narrow is None
+        or places.shape != (problem.columns + problem.rows,)
+        or (places.dtype != np.int8 and (narrow != places).any())
+        or count_basic(narrow) != problem.rows
     ):
         raise ValueError("basis must come from a result for a problem of the same shape")
-    return places.astype(np.int8)
+    return narrow

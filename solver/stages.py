@@ -13,6 +13,7 @@ from solver.problem import Problem
 from solver.result import Basis, Place, Status
 from solver.scaled import scale
 from solver.sifting import WorkingSet
+from solver.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,18 @@ class Stages:
             if ending:
                 return ending
         return self._run_engine(problem, combination, start, is_whole=True)
+
+    def resume(self, workspace: Workspace, problem: Problem, start: Basis) -> Ending:
+        """As `run`, with what earlier solves have left in the workspace."""
+        began = self.watch.iterations
+        try:
+            return workspace.run(problem, start)
+        except Stopped:
+            self.stopped_at = workspace.engine.basis() if workspace.engine else None
+            raise
+        finally:
+            if scaled := workspace.scaled:
+                self.stretches.append(Stretch(began, scaled.cost_factor, problem.constant))
 
     def _reduce(self, form: Form, combination: Combination) -> tuple[Ending | None, Basis | None]:
         """An ending, or else a basis from which to go on with the whole problem."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from dss.answers.tables import Table
 from dss.runs.rounding import noise, row_sizes
 from solver import Problem, Result, Status
 from solver.problem import INFINITE_FROM, Floats
-from solver.result import Place
+from solver.result import Basis, Place
 
 MOST_MOVED = 100
+MOST_KEPT_NONZEROS = 500_000
 OF_ROWS = (Change.RHS, Change.ROW_LOWER, Change.ROW_UPPER)
 
 
@@ -41,6 +43,22 @@ def changed(
         no_bound = -math.inf if field.endswith("lower") else math.inf
         array[index] = no_bound if value is None else value
     return replace(problem, **arrays), before if math.isfinite(before) else None
+
+
+def start_of(problem: Problem, result: Result) -> Basis | None:
+    """The basis to solve a what-if from.
+
+    The solver keeps a problem's scaling with the array that it was given. So for all but large
+    problems, the next what-if gets the same array.
+    """
+    if result.basis is None or problem.nonzeros > MOST_KEPT_NONZEROS:
+        return result.basis
+    return _shared(result.basis.tobytes())
+
+
+@lru_cache(maxsize=2)
+def _shared(places: bytes) -> Basis:
+    return np.frombuffer(places, np.int8)
 
 
 def _right_hand_side(problem: Problem, result: Result | None, row: int) -> list[str]:

@@ -10,6 +10,7 @@ class Memory:
 
 class Watch:
     work: float
+    claimed: float
     iterations: int
     phase1_iterations: int
     safeguard_iterations: int
@@ -28,6 +29,9 @@ class Watch:
         memory: float | Memory,
         cancelled: Callable[[], bool] | None,
         trace: bool,
+    ) -> None: ...
+    def restart(
+        self, seconds: float, iterations: int, cancelled: Callable[[], bool] | None, trace: bool
     ) -> None: ...
     def claim(self, size: float) -> None: ...
     def set_checkpoint(self, work: float, callback: Callable[[], None] | None) -> None: ...

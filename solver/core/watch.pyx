@@ -28,11 +28,18 @@ cdef class Watch:
     """`work` is counted, so it is the same on every machine. Its unit is about a nanosecond."""
 
     def __init__(self, double seconds, long long iterations, memory, cancelled, bint trace):
-        self.deadline = now() + seconds
-        self.iteration_limit = iterations
         self.memory = memory if isinstance(memory, Memory) else Memory(memory)
+        self.restart(seconds, iterations, cancelled, trace)
+
+    def restart(self, double seconds, long long iterations, cancelled, bint trace):
+        """Begin another solve, in which the memory that has been claimed stays in use."""
+        self.deadline, self.next_poll = now() + seconds, 0
+        self.iteration_limit, self.cancelled = iterations, cancelled
+        self.iterations = self.phase1_iterations = self.safeguard_iterations = 0
+        self.interior_iterations = self.crossover_iterations = 0
+        self.work = self.update_seconds = self.pivoting_seconds = self.factorization_seconds = 0
         self.work_left = self.next_checkpoint = INFINITY
-        self.cancelled = cancelled
+        self.safeguarding = False
         self.trace, self.seconds = [], {}
         self.trace_stride = 1
         self.next_traced = 0 if trace else -1

@@ -8,13 +8,14 @@ Bland's while steps have no length, so the algorithm cannot cycle.
 import numpy as np
 
 from solver.answer import Answer
+from solver.bases import within_bounds
 from solver.core.watch import Watch
 from solver.exact import check, numbers
 from solver.exact.basis import ExactBasis
 from solver.exact.model import ExactModel
 from solver.exact.numbers import Exacts, Number
 from solver.problem import Floats, Problem
-from solver.result import Basis, Place, Proof, Residuals, Status, within_bounds
+from solver.result import Basis, Place, Proof, Residuals, Status
 
 STALL_LENGTH = 10
 

@@ -62,6 +62,13 @@ class InteriorEngine(Engine):
         with watch.crossing_over(), watch.timing("crossover"):
             return self._cross_over(point)
 
+    def resume(self, scaled: ScaledProblem, start: Basis) -> Ending:
+        self.scaled = scaled
+        if self._simplex is None:
+            return self.solve(start)
+        with self.watch.crossing_over(), self.watch.timing("crossover"):
+            return self._simplex.resume(scaled, start)
+
     def correct(self, start: Basis) -> Ending:
         with self.watch.crossing_over():
             return self._start_simplex().correct(start)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from solver.bases import resting_values
 from solver.core.watch import Watch
 from solver.problem import Floats, Problem
 from solver.proof.twofold import Decimals, decimals, dot
-from solver.result import Basis, Place
+from solver.result import Basis
 
 BYTES_PER_VARIABLE = 300
 # A sum that is this small a share of its terms is zero but for rounding.
 CANCELLED_SHARE = 1e-28
-_ONE = np.array([[1.0], [0.0]])
 
 
 class Model:
@@ -25,17 +25,25 @@ class Model:
         entries = 0 if problem.is_dense else problem.nonzeros
         watch.claim(8 * entries + BYTES_PER_VARIABLE * (self.columns + self.rows))
         self.matrix = Decimals(problem.A, watch)
-        self.costs = decimals(np.concatenate((problem.c, np.zeros(self.rows))))
+        self.costs, self.lower, self.upper = map(decimals, _numbers(problem))
         self.constant = decimals(np.array([problem.constant]))
-        self.lower, self.upper = map(decimals, problem.variable_bounds)
+
+    def restate(self, problem: Problem) -> None:
+        """Take the costs and bounds of a problem with the same matrix."""
+        earlier = self.costs, self.lower, self.upper
+        self.costs, self.lower, self.upper = map(decimals, _numbers(problem), earlier)
+        if problem.constant != self.constant[0, 0]:
+            self.constant = decimals(np.array([problem.constant]))
 
     def objective(self, values: Floats) -> float:
         """Of a twofold array that begins with the columns' values."""
-        costs = np.concatenate((self.constant, self.costs[:, : self.columns]), axis=1)
-        total, terms = dot(costs, np.concatenate((_ONE, values[:, : self.columns]), axis=1))
+        total, terms = dot(values[:, : self.columns], self.costs, *self.constant[:, 0].tolist())
         return 0.0 if abs(total) < CANCELLED_SHARE * terms else total
 
     def resting_values(self, basis: Basis) -> Floats:
         """Each nonbasic variable's value, and zero for the basic ones."""
-        at_upper = np.where(basis == Place.AT_UPPER, self.upper, 0.0)
-        return np.where(basis == Place.AT_LOWER, self.lower, at_upper)
+        return resting_values(basis, self.lower, self.upper)
+
+
+def _numbers(problem: Problem) -> tuple[Floats, Floats, Floats]:
+    return np.concatenate((problem.c, np.zeros(problem.rows))), *problem.variable_bounds

@@ -7,12 +7,14 @@ the size of one, in a *correction problem* that is centred on the refined soluti
 pivots it away. This is Gleixner, Steffy and Wolter's iterative refinement (2016).
 """
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from solver.answer import Answer
+from solver.bases import within_bounds
 from solver.catalogue import GENERAL, GENERAL_DENSE, Combination
 from solver.core.watch import Watch
 from solver.engine import Ending, engine_class
@@ -20,9 +22,8 @@ from solver.problem import Floats, Problem
 from solver.proof import check, rays
 from solver.proof.model import Model
 from solver.proof.refinement import NOISE, Refined, Refiner, Unsettled
-from solver.proof.twofold import difference
-from solver.result import Basis, Place, Proof, Status, within_bounds
-from solver.scaled import scale
+from solver.result import Basis, Place, Proof, Status
+from solver.scaled import ScaledProblem, scale
 
 MOST_ROUNDS = 30
 # Wrong reduced costs are left only if, all the way to their bounds, they could gain less than both
@@ -52,10 +53,24 @@ class Vertex:
     values: Refined
     below: Floats
     above: Floats
+    violations: Floats
 
-    @property
-    def violations(self) -> Floats:
-        return np.maximum(0, -np.minimum(self.below, self.above))
+
+class Groundwork:
+    """What a proof needs of the matrix. Proofs for other costs and bounds can use it again."""
+
+    def __init__(self, problem: Problem, watch: Watch) -> None:
+        self.watch = watch
+        self.model = Model(problem, watch)
+        self.scaled = scale(problem, "equilibration", watch)
+        self._refiner: Refiner | None = None
+
+    def refiner(self, basis: Basis) -> Refiner:
+        if self._refiner:
+            self._refiner.move_to(basis)
+        else:
+            self._refiner = Refiner(self.model, self.scaled, basis, self.watch)
+        return self._refiner
 
 
 class Prover:
@@ -65,15 +80,18 @@ class Prover:
     another algorithm went on from it.
     """
 
-    def __init__(self, problem: Problem, combination: Combination, watch: Watch) -> None:
-        self.problem, self.combination, self.watch = problem, combination, watch
-        self.model = Model(problem, watch)
-        self.scaled = scale(problem, "equilibration", watch)
+    def __init__(self, problem: Problem, combination: Combination, groundwork: Groundwork) -> None:
+        self.problem, self.combination, self.groundwork = problem, combination, groundwork
+        self.model, self.watch = groundwork.model, groundwork.watch
         self.basis: Basis | None = None
         self.overruled = False
         self._ray: rays.Ray | None = None  # once it is known, only a feasible point is missing
         self._nearly_feasible: Vertex | None = None
         self._excused = 0.0
+
+    @cached_property
+    def scaled(self) -> ScaledProblem:
+        return self.groundwork.scaled.of(self.problem)
 
     def prove(self, ending: Ending) -> Answer | None:
         """None if floating point cannot settle the problem from here."""
@@ -88,8 +106,8 @@ class Prover:
             if not claims or self._nearly_feasible is None:
                 claims.add(ending.claim)
             try:
-                with self.watch.borrowed_memory():
-                    verdict = self._judge(replace(ending, basis=self.basis), len(seen) == 1)
+                ending = Ending(ending.claim, self.basis, ending.x, ending.duals, ending.ray)
+                verdict = self._judge(ending, len(seen) == 1)
             except Unsettled:
                 return None
             if isinstance(verdict, Answer):
@@ -101,7 +119,7 @@ class Prover:
     def _judge(self, ending: Ending, first: bool) -> Answer | Ending:
         """The answer, or else the ending of one correction."""
         model = self.model
-        refiner = Refiner(model, self.scaled, ending.basis, self.watch)
+        refiner = self.groundwork.refiner(ending.basis)
         if ending.claim is Status.INFEASIBLE:
             farkas = rays.farkas(model, self.scaled, refiner, ending)
             if self._nearly_feasible and farkas.holds_but_for_rounding and self._has_rounded_data:
@@ -113,7 +131,7 @@ class Prover:
             self._ray = ray if ray.holds else None
 
         vertex = self._vertex(refiner, ending.basis)
-        feasible = not vertex.violations.any()
+        feasible = not np.count_nonzero(vertex.violations)
         if self._ray and feasible:
             if not check.is_feasible(model, vertex.values.twofold[:, : model.columns]):
                 raise Unsettled
@@ -121,14 +139,12 @@ class Prover:
             return replace(answer, x=vertex.values.rounded[: model.columns] + 0.0)
         if not feasible and ending.claim is Status.INFEASIBLE:
             return self._find_one_row(vertex, ending, first)
-        reduced = refiner.reduced_costs(model.costs * (self._ray is None))
-        steps = np.where(reduced.rounded > 0, vertex.below, vertex.above)
-        wrong = (steps > 0) & (reduced.rounded != 0)
+        reduced = refiner.reduced_costs(0 * model.costs if self._ray else model.costs)
+        wrong, gain = reduced.wrong_signs(vertex.below, vertex.above)
         if not feasible:
             self._remember_if_nearly_feasible(vertex)
             return self._correct_values(vertex, reduced.rounded * ~wrong)
-        gain = np.abs(reduced.rounded[wrong]) @ steps[wrong]
-        if gain > min(
+        if gain and gain > min(
             NEGLIGIBLE_GAIN, NEGLIGIBLE_SHARE * abs(model.objective(vertex.values.twofold))
         ):
             return self._correct_costs(vertex, reduced.rounded, wrong, ending.claim)
@@ -137,11 +153,7 @@ class Prover:
     def _vertex(self, refiner: Refiner, basis: Basis) -> Vertex:
         model = self.model
         values = refiner.values(model.resting_values(basis))
-        below = difference(values.twofold, model.lower)
-        above = difference(model.upper, values.twofold)
-        below[np.abs(below) <= values.error] = 0
-        above[np.abs(above) <= values.error] = 0
-        return Vertex(basis, values, below, above)
+        return Vertex(basis, values, *values.rooms(model.lower, model.upper))
 
     def _correct_values(self, vertex: Vertex, costs: Floats) -> Ending:
         lower, upper = self._magnified_bounds(vertex, vertex.violations)
@@ -188,7 +200,7 @@ class Prover:
         self, combination: Combination, basis: Basis, costs: Floats, lower: Floats, upper: Floats
     ) -> Ending:
         correction = self.scaled.restated(costs, lower, upper)
-        with self.watch.untraced():
+        with self.watch.untraced(), self.watch.borrowed_memory():
             return engine_class(combination)(correction, combination, self.watch).correct(basis)
 
     def _remember_if_nearly_feasible(self, vertex: Vertex) -> None:
@@ -210,7 +222,8 @@ class Prover:
 
     def _excuse(self, vertex: Vertex, ending: Ending) -> Ending:
         """Move the missed bounds out to the vertex, and go on from there."""
-        model, values = self.model, vertex.values.twofold
+        self.model = model = copy(self.model)
+        values = vertex.values.twofold
         model.lower = np.where(vertex.below < 0, values, model.lower)
         model.upper = np.where(vertex.above < 0, values, model.upper)
         self._excused += vertex.violations.max()
@@ -223,21 +236,29 @@ class Prover:
         residuals = check.optimum(model, x, reduced.twofold[:, columns:])
         if residuals is None:
             raise Unsettled
-        return replace(
-            self._answer(Status.OPTIMAL, vertex.basis),
+        if self._excused:
+            residuals = replace(residuals, primal=residuals.primal + float(self._excused))
+        return Answer(
+            Status.OPTIMAL,
+            Proof.FLOATING,
+            vertex.basis,
             objective=model.objective(x),
             x=x[0] + 0.0,
             duals=reduced.rounded[columns:],
             reduced_costs=reduced.rounded[:columns],
-            residuals=replace(residuals, primal=residuals.primal + float(self._excused)),
+            residuals=residuals,
+            warnings=self._warnings(),
         )
 
-    def _answer(self, status: Status, basis: Basis, ray: rays.Ray | None = None) -> Answer:
+    def _answer(self, status: Status, basis: Basis, ray: rays.Ray) -> Answer:
         return Answer(
             status,
             Proof.FLOATING,
             basis,
-            ray=ray.direction if ray else None,
-            weights=ray.weights if ray else None,
-            warnings=(EXCUSED.format(self._excused),) if self._excused else (),
+            ray=ray.direction,
+            weights=ray.weights,
+            warnings=self._warnings(),
         )
+
+    def _warnings(self) -> tuple[str, ...]:
+        return (EXCUSED.format(self._excused),) if self._excused else ()

@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+cimport cython
 from libc.math cimport INFINITY, fabs, fma, frexp, rint
 
 from solver.core.watch cimport Watch, now
@@ -61,44 +62,18 @@ cdef double low_by_text(double value) except? -1 with gil:
     return float(Fraction(repr(value)) - Fraction(value))
 
 
-cdef inline void accumulate(double *high, double *low, double more, double rest) noexcept nogil:
-    """Add `more + rest`; Knuth's sum recovers what adding the high parts rounds away."""
-    cdef double total = high[0] + more, taken = total - high[0]
-    low[0] += ((high[0] - (total - taken)) + (more - taken)) + rest
-    high[0] = total
-
-
-cdef inline double add_product(
-    double *high, double *low, double a, double a_low, double b, double b_low
-) noexcept nogil:
-    """Return the product's size."""
-    cdef double product = a * b
-    accumulate(high, low, product, fma(a, b, -product) + (a * b_low + a_low * b))
-    return fabs(product)
-
-
-cdef inline void normalize(double *high, double *low) noexcept nogil:
-    cdef double rest = low[0]
-    low[0] = 0
-    accumulate(high, low, rest, 0)
-
-
-def decimals(const double[:] values):
-    """The twofold array of the values' shortest decimals."""
+def decimals(const double[:] values, const double[:, :] earlier=None):
+    """The twofold array of the values' shortest decimals. Those of an `earlier` one are reused."""
     cdef Py_ssize_t k
     result = np.empty((2, values.shape[0]))
     cdef double[:, ::1] parts = result
     for k in range(values.shape[0]):
-        parts[0, k], parts[1, k] = values[k], decimal_low(values[k])
+        parts[0, k] = values[k]
+        if earlier is not None and earlier[0, k] == values[k]:
+            parts[1, k] = earlier[1, k]
+        else:
+            parts[1, k] = decimal_low(values[k])
     return result
-
-
-def add_at(double[:, :] target, const Py_ssize_t[::1] places, const double[:] amounts):
-    """target[places] += amounts."""
-    cdef Py_ssize_t k
-    for k in range(places.shape[0]):
-        accumulate(&target[0, places[k]], &target[1, places[k]], amounts[k], 0)
-        normalize(&target[0, places[k]], &target[1, places[k]])
 
 
 def difference(const double[:, :] first, const double[:, :] second):
@@ -107,129 +82,135 @@ def difference(const double[:, :] first, const double[:, :] second):
     result = np.empty(first.shape[1])
     cdef double[::1] rounded = result
     for k in range(first.shape[1]):
-        rounded[k] = (first[0, k] - second[0, k]) + (first[1, k] - second[1, k])
+        rounded[k] = less(first[0, k], first[1, k], second[0, k], second[1, k])
     return result
 
 
-def dot(const double[:, :] first, const double[:, :] second):
-    """The sum of products, rounded to one float, and its terms. Zero times infinity is zero."""
+def dot(const double[:, :] first, const double[:, :] second, double high=0, double low=0):
+    """The sum of products, rounded to one float, and its terms. Zero times infinity is zero.
+
+    The sum starts from the number with the parts `high` and `low`.
+    """
     cdef Py_ssize_t k
-    cdef double high = 0, low = 0, terms = 0
+    cdef double terms = fabs(high)
     for k in range(first.shape[1]):
         if first[0, k] != 0:
             terms += add_product(&high, &low, first[0, k], first[1, k], second[0, k], second[1, k])
     return high + low, terms
 
 
+@cython.final
 cdef class Decimals:
-    """Products with a problem's matrix. Each returns a twofold array, and the terms of its sums."""
+    """Products with a problem's matrix.
 
-    cdef int rows, columns
-    cdef bint dense
-    cdef Watch watch
-    cdef const double[:, ::1] entry
-    cdef const int[::1] start, row
-    cdef const double[::1] value
-    cdef double[::1] value_low
+    Each leaves its high parts, its low parts and its terms in the three rows of `sums`, until the
+    next. `sizes` has the sum of the sizes of the entries of each column, and then of each row.
+    """
 
     def __init__(self, matrix, Watch watch):
-        cdef Py_ssize_t k
+        cdef Py_ssize_t row, column, k
         (self.rows, self.columns), self.watch = matrix.shape, watch
         self.dense = isinstance(matrix, np.ndarray)
+        self.every_column = np.arange(self.columns)
+        self.sums = np.empty((3, max(self.rows, self.columns)))
+        self.sizes = np.zeros(self.columns + self.rows)
         if self.dense:
             self.entry = matrix
+            for row in range(self.rows):
+                for column in range(self.columns):
+                    self.sizes[column] += fabs(self.entry[row, column])
+                    self.sizes[self.columns + row] += fabs(self.entry[row, column])
             return
         self.start, self.row, self.value = matrix.indptr, matrix.indices, matrix.data
         self.value_low = np.empty(self.value.shape[0])
-        for k in range(self.value.shape[0]):
-            self.value_low[k] = decimal_low(self.value[k])
+        for column in range(self.columns):
+            for k in range(self.start[column], self.start[column + 1]):
+                self.value_low[k] = decimal_low(self.value[k])
+                self.sizes[column] += fabs(self.value[k])
+                self.sizes[self.columns + self.row[k]] += fabs(self.value[k])
 
     def times(self, const double[:, :] x):
-        """A x."""
-        cdef Py_ssize_t row, column, k
-        cdef double a
-        result = np.zeros((3, self.rows))
-        cdef double[:, ::1] sums = result
-        cdef const Py_ssize_t[::1] used = np.flatnonzero(x[0])
-        with nogil:
-            if self.dense:
-                for row in range(self.rows):
-                    self.watch.check(now())
-                    for k in range(used.shape[0]):
-                        column = used[k]
-                        a = self.entry[row, column]
-                        sums[2, row] += add_product(
-                            &sums[0, row], &sums[1, row], a, decimal_low(a), x[0, column],
-                            x[1, column],
-                        )
-            else:
-                for column in range(self.columns):
-                    if x[0, column] != 0:
-                        for k in range(self.start[column], self.start[column + 1]):
-                            row = self.row[k]
-                            sums[2, row] += add_product(
-                                &sums[0, row], &sums[1, row], self.value[k], self.value_low[k],
-                                x[0, column], x[1, column],
-                            )
-            for row in range(self.rows):
-                normalize(&sums[0, row], &sums[1, row])
-        return result[:2], result[2]
+        """A x as a twofold array, and its terms."""
+        self.multiply(x)
+        return self.copy_of_sums(self.rows)
 
     def reduced_costs(
         self, const double[:, :] costs, const double[:, :] y, const Py_ssize_t[::1] columns
     ):
-        """costs - Aᵀ y, for the listed columns."""
-        cdef Py_ssize_t row, place, k
-        cdef double a
-        result = np.empty((3, columns.shape[0]))
-        cdef double[:, ::1] sums = result
-        with nogil:
-            for place in range(columns.shape[0]):
-                sums[0, place], sums[1, place] = costs[0, columns[place]], costs[1, columns[place]]
-                sums[2, place] = fabs(sums[0, place])
-            if self.dense:
-                for row in range(self.rows):
-                    if y[0, row] == 0:
-                        continue
-                    self.watch.check(now())
-                    for place in range(columns.shape[0]):
-                        a = -self.entry[row, columns[place]]
-                        sums[2, place] += add_product(
-                            &sums[0, place], &sums[1, place], a, decimal_low(a), y[0, row],
-                            y[1, row],
-                        )
-            else:
-                for place in range(columns.shape[0]):
-                    for k in range(self.start[columns[place]], self.start[columns[place] + 1]):
-                        row = self.row[k]
-                        if y[0, row] != 0:
-                            sums[2, place] += add_product(
-                                &sums[0, place], &sums[1, place], -self.value[k],
-                                -self.value_low[k], y[0, row], y[1, row],
-                            )
-            for place in range(columns.shape[0]):
-                normalize(&sums[0, place], &sums[1, place])
-        return result[:2], result[2]
-
-    def sizes_by_row(self):
-        """The sum of the sizes of each row's entries."""
-        cdef Py_ssize_t row, k
-        result = np.zeros(self.rows)
-        cdef double[::1] sums = result
-        if self.dense:
-            for row in range(self.rows):
-                for k in range(self.columns):
-                    sums[row] += fabs(self.entry[row, k])
-        else:
-            for k in range(self.value.shape[0]):
-                sums[self.row[k]] += fabs(self.value[k])
-        return result
+        """costs - Aᵀ y for the listed columns, and its terms."""
+        self.price(costs, y, columns)
+        return self.copy_of_sums(columns.shape[0])
 
     def sizes_by_column(self, const double[::1] weights):
         """The weighted sum of the sizes of each column's entries."""
+        result = np.empty(self.columns)
+        self.weigh(weights, result)
+        return result
+
+    def copy_of_sums(self, int count):
+        sums = np.array(self.sums)
+        return sums[:2, :count], sums[2, :count]
+
+    cdef int multiply(self, const double[:, :] x) except -1 nogil:
+        """A x."""
         cdef Py_ssize_t row, column, k
-        result = np.zeros(self.columns)
-        cdef double[::1] sums = result
+        cdef double a
+        for row in range(self.rows):
+            self.sums[0, row] = self.sums[1, row] = self.sums[2, row] = 0
+        if self.dense:
+            for row in range(self.rows):
+                self.watch.check(now())
+                for column in range(self.columns):
+                    if x[0, column] != 0:
+                        a = self.entry[row, column]
+                        add_to_sum(self, row, a, decimal_low(a), x[0, column], x[1, column])
+        else:
+            for column in range(self.columns):
+                if x[0, column] != 0:
+                    for k in range(self.start[column], self.start[column + 1]):
+                        add_to_sum(
+                            self, self.row[k], self.value[k], self.value_low[k], x[0, column],
+                            x[1, column],
+                        )
+        for row in range(self.rows):
+            normalize(&self.sums[0, row], &self.sums[1, row])
+        return 0
+
+    cdef int price(
+        self, const double[:, :] costs, const double[:, :] y, const Py_ssize_t[::1] columns
+    ) except -1 nogil:
+        """costs - Aᵀ y, for the listed columns."""
+        cdef Py_ssize_t row, place, k
+        cdef double a
+        for place in range(columns.shape[0]):
+            self.sums[0, place] = costs[0, columns[place]]
+            self.sums[1, place] = costs[1, columns[place]]
+            self.sums[2, place] = fabs(self.sums[0, place])
+        if self.dense:
+            for row in range(self.rows):
+                if y[0, row] == 0:
+                    continue
+                self.watch.check(now())
+                for place in range(columns.shape[0]):
+                    a = -self.entry[row, columns[place]]
+                    add_to_sum(self, place, a, decimal_low(a), y[0, row], y[1, row])
+        else:
+            for place in range(columns.shape[0]):
+                for k in range(self.start[columns[place]], self.start[columns[place] + 1]):
+                    row = self.row[k]
+                    if y[0, row] != 0:
+                        add_to_sum(
+                            self, place, -self.value[k], -self.value_low[k], y[0, row], y[1, row]
+                        )
+        for place in range(columns.shape[0]):
+            normalize(&self.sums[0, place], &self.sums[1, place])
+        return 0
+
+    cdef void weigh(self, const double[::1] weights, double[::1] sums) noexcept nogil:
+        """Write out `sizes_by_column`."""
+        cdef Py_ssize_t row, column, k
+        for column in range(self.columns):
+            sums[column] = 0
         if self.dense:
             for row in range(self.rows):
                 if weights[row] != 0:
@@ -239,4 +220,11 @@ cdef class Decimals:
             for column in range(self.columns):
                 for k in range(self.start[column], self.start[column + 1]):
                     sums[column] += fabs(self.value[k]) * weights[self.row[k]]
-        return result
+
+
+cdef inline void add_to_sum(
+    Decimals matrix, Py_ssize_t place, double a, double a_low, double b, double b_low
+) noexcept nogil:
+    matrix.sums[2, place] += add_product(
+        &matrix.sums[0, place], &matrix.sums[1, place], a, a_low, b, b_low
+    )

@@ -50,6 +50,10 @@ cdef class Algorithm:
             outcome = self.solve()
         return Outcome(outcome)
 
+    def resume(self):
+        """Run again, after the costs or the bounds have changed."""
+        return self.run(False)
+
     cdef int solve(self) except -1 nogil:
         return FAILED
 
@@ -61,12 +65,18 @@ cdef class Algorithm:
         return self.rebuild_for(UPDATES_COSTLY if self.tableau.factorized else SINGULAR_BASIS)
 
     cdef int factorize(self) except -1 nogil:
-        """Begin a rebuild. Return whether the basis is another than the pivots led to."""
+        """Begin a rebuild. Return whether the basis is another than the pivots led to.
+
+        A resumed run may need only a pivot or two, so it factorizes only when the factors call for
+        it. Its outcome is confirmed by the proof, which has factors of its own.
+        """
+        cdef bint is_routine = self.reason == START or self.reason == CONFIRM_OUTCOME
         self.counts[<int>self.reason] += 1
         self.reason = START
         self.watch.check(now())
-        self.tableau.factorize()
-        self.watch.work += self.tableau.update.refactorization_work
+        if not (is_routine and self.tableau.resumed) or self.tableau.needs_refactorization():
+            self.tableau.factorize()
+            self.watch.work += self.tableau.update.refactorization_work
         if self.repairs_seen == self.tableau.repairs:
             return False
         self.troubles += 1

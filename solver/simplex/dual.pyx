@@ -8,6 +8,8 @@ Phase I is the same loop with every bound replaced by a small box around zero. A
 made dual feasible there by flips, and the optimum is dual feasible for the real bounds if any is.
 """
 
+from solver.simplex.algorithm import Outcome
+
 from libc.math cimport INFINITY, fabs
 
 from solver.core.tolerances cimport COST_PERTURBATION, DEGENERATE, RELATIVE_PIVOT, SMALLEST_PIVOT
@@ -21,6 +23,7 @@ from solver.simplex.tableau cimport FALLS, RISES, Tableau, gain_of, noise
 
 cdef double FREE_BOX = 1000  # wider than the others, so that free variables become basic first
 cdef int STALL_LENGTH = 1000
+cdef int RESUMED_STALL = 5
 cdef int PERTURBATIONS_OF_COLUMNS = 4
 
 
@@ -36,7 +39,6 @@ cdef class Dual(Algorithm):
         self.ratio_test, self.flip_column = DualRatioTest(tableau), Vector(tableau.rows)
 
     cdef int solve(self) except -1 nogil:
-        cdef int outcome
         self.factorize()
         self.tableau.restore_costs()
         if self.count_dual_infeasible(False) and not self.tableau.nearly_done:
@@ -48,7 +50,27 @@ cdef class Dual(Algorithm):
             self.tableau.restore_bounds()
         elif not self.tableau.nearly_done and self.rebuild():
             self.perturb_costs()
-        outcome = self.optimize()
+        return self.with_given_costs(self.optimize())
+
+    def resume(self):
+        """A small change needs few pivots. So they are tried with the weights at hand, and with no
+        Phase I and no perturbation: a cost that has the wrong sign is only shifted.
+        """
+        cdef int outcome
+        if not self.tableau.factorized:
+            return self.run(False)
+        self.perturbations = self.stalled = self.troubles = self.tableau.nearly_done = 0
+        with nogil:
+            self.rebuild()
+            outcome = self.iterate()
+            if outcome != OPTIMAL or self.rejected:
+                if outcome == REBUILD and self.stalled > RESUMED_STALL:
+                    self.perturb_costs()
+                outcome = self.optimize()
+            outcome = self.with_given_costs(outcome)
+        return Outcome(outcome)
+
+    cdef int with_given_costs(self, int outcome) except -1 nogil:
         if outcome == OPTIMAL and self.tableau.costs_moved:
             self.tableau.restore_costs()
             if self.count_dual_infeasible(True):
@@ -105,14 +127,16 @@ cdef class Dual(Algorithm):
 
     cdef int optimize(self) except -1 nogil:
         cdef int outcome
+        cdef long long rebuilt_at
         self.expect_progress()
         while not self.has_failed():
             self.rebuild()
+            rebuilt_at = self.watch.iterations
             self.note_progress(-self.tableau.objective(&self.tableau.cost[0]))
             outcome = self.iterate()
             if outcome == REBUILD:
                 continue
-            if self.tableau.update.updates:
+            if self.watch.iterations > rebuilt_at:
                 self.reason = CONFIRM_OUTCOME
                 continue
             if outcome == INFEASIBLE or not self.rejected:

@@ -1,6 +1,7 @@
 """The three simplex algorithms as engines."""
 
 from contextlib import nullcontext
+from functools import cached_property
 
 import numpy as np
 
@@ -57,6 +58,13 @@ class SimplexEngine(Engine):
         self.tableau.set_basis(self.scaled.mirrored(start))
         return self.run(TOLERANCE, nearly_done=False)
 
+    def resume(self, scaled: ScaledProblem, start: Basis) -> Ending:
+        self.scaled = scaled
+        self.tableau.restate(scaled.costs, scaled.lower, scaled.upper)
+        self.tableau.set_basis(scaled.mirrored(start))
+        self._set_tolerances(TOLERANCE)
+        return self._finish(self.algorithm.resume())
+
     def correct(self, start: Basis) -> Ending:
         self.tableau.set_basis(self.scaled.mirrored(start))
         return self.run(TIGHT_TOLERANCE, nearly_done=True)
@@ -89,11 +97,20 @@ class SimplexEngine(Engine):
 
     def run(self, tolerance: float, nearly_done: bool) -> Ending:
         """Go on from the tableau's basis."""
-        scaled, algorithm = self.scaled, self.algorithm
+        self._set_tolerances(tolerance)
+        return self._finish(self.algorithm.run(nearly_done))
+
+    def _set_tolerances(self, tolerance: float) -> None:
         self.tableau.set_tolerances(tolerance, min(tolerance, self.dual_tolerance))
-        outcome = algorithm.run(nearly_done)
+
+    @cached_property
+    def _finisher(self) -> Revised:
+        return Revised(self.tableau, load(self.combination.method("pivoting").code))
+
+    def _finish(self, outcome: Outcome) -> Ending:
+        scaled, algorithm = self.scaled, self.algorithm
         if outcome is Outcome.UNFINISHED:
-            algorithm = Revised(self.tableau, load(self.combination.method("pivoting").code))
+            algorithm = self._finisher
             with self.watch.safeguard() if self.primal_is_safeguard else nullcontext():
                 outcome = algorithm.run(True)
         ray = None
@@ -105,7 +122,7 @@ class SimplexEngine(Engine):
             _CLAIMS.get(outcome, Status.NUMERICAL_FAILURE),
             self.basis(),
             x=(self.tableau.values() * scaled.units)[: scaled.problem.columns],
-            duals=np.asarray(self.tableau.duals)[:-1] * scaled.row_factors / scaled.cost_factor,
+            duals=self.tableau.dual_values(scaled.row_factors, scaled.cost_factor),
             ray=ray,
         )
 

@@ -43,6 +43,8 @@ cdef class Exterior(Revised):
     cdef int solve(self) except -1 nogil:
         cdef int outcome, _
         self.guard.begin()
+        self.speed[:] = 0
+        self.size = 0
         for _ in range(MOST_RESTARTS):
             outcome = self.optimize(True)
             if outcome != UNFINISHED:

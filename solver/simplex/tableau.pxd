@@ -30,7 +30,7 @@ cdef class Tableau:
     cdef BasisUpdate update
     cdef Elimination rank_finder
     cdef Watch watch
-    cdef bint factorized, bounds_moved, costs_moved, nearly_done
+    cdef bint factorized, bounds_moved, costs_moved, nearly_done, resumed
 
     cdef const double[::1] given_cost, given_lower, given_upper
     cdef readonly double[::1] cost, lower, upper, value, reduced_costs, gain

@@ -52,14 +52,25 @@ cdef class Tableau:
         self.primal_tolerance = primal
         self.dual_tolerance = self.asked_dual_tolerance = dual
 
+    def restate(self, cost, lower, upper):
+        """Take other costs and bounds. `set_basis` has to follow."""
+        self.given_cost, self.given_lower, self.given_upper = cost, lower, upper
+        self.restore_costs()
+        self.resumed = True
+
     def set_basis(self, const signed char[::1] places):
-        """Start from a Place for each variable, with exactly `rows` of them basic."""
+        """Start from a Place for each variable, with exactly `rows` of them basic.
+
+        If the same ones are basic as before, they keep their positions and their factors.
+        """
         cdef int variable, count = 0
         for variable in range(self.variables):
-            if places[variable] == BASIC:
+            self.factorized &= (places[variable] == BASIC) == (self.position[variable] >= 0)
+        for variable in range(self.variables):
+            if places[variable] == BASIC and not self.factorized:
                 self.basic[count], self.position[variable] = variable, count
                 count += 1
-            else:
+            elif places[variable] != BASIC:
                 self.position[variable] = -1
                 self.value[variable] = (
                     self.given_upper[variable] if places[variable] == AT_UPPER
@@ -72,12 +83,12 @@ cdef class Tableau:
                 and self.given_lower[variable] < self.given_upper[variable],
             )
         self.restore_bounds()
-        self.factorized = False
 
     def places(self):
         cdef int variable
         cdef double value, lower, upper
-        cdef signed char[::1] places = np.empty(self.variables, np.int8)
+        result = np.empty(self.variables, np.int8)
+        cdef signed char[::1] places = result
         for variable in range(self.variables):
             value = self.value[variable]
             lower, upper = self.given_lower[variable], self.given_upper[variable]
@@ -87,12 +98,25 @@ cdef class Tableau:
                 else AT_UPPER if upper - value < value - lower
                 else AT_LOWER
             )
-        return np.asarray(places)
+        return result
 
     def values(self):
-        values = np.array(self.value[:self.variables])
-        values[self.basic[:self.rows]] = self.basic_value[:self.rows]
-        return values
+        cdef int variable, row
+        result = np.empty(self.variables)
+        cdef double[::1] values = result
+        for variable in range(self.variables):
+            row = self.position[variable]
+            values[variable] = self.value[variable] if row < 0 else self.basic_value[row]
+        return result
+
+    def dual_values(self, const double[:] row_factors, double cost_factor):
+        """In the units of the problem before it was scaled by these factors."""
+        cdef int row
+        result = np.empty(self.rows)
+        cdef double[::1] duals = result
+        for row in range(self.rows):
+            duals[row] = self.duals[row] * row_factors[row] / cost_factor
+        return result
 
     cdef void make_nonbasic(self, int variable, double near) noexcept nogil:
         """Put a nonbasic variable on its bound that is closest to `near`."""
