@@ -1,5 +1,6 @@
 """Compiles the Cython modules. PIVOTLAB_BOUNDS_CHECKS=1 makes every array index checked."""
 
+import gc
 import multiprocessing
 import os
 from pathlib import Path
@@ -10,18 +11,18 @@ from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("PIVOTLAB_BOUNDS_CHECKS") == "1"
 GENERATED = Path("build", "checked" if CHECKED else "unchecked")
-FLAGS = ["-O0" if CHECKED else "-O3", "-g0", "-fno-wrapv", "-fno-math-errno"]
-# Sums in twice the precision rely on each product being rounded by itself.
-FLAGS.append("-ffp-contract=off")
+# Sums in twice the precision rely on each product being rounded by itself, which is what the last
+# flag of each list asks for. The first list is for GCC and clang.
+FLAGS = ["-O0" if CHECKED else "-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"]
+MSVC_FLAGS = ["/Od" if CHECKED else "/O2", "/fp:precise"]
 # Typed memoryviews need much support code; one shared copy halves the time to compile.
 SHARED = "solver._cyutility"
 CORES = os.cpu_count() or 1
 
-extensions = [
-    Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
-    for path in sorted(Path("solver").rglob("*.pyx"))
-]
-extensions.append(Extension(SHARED, [], extra_compile_args=FLAGS))
+# The longest come first, so that no core is left with one of them at the end.
+sources = sorted(Path("solver").rglob("*.pyx"), key=lambda path: (-path.stat().st_size, path))
+extensions = [Extension(SHARED, [])]
+extensions += [Extension(".".join(path.with_suffix("").parts), [str(path)]) for path in sources]
 
 
 class Compile(build_ext):
@@ -29,11 +30,14 @@ class Compile(build_ext):
 
     def run(self) -> None:
         GENERATED.mkdir(parents=True, exist_ok=True)
-        self.extensions[-1].sources = [str(GENERATED / "_cyutility.c")]
+        self.extensions[0].sources = [str(GENERATED / "_cyutility.c")]
+        # Cython makes millions of small objects, and would spend a third of its time on them.
+        gc.set_threshold(1_000_000)
         translated = cythonize(
             self.extensions,
             build_dir=str(GENERATED),
             shared_utility_qualified_name=SHARED,
+            quiet=not self.verbose,
             # A process that is not forked would run this file again.
             nthreads=CORES if multiprocessing.get_start_method() == "fork" else 0,
             compiler_directives={
@@ -48,7 +52,20 @@ class Compile(build_ext):
         sources = {extension.name: extension.sources for extension in translated}
         for extension in self.extensions:
             extension.sources = sources[extension.name]
-        super().run()
+        if not (self.editable_mode and all(map(self.is_built_in_place, self.extensions))):
+            super().run()
+
+    def is_built_in_place(self, extension: Extension) -> bool:
+        """An editable installation would otherwise compile everything again in a new folder."""
+        built = Path(self.get_ext_filename(extension.name))
+        inputs = [Path(one).stat().st_mtime for one in (*extension.sources, __file__)]
+        return built.exists() and built.stat().st_mtime >= max(inputs)
+
+    def build_extension(self, extension: Extension) -> None:
+        is_msvc = self.compiler.compiler_type == "msvc"
+        extension.extra_compile_args = MSVC_FLAGS if is_msvc else FLAGS
+        extension.depends = [__file__]
+        super().build_extension(extension)
 
 
 setup(

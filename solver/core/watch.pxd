@@ -1,4 +1,4 @@
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+from cpython.time cimport PyTime_PerfCounterRaw
 
 
 cdef class Memory:
@@ -30,6 +30,4 @@ cdef class Watch:
 
 
 cdef inline double now() noexcept nogil:
-    cdef timespec time
-    clock_gettime(CLOCK_MONOTONIC, &time)
-    return time.tv_sec + 1e-9 * time.tv_nsec
+    return 1e-9 * PyTime_PerfCounterRaw()

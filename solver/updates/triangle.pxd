@@ -6,8 +6,27 @@ from solver.updates.pivots cimport Entries
 
 
 cdef extern from *:
-    int lowest_bit "__builtin_ctzll"(uint64_t) noexcept nogil
-    int leading_zeros "__builtin_clzll"(uint64_t) noexcept nogil
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    static __inline int lowest_bit(unsigned __int64 bits) {
+        unsigned long place;
+        _BitScanForward64(&place, bits);
+        return (int)place;
+    }
+    static __inline int leading_zeros(unsigned __int64 bits) {
+        unsigned long place;
+        _BitScanReverse64(&place, bits);
+        return 63 - (int)place;
+    }
+    #else
+    #define lowest_bit __builtin_ctzll
+    #define leading_zeros __builtin_clzll
+    #endif
+    """
+    # Neither may be asked of zero.
+    int lowest_bit(uint64_t) noexcept nogil
+    int leading_zeros(uint64_t) noexcept nogil
 
 
 @cython.final
