@@ -22,7 +22,7 @@ SMALLEST_WEIGHT = 1e-7
 # Weights are cut to this many digits, so that those that should be equal are.
 WEIGHT_DIGITS = 11
 # A leftover of this share of its terms may come from the rounding of the problem's own numbers.
-DATA_ROUNDING = 1e-15
+DATA_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +45,11 @@ def farkas(model: Model, scaled: ScaledProblem, refiner: Refiner, ending: Ending
     unbacked = np.isinf(np.where(combined[0] > 0, model.lower[0], model.upper[0]))
     leftovers = np.abs(combined[0]) * unbacked
     holds = not leftovers.any() and check.is_farkas_ray(model, y)
-    terms = np.concatenate((model.matrix.sizes_by_column(np.abs(y[0])), np.zeros(model.rows)))
-    nearly = bool(leftovers.any() and (leftovers <= DATA_ROUNDING * terms).all())
+    # A row's leftover is judged in the columns that it adds to, as a bound may be written as a row.
+    of_columns, of_rows = np.split(leftovers, [model.columns])
+    misses = of_columns + model.matrix.sizes_by_column(of_rows)
+    terms = model.matrix.sizes_by_column(np.abs(y[0]))
+    nearly = bool(leftovers.any() and (misses <= DATA_ROUNDING * terms).all())
     return Ray(normalized(y[0]), weights, holds, holds or nearly)
 
 
