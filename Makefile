@@ -2,11 +2,13 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
-# Python compiles a module when it is first imported. Doing so for all of them would take longer
-# than the rest of the installation.
+# Python compiles a module to bytecode when it is first imported. Doing so for all of them during
+# the installation would double its time.
 unexport PYTHONDONTWRITEBYTECODE
-INSTALL := $(BIN)/python -m pip --disable-pip-version-check install --quiet --no-compile \
-  --constraint requirements.lock
+# A pip that is already there saves the seconds that a new environment's own takes to set up.
+HAS_PIP := $(shell $(PYTHON) -m pip --help 2>/dev/null | grep -e '--python <')
+PIP := $(if $(HAS_PIP),$(PYTHON) -m pip --python $(BIN)/python,$(BIN)/python -m pip)
+INSTALL := $(PIP) --disable-pip-version-check install --quiet --no-compile -c requirements.lock
 NEEDED := $(BIN)/python .ci/needed.py
 CYTHON_SOURCES := $(shell find solver -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi')
 
@@ -15,9 +17,9 @@ CYTHON_SOURCES := $(shell find solver -name '*.pyx' -o -name '*.pxd' -o -name '*
 # The solver is compiled while the libraries are being installed.
 MAKEFLAGS += --jobs=2
 
-install: .venv/installed .venv/development
+install: .venv/compiled .venv/development
 
-run: .venv/installed
+run: .venv/compiled .venv/libraries
 	$(BIN)/pivotlab serve $(ARGS)
 
 test: install
@@ -38,23 +40,21 @@ lint: install
 	  sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' || { \
 	  echo "Python's C headers are missing. On Debian and Ubuntu they are in python3-dev."; exit 1; }
 	@echo "Installing PivotLab and compiling its solver, which takes about a minute."
-	@$(PYTHON) -m venv --clear .venv
-	@$(NEEDED) build >.venv/build.txt && $(INSTALL) --upgrade --requirement .venv/build.txt
-	@touch $@
-
-.venv/libraries: .venv/build-tools pyproject.toml
-	@$(NEEDED) run postgres >.venv/run.txt && $(INSTALL) --requirement .venv/run.txt
+	@$(PYTHON) -m venv --clear $(if $(HAS_PIP),--without-pip) .venv
+	@$(NEEDED) build >$@.txt && $(INSTALL) -r $@.txt
 	@touch $@
 
 .venv/compiled: .venv/build-tools setup.py $(CYTHON_SOURCES)
 	@$(BIN)/python setup.py --quiet build_ext --inplace
 	@touch $@
 
-# One pip at a time: this one waits for the development tools if those are wanted too.
-.venv/installed: .venv/libraries | .venv/compiled $(if $(filter run,$(MAKECMDGOALS)),,.venv/development)
-	@$(INSTALL) --no-build-isolation --no-deps --editable .
+# The last command makes the bytecode of what a start imports, while the compiler is still busy.
+.venv/libraries: .venv/build-tools pyproject.toml
+	@$(NEEDED) run postgres >$@.txt && $(INSTALL) -r $@.txt pip
+	@PIVOTLAB_COMPILED_APART=1 $(INSTALL) --no-build-isolation --no-deps --editable .
+	@$(BIN)/python -c 'import django.contrib.admin, scipy.optimize, sklearn.ensemble'
 	@touch $@
 
 .venv/development: .venv/libraries
-	@$(NEEDED) dev >.venv/dev.txt && $(INSTALL) --requirement .venv/dev.txt
+	@$(NEEDED) dev >$@.txt && $(INSTALL) -r $@.txt
 	@touch $@

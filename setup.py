@@ -47,19 +47,15 @@ class Compile(build_ext):
                 "wraparound": False,
                 "cdivision": True,
                 "auto_pickle": False,
+                # These two only shorten the build.
+                "binding": False,
+                "emit_code_comments": False,
             },
         )
         sources = {extension.name: extension.sources for extension in translated}
         for extension in self.extensions:
             extension.sources = sources[extension.name]
-        if not (self.editable_mode and all(map(self.is_built_in_place, self.extensions))):
-            super().run()
-
-    def is_built_in_place(self, extension: Extension) -> bool:
-        """An editable installation would otherwise compile everything again in a new folder."""
-        built = Path(self.get_ext_filename(extension.name))
-        inputs = [Path(one).stat().st_mtime for one in (*extension.sources, __file__)]
-        return built.exists() and built.stat().st_mtime >= max(inputs)
+        super().run()
 
     def build_extension(self, extension: Extension) -> None:
         is_msvc = self.compiler.compiler_type == "msvc"
@@ -69,7 +65,8 @@ class Compile(build_ext):
 
 
 setup(
-    ext_modules=extensions,
+    # The Makefile compiles in place, and at the same time has pip install the rest.
+    ext_modules=[] if os.environ.get("PIVOTLAB_COMPILED_APART") == "1" else extensions,
     cmdclass={"build_ext": Compile},
     options={"build_ext": {"parallel": CORES}, "build": {"build_base": str(GENERATED)}},
 )

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from threading import Lock
@@ -12,8 +12,8 @@ import scipy.linalg  # noqa: F401  (its BLAS has to be loaded before the control
 from threadpoolctl import ThreadpoolController
 
 # The setting belongs to the whole process, so it is restored only when its last user is done.
-_controller = ThreadpoolController().select(user_api="blas")
-_restore = ExitStack()
+_libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+_threads_before: list[int] = []
 _lock = Lock()
 _users = 0
 
@@ -56,7 +56,8 @@ def one_blas_thread() -> Iterator[None]:
     global _users
     with _lock:
         if _users == 0:
-            _restore.enter_context(_controller.limit(limits=1))
+            _threads_before[:] = [library.get_num_threads() or 1 for library in _libraries]
+            _set_threads(to_one=True)
         _users += 1
     try:
         yield
@@ -64,4 +65,11 @@ def one_blas_thread() -> Iterator[None]:
         with _lock:
             _users -= 1
             if _users == 0:
-                _restore.close()
+                _set_threads(to_one=False)
+
+
+def _set_threads(to_one: bool) -> None:
+    """threadpoolctl's own `limit` takes as long as a small solve from a basis."""
+    for library, before in zip(_libraries, _threads_before, strict=True):
+        if before > 1:
+            library.set_num_threads(1 if to_one else before)

@@ -1,7 +1,6 @@
 """What the commands that take a FILE share: options, reading, refusals and JSON."""
 
 import argparse
-import json
 import math
 import os
 import shutil
@@ -13,6 +12,7 @@ from typing import Any, NoReturn
 
 import solver
 from dss.pages.formatting import model_size, number
+from dss.pages.json import strict_json
 from solver import racing
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS
 from solver.formats.sheets import SeveralModelsError
@@ -157,4 +157,4 @@ def as_json(one: Measurement, problem: solver.Problem) -> dict[str, Any]:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    print(json.dumps(document, indent=2))
+    print(strict_json(document, indent=2))
