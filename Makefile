@@ -52,7 +52,7 @@ lint: install
 .venv/libraries: .venv/build-tools pyproject.toml
 	@$(NEEDED) run postgres >$@.txt && $(INSTALL) -r $@.txt pip
 	@PIVOTLAB_COMPILED_APART=1 $(INSTALL) --no-build-isolation --no-deps --editable .
-	@$(BIN)/python -c 'import django.contrib.admin, scipy.optimize, sklearn.ensemble'
+	@$(BIN)/python -c 'import django.contrib.admin, scipy.optimize'
 	@touch $@
 
 .venv/development: .venv/libraries

@@ -3,20 +3,30 @@
 import gc
 import multiprocessing
 import os
+import zlib
 from pathlib import Path
 
-from Cython.Build import cythonize
+from Cython.Compiler import Options
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+# No memoryview here has more than two dimensions, and the default of 8 makes each one large.
+# Cython reads this when the rest of it is imported.
+Options.buffer_max_dims = 3
+
 CHECKED = os.environ.get("PIVOTLAB_BOUNDS_CHECKS") == "1"
-GENERATED = Path("build", "checked" if CHECKED else "unchecked")
+# Modules that were translated with other settings would not fit together, so each version of this
+# file has a folder of its own.
+SETTINGS = zlib.crc32(Path(__file__).read_bytes())
+GENERATED = Path("build", f"{'checked' if CHECKED else 'unchecked'}-{SETTINGS:08x}")
 # Sums in twice the precision rely on each product being rounded by itself, which is what the last
 # flag of each list asks for. The first list is for GCC and clang.
-FLAGS = ["-O0" if CHECKED else "-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"]
-MSVC_FLAGS = ["/Od" if CHECKED else "/O2", "/fp:precise"]
+FLAGS = ["-g0", "-w", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"]
+MSVC_FLAGS = ["/fp:precise"]
 # Typed memoryviews need much support code; one shared copy halves the time to compile.
 SHARED = "solver._cyutility"
+# These have no inner loop, and take half as long to compile if they are optimized less.
+WITHOUT_LOOPS = {SHARED, "solver.core.watch", "solver.core.store"}
 CORES = os.cpu_count() or 1
 
 # The longest come first, so that no core is left with one of them at the end.
@@ -29,6 +39,8 @@ class Compile(build_ext):
     """Translates to C only when compiling, which a source package and the metadata do not."""
 
     def run(self) -> None:
+        from Cython.Build import cythonize
+
         GENERATED.mkdir(parents=True, exist_ok=True)
         self.extensions[0].sources = [str(GENERATED / "_cyutility.c")]
         # Cython makes millions of small objects, and would spend a third of its time on them.
@@ -58,9 +70,11 @@ class Compile(build_ext):
         super().run()
 
     def build_extension(self, extension: Extension) -> None:
-        is_msvc = self.compiler.compiler_type == "msvc"
-        extension.extra_compile_args = MSVC_FLAGS if is_msvc else FLAGS
-        extension.depends = [__file__]
+        if self.compiler.compiler_type == "msvc":
+            extension.extra_compile_args = ["/Od" if CHECKED else "/O2", *MSVC_FLAGS]
+        else:
+            level = 0 if CHECKED else 1 if extension.name in WITHOUT_LOOPS else 3
+            extension.extra_compile_args = [f"-O{level}", *FLAGS]
         super().build_extension(extension)
 
 
