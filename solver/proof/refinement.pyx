@@ -152,7 +152,8 @@ cdef class Refiner:
             self.refine(y, costs, True)
             for k in range(self.split, self.rows):
                 variable = self.basic[k]
-                reduced[0, variable], reduced[1, variable] = -costs[0, variable], -costs[1, variable]
+                reduced[0, variable] = -costs[0, variable]
+                reduced[1, variable] = -costs[1, variable]
             self.matrix.price(costs, y, self.matrix.every_column)
             self.matrix.weigh(self.noise, error)
             for k in range(n):
@@ -170,7 +171,7 @@ cdef class Refiner:
     cdef int refine(
         self, double[:, :] unknowns, const double[:, :] costs, bint transposed
     ) except -1 nogil:
-        """Refine the basic values in place, or if `transposed` the duals. `noise` gets the errors."""
+        """Refine the basic values in place, or if `transposed` the duals. Errors go to `noise`."""
         cdef int step
         cdef Py_ssize_t k, place
         cdef double floor = 0
@@ -240,7 +241,9 @@ cdef class Refiner:
             loudest = larger(self.noise[k], loudest)
         return smaller(NOISE_SHARE, loudest)
 
-    cdef int solve(self, double[::1] numbers, const double[::1] into, bint transposed) except -1 nogil:
+    cdef int solve(
+        self, double[::1] numbers, const double[::1] into, bint transposed
+    ) except -1 nogil:
         """Scale the numbers by `into`, and solve for them in place."""
         cdef Py_ssize_t k
         cdef int exponent
