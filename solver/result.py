@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from solver import notebook
 from solver.catalogue import Combination
 from solver.notebook import Names
-from solver.problem import Floats, Problem
+from solver.problem import Floats
 
 
 class Status(StrEnum):
@@ -54,14 +54,6 @@ class Place(IntEnum):
 
 # One Place for each column and then one for each row; as many are basic as there are rows.
 Basis: TypeAlias = NDArray[np.int8]
-
-
-def within_bounds(basis: Basis, problem: Problem) -> Basis:
-    """The same basis, with each nonbasic variable at a bound that it has, or at zero if none."""
-    has_lower, has_upper = map(np.isfinite, problem.variable_bounds)
-    at_upper = has_upper & (~has_lower | (basis == Place.AT_UPPER))
-    places = np.where(at_upper, Place.AT_UPPER, np.where(has_lower, Place.AT_LOWER, Place.AT_ZERO))
-    return np.where(basis == Place.BASIC, Place.BASIC, places).astype(np.int8)
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from solver.bases import within_bounds
 from solver.catalogue import Combination, general
 from solver.integer import IntegerResult, solve_integer
 from solver.problem import Floats, Problem
-from solver.result import Basis, Place, Result, Status, within_bounds
+from solver.result import Basis, Place, Result, Status
 from solver.solving import solve
 
 NAME = "PivotLab"
