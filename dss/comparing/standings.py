@@ -1,109 +1,146 @@
 """How combinations, or one step's methods, fare over many problems.
 
-An entrant's time on a problem is the best of its trials there. One that was only ever stopped by
-a race has a lower bound instead. One with neither has failed, even if it was rescued.
+Entrants are ranked on common ground only. A method's time on a problem is its best over the
+settings that every ranked method was tried with. An entrant that was only stopped by a race has a
+lower bound instead of a time. One with neither has failed, even if it was rescued.
 """
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
-from django.db.models import F, Max, Min, Q, QuerySet
+import numpy as np
+from django.db.models import QuerySet
 
-from dss.jobs.models import State
+from dss.comparing import timings
+from dss.comparing.ground import common_ground
+from dss.comparing.timings import Outcome, Timings
 from dss.pages.filters import in_words
-from dss.runs.models import COMBINATION_FIELDS, OWN_ANSWER, Machine, Run, Trial
+from dss.pages.formatting import CHOICES, method_label
+from dss.runs.models import Run
 from recommender.profiles import FAILURE_FACTOR
 from recommender.scoring import shifted_mean
-from solver import Combination, Status
-from solver.catalogue import STEPS
+from solver.problem import Floats
+from solver.racing.ties import keeps_up
 
-GROUPINGS = {"combination": "Combination"} | {name: step.label for name, step in STEPS.items()}
-GROUPINGS["presolve"] = "Presolve"
+GROUPINGS = {"combination": "Combination"} | CHOICES
 
 
 @dataclass(frozen=True)
 class Standing:
     label: str
     methods: dict[str, Any]
-    problems: int  # on which it was tried
-    wins: int
+    ranked: bool  # if not, its figures are from wherever it was tried, and do not compare
+    problems: int  # that its figures cover
+    wins: int  # a tie for the best time is a win for each
     stopped: int
     failures: int
     mean_seconds: float  # a lower bound if it was ever stopped
     ratios: list[float]  # to the best time, on each problem that it solved, in rising order
+    known_until: float | None  # the ratio at which it was first stopped
 
 
 @dataclass(frozen=True)
 class Comparison:
     problems: int
+    common_problems: list[int]
     machines: int  # kinds of them
-    standings: list[Standing]  # those tried on the most problems first, then the fastest
+    missing: int  # pairs of a combination and a problem that were never tried
+    standings: list[Standing]  # the ranked ones first, and those from fast to slow
+
+    @property
+    def ranked(self) -> list[Standing]:
+        return [one for one in self.standings if one.ranked]
+
+    @property
+    def leaders(self) -> list[Standing]:
+        """The first and those that may tie with it; none if its mean is only a lower bound."""
+        if len(ranked := self.ranked) < 2 or ranked[0].stopped or not ranked[0].ratios:
+            return []
+        return [one for one in ranked if keeps_up(one.mean_seconds, ranked[0].mean_seconds)]
 
 
 def compare(runs: QuerySet[Run], by: str) -> Comparison:
-    fields = COMBINATION_FIELDS if by == "combination" else (by,)
-    trials = Trial.objects.filter(run__in=runs.values("pk"), state__in=[State.DONE, State.FAILED])
-    outraced = Q(status=Status.TIME_LIMIT, time_limit__lt=F("run__time_limit"))
-    cells = trials.values_list("run__problem", *fields).annotate(
-        seconds=Min("total_seconds", filter=OWN_ANSWER),
-        bound=Min("time_limit", filter=outraced),
-        limit=Max("run__time_limit"),
-    )
-    best: dict[int, float] = {}
-    entrants = defaultdict(list)
-    for problem, *key, seconds, bound, limit in cells.order_by().iterator():
-        entrants[tuple(key)].append((problem, seconds, bound, limit))
-        best[problem] = min(best.get(problem, math.inf), math.inf if seconds is None else seconds)
-    standings = [
-        _standing(dict(zip(fields, key, strict=True)), results, best)
-        for key, results in entrants.items()
-    ]
+    return standings_of(timings.read(runs), by)
+
+
+def standings_of(found: Timings, by: str) -> Comparison:
+    missing = found.count(Outcome.MISSING)
+    if not found.cells.tried.any():
+        return Comparison(len(found.problems), [], found.machines, missing, [])
+    if by == "combination":
+        entrants = [(in_words(one), asdict(one)) for one in found.combinations]
+        grid = found.cells[:, np.newaxis]
+    else:
+        entrants = [(method_label(by, one), {by: one}) for one in found.methods(by)]
+        grid = found.by_method(by)
+    members, ground = common_ground(grid.tried)
+    counted = np.where(members[:, np.newaxis, np.newaxis], ground, grid.tried)
+    times = grid.times.min(axis=1, where=counted, initial=np.inf)
+    outraced = counted & (grid.outcomes == Outcome.OUTRACED)
+    bounds = grid.seconds.min(axis=1, where=outraced, initial=np.inf)
+    limits = grid.limits.max(axis=1, where=counted, initial=0)
+    best_of_all = found.cells.times.min(axis=0)
+    best_ranked = times[members].min(axis=0, initial=np.inf)
+    best_ranked = np.where(np.isfinite(best_ranked), best_ranked, best_of_all)
+    standings = []
+    for place, (label, methods) in enumerate(entrants):
+        if (covered := counted[place].any(axis=0)).any():
+            best = best_ranked if members[place] else best_of_all
+            figures = (one[covered] for one in (times[place], bounds[place], limits[place], best))
+            standings.append(_standing(label, methods, bool(members[place]), *figures))
     # A bound says only that it lost, so it must not put an entrant ahead of a measured time.
-    standings.sort(key=lambda one: (-one.problems, not one.ratios, one.mean_seconds, one.label))
-    kinds = {machine.kind for machine in Machine.objects.filter(pk__in=trials.values("machine"))}
-    return Comparison(len(best), len(kinds), standings)
+    standings.sort(
+        key=lambda one: (not one.ranked, -one.problems, not one.ratios, one.mean_seconds, one.label)
+    )
+    common = [pk for pk, is_in in zip(found.problems, ground.any(axis=0), strict=True) if is_in]
+    return Comparison(len(found.problems), common, found.machines, missing, standings)
 
 
-def _standing(methods: dict[str, Any], results: list[Any], best: dict[int, float]) -> Standing:
-    ratios, charged, stopped = [], [], 0
-    for problem, seconds, bound, limit in results:
-        if seconds is not None:
-            ratios.append(max(seconds, 1e-9) / max(best[problem], 1e-9))
-            charged.append(seconds)
-        else:
-            stopped += bound is not None
-            charged.append(FAILURE_FACTOR * limit if bound is None else bound)
+def _standing(
+    label: str,
+    methods: dict[str, Any],
+    ranked: bool,
+    times: Floats,
+    bounds: Floats,
+    limits: Floats,
+    best: Floats,
+) -> Standing:
+    solved = np.isfinite(times)
+    stopped = ~solved & np.isfinite(bounds)
+    ratios = sorted((times[solved] / best[solved]).tolist())
+    charged = np.select([solved, stopped], [times, bounds], FAILURE_FACTOR * limits)
     return Standing(
-        _label(methods),
+        label,
         methods,
-        problems=len(results),
-        wins=ratios.count(1.0),
-        stopped=stopped,
-        failures=len(results) - len(ratios) - stopped,
-        mean_seconds=shifted_mean(charged),
-        ratios=sorted(ratios),
+        ranked,
+        problems=len(times),
+        wins=sum(keeps_up(ratio, 1) for ratio in ratios),
+        stopped=int(stopped.sum()),
+        failures=int((~solved & ~stopped).sum()),
+        mean_seconds=shifted_mean(charged.tolist()),
+        ratios=ratios,
+        known_until=max(1.0, float(min(bounds[stopped] / best[stopped])))
+        if stopped.any()
+        else None,
     )
 
 
-def _label(methods: dict[str, Any]) -> str:
-    if len(methods) > 1:
-        return in_words(Combination(**methods))
-    [(step, name)] = methods.items()
-    if step == "presolve":
-        return "With presolve" if name else "Without presolve"
-    return STEPS[step].methods[name].label
+def profiles(standings: list[Standing]) -> list[tuple[str, list[list[float]]]]:
+    """Dolan and Moré's steps: the share of problems solved within 2 ** x times the best time.
 
-
-def profiles(standings: list[Standing], problems: int) -> list[tuple[str, list[list[float]]]]:
-    """Dolan and Moré's steps: the share of problems solved within 2 ** x times the best time."""
-    widest = max((one.ratios[-1] for one in standings if one.ratios), default=1)
-    end = math.floor(math.log2(widest)) + 1
+    A curve ends where a race first stopped its entrant, since its height beyond is not known.
+    """
+    ends = [one.known_until or max(one.ratios, default=1) for one in standings]
+    right = math.floor(math.log2(1.05 * max(ends, default=1))) + 1
     lines = []
     for one in standings:
-        points = [[0.0, one.wins / problems]]
-        for solved, ratio in enumerate(one.ratios[one.wins :], start=one.wins):
-            points += [[math.log2(ratio), share / problems] for share in (solved, solved + 1)]
-        lines.append((one.label, [*points, [end, len(one.ratios) / problems]]))
+        end = math.log2(one.known_until) if one.known_until else right
+        solved = one.ratios.count(1.0)
+        points = [[0.0, solved / one.problems]]
+        for power in map(math.log2, one.ratios[solved:]):
+            if power <= end:
+                points += [[power, count / one.problems] for count in (solved, solved + 1)]
+                solved += 1
+        lines.append((one.label, [*points, [end, solved / one.problems]]))
     return lines

@@ -14,6 +14,7 @@ class Plot:
     lines: list[tuple[str, str]]  # a label, and the points of a polyline
     x_ticks: list[tuple[str, str]]  # a position and its label
     y_ticks: list[tuple[str, str]]
+    dots: list[tuple[int, str, str]]  # the number of a line, and where it ends
 
 
 def tick_label(value: float) -> str:
@@ -25,6 +26,7 @@ def plot(
     x_label: Callable[[float], str] = tick_label,
     y_label: Callable[[float], str] = tick_label,
     y_span: Sequence[float] = (),
+    dotted_ends: Sequence[bool] = (),
 ) -> Plot | None:
     """Ticks across are at whole numbers. There is no plot if there are no points."""
     if not (points := [point for _, line in series for point in line]):
@@ -46,6 +48,11 @@ def plot(
         ],
         [(left(x), x_label(x)) for x in across],
         [(top(y), y_label(y)) for y in up],
+        [
+            (place + 1, left(series[place][1][-1][0]), top(series[place][1][-1][1]))
+            for place, is_dotted in enumerate(dotted_ends)
+            if is_dotted
+        ],
     )
 
 

@@ -6,6 +6,7 @@ Trials get processes because threads would disturb each other's timings.
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +16,8 @@ from typing import Any, Generic, Self, TypeVar
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+# Windows can wait for only so many pipes at once.
+MOST_PROCESSES = 61 if sys.platform == "win32" else sys.maxsize
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Pool(Generic[Task, Outcome]):
     """
 
     def __init__(self, size: int, work: Callable[[Task], Outcome]) -> None:
-        self._size, self._work = size, work
+        self._size, self._work = min(size, MOST_PROCESSES), work
         self._processes: dict[Connection, multiprocessing.Process] = {}
         self._tasks: dict[Connection, Task] = {}
 

@@ -14,12 +14,13 @@ from django.urls import URLResolver, get_resolver
 
 from dss.answers.services import ask_what_if
 from dss.api.models import Token
+from dss.experiments import services as experiments
 from dss.plans import services as plans
 from dss.problems.examples import EXAMPLES, WORKBOOK
 from dss.problems.services import create_from_file, create_from_text
 from dss.runs.services import start_run
 from dss.sharing.models import Share
-from tests.dss.support import FOUR, work_until_idle
+from tests.dss.support import FOUR, WORKSHOP, work_until_idle
 from tests.workbooks import edited
 
 SECRET = "Confidential plan"
@@ -36,8 +37,11 @@ def belongings(owner):
     start_run(owner, whole, FOUR[:1])
     linear = ContentFile(edited(WORKBOOK.read_bytes(), *WITHOUT_WHOLE_NUMBERS), "linear.xlsx")
     workbook_run = start_run(owner, create_from_file(owner, linear, SECRET), FOUR[:1])
+    files = [ContentFile(text.encode(), f"{SECRET}.lp") for text in (WORKSHOP, "no model")]
+    experiment = experiments.start(owner, SECRET, FOUR[:2], "full", 10, files=files)
     work_until_idle()
     return {
+        "experiment": experiment.pk,
         "plan": plan.pk,
         "workbook_run": workbook_run.pk,
         "problem": problem.pk,
@@ -138,6 +142,16 @@ ROUTES = {
     "problems/<int:pk>/matrix.png": owned("problem"),
     "compare/": owned(by="combination", problem="{problem}"),
     "compare/trials.csv": owned(run="{run}"),
+    "compare/downloads/<str:name>": owned("effects.csv", run="{run}"),
+    "experiments/": personal(),
+    "experiments/new/": personal(),
+    "experiments/from-comparison/": personal(),
+    "experiments/<int:pk>/": owned("experiment"),
+    "experiments/<int:pk>/trials.csv": owned("experiment"),
+    "experiments/<int:pk>/downloads/<str:name>": owned("experiment", "standings.tex"),
+    "experiments/<int:pk>/complete/": owned("experiment"),
+    "experiments/<int:pk>/cancel/": owned("experiment"),
+    "experiments/<int:pk>/delete/": owned("experiment"),
     "compare/pair/": personal(),
     "shared/<slug:token>/": linked("link"),
     "shared/<slug:token>/trials.csv": linked("link"),

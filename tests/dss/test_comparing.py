@@ -1,6 +1,7 @@
 import csv
 import io
 import math
+from xml.etree import ElementTree
 
 import pytest
 from django.contrib.auth.models import User
@@ -12,7 +13,7 @@ from dss.problems.services import create_from_text
 from dss.reports.models import Pdf
 from dss.runs.models import Run
 from dss.sharing.models import Share
-from tests.dss.support import FOUR, WORKSHOP, solved, text_of
+from tests.dss.support import FOUR, WORKSHOP, pdf_text, solved, text_of
 
 
 def timed(owner, name, **rules):
@@ -46,17 +47,65 @@ def test_standings_worked_out_by_hand(runs):
     comparison = compare(Run.objects.all(), "pivoting")
     counts = [(one.problems, one.wins, one.stopped, one.failures) for one in comparison.standings]
     assert counts == [(3, 2, 0, 0), (3, 1, 0, 1), (2, 0, 1, 1)]
-    dantzig, bland, queue = comparison.standings
+    dantzig, bland, _ = comparison.standings
+    assert (comparison.ranked, comparison.leaders) == ([dantzig, bland], [dantzig])
+    assert (comparison.problems, comparison.missing) == (3, 1)
     assert dantzig.mean_seconds == pytest.approx(0.19)
     assert bland.mean_seconds == pytest.approx((0.37 * 0.205 * 90.01) ** (1 / 3) - 0.01)
-    assert queue.mean_seconds == pytest.approx(math.sqrt(0.46 * 90.01) - 0.01)
-    assert dict(profiles(comparison.standings, 3)) == {
+    assert dict(profiles(comparison.ranked)) == {
         "Dantzig's rule": [[0, 2 / 3], [1, 2 / 3], [1, 1], [3, 1]],
         "Bland's rule": [[0, 1 / 3], [2, 1 / 3], [2, 2 / 3], [3, 2 / 3]],
-        "Queue": [[0, 0], [3, 0]],
     }
     [only] = compare(Run.objects.all(), "update").standings
     assert (only.wins, only.failures) == (3, 0)
+
+
+def test_a_curve_ends_where_a_race_stopped_it(runs):
+    comparison = compare(Run.objects.exclude(pk=runs[2].pk), "pivoting")
+    queue = comparison.ranked[-1]
+    assert queue.mean_seconds == pytest.approx(math.sqrt(0.46 * 90.01) - 0.01)
+    assert dict(profiles([queue]))["Queue"] == [[0, 0], [pytest.approx(math.log2(5)), 0]]
+
+
+def test_repeats_are_averaged_and_close_times_tie(signed_in, user):
+    first = timed(user, "Twice", dantzig=took(0.5), bland=took(1.05), queue=stopped(2.5))
+    again = timed(user, "", dantzig=took(1.5), queue=took(3))
+    Run.objects.filter(pk=again.pk).update(problem=first.problem)
+    page = signed_in.get("/compare/?by=pivoting")
+    assert "The first 2 rows tie" in text_of(page)
+    figures = [(one.ratios, one.wins, one.stopped) for one in page.context["comparison"].standings]
+    assert figures == [([1], 1, 0), ([1.05], 1, 0), ([3], 0, 0)]
+
+
+def test_the_downloads_hold_what_the_page_shows(signed_in, user):
+    for number in range(4):
+        slow = took(0.02 + 0.0001 * number)
+        run = timed(user, "100% {odd}", dantzig=took(0.01), bland=slow, queue=stopped(0.05))
+        run.trials.update(scaling="lp-norm-inf")
+
+    def fetch(name, **query):
+        return signed_in.get(f"/compare/downloads/{name}", query)
+
+    assert "Bland's rule 2.01× 1.99× to 2.04× Slower 4 4" in text_of(signed_in.get("/compare/?by="))
+    bland, queue = csv.DictReader(io.StringIO(fetch("effects.csv").text))
+    assert float(bland["ratio"]) == pytest.approx((2 * 2.01 * 2.02 * 2.03) ** 0.25)
+    assert (queue["high"], queue["understated"], queue["finding"]) == ("", "True", "Slower")
+    assert "dantzig,bland,0.49" in fetch("effects.csv", against="pivoting:bland").text
+    assert r"Queue & at least 5.00$\times$ & 5.00$\times$ or more" in fetch("effects.tex").text
+    table = fetch("standings.tex").text
+    assert table.isascii() and r"p = $\infty$" in table and "at least 50.0~ms & 0 & 4 & 0" in table
+    rows = list(csv.DictReader(io.StringIO(fetch("standings.csv", by="pivoting").text)))
+    assert [(row["pivoting"], row["mean_is_lower_bound"]) for row in rows] == [
+        ("dantzig", "False"),
+        ("bland", "False"),
+        ("queue", "True"),
+    ]
+    picture = ElementTree.fromstring(fetch("profile.svg").content)
+    assert picture.findall(".//{*}path") and not picture.findall(".//{*}image")
+    assert "Bland's rule" in pdf_text(fetch("profile.pdf", by="pivoting").content)
+    assert fetch("profile.png").status_code == 404
+    for name in ("standings.csv", "standings.tex", "effects.csv", "effects.tex", "profile.svg"):
+        assert fetch(name, tag="unused").status_code == 200
 
 
 def test_problems_runs_and_tags_choose_what_is_compared(signed_in, runs, stranger):
@@ -71,7 +120,7 @@ def test_problems_runs_and_tags_choose_what_is_compared(signed_in, runs, strange
     assert compared(run=runs[0].pk) == compared(tag="hard") == 1
     assert compared(problem=runs[1].problem_id, tag="hard") == 2
     assert compared(tag="unused") == 0
-    assert "at least" in text_of(signed_in.get("/compare/?by=pivoting"))
+    assert "Queue not ranked 1 1 2 of 3" in text_of(signed_in.get("/compare/?by=pivoting"))
     assert signed_in.get("/compare/?by=update&run=x").status_code == 404
 
 

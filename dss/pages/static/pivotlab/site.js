@@ -19,7 +19,7 @@ function enhanceRunForm(form) {
   form.addEventListener("click", ({ target }) => {
     const tick = target.dataset.tick;
     if (!tick) return;
-    const group = boxes(target.closest("fieldset") ?? form);
+    const group = boxes(target.closest("fieldset, [data-methods]") ?? form);
     const all = tick === "all" || (tick === "toggle" && group.some((box) => !box.checked));
     for (const box of group) box.checked = all || (tick === "paper" && "paper" in box.dataset);
     count();
@@ -32,7 +32,8 @@ document.querySelectorAll("#run-form").forEach(enhanceRunForm);
 
 document.addEventListener("change", ({ target }) => {
   if (!target.dataset.maxBytes) return;
-  const tooLarge = target.files[0]?.size > Number(target.dataset.maxBytes);
+  const size = [...target.files].reduce((sum, file) => sum + file.size, 0);
+  const tooLarge = size > Number(target.dataset.maxBytes);
   target.setCustomValidity(tooLarge ? target.dataset.tooLarge : "");
   if (tooLarge) target.reportValidity();
 });

@@ -1,0 +1,144 @@
+"""What is known of each combination on each problem, as arrays."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from django.db.models import Avg, Count, F, Max, Q, QuerySet
+from numpy.typing import NDArray
+
+from dss.jobs.models import State
+from dss.pages.formatting import CHOICES
+from dss.runs.models import COMBINATION_FIELDS, OWN_ANSWER, Machine, Run, Trial
+from solver import Combination, Status
+from solver.problem import Floats
+
+SHORTEST_SECONDS = 1e-9  # so that every time has a logarithm
+MEASURED = Q(state__in=[State.DONE, State.FAILED])
+STOPPED = Q(status=Status.TIME_LIMIT)
+OUTRACED = STOPPED & Q(time_limit__lt=F("run__time_limit"))
+
+Flags = NDArray[np.bool_]
+
+
+class Outcome(IntEnum):
+    MISSING = 0  # never tried, which says nothing about it
+    TIMED = 1
+    OUTRACED = 2  # stopped by a race
+    OUT_OF_TIME = 3  # stopped by the run's time limit
+    FAILED = 4  # or rescued
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Arrays of one shape, whose last axis is the problems."""
+
+    outcomes: NDArray[np.int8]
+    seconds: Floats  # a time, or the lower bound of what was stopped
+    limits: Floats  # the run's time limit
+    raced: Flags  # no full run has tried it
+
+    @classmethod
+    def missing(cls, *shape: int) -> "Cells":
+        return cls(np.zeros(shape, np.int8), np.ones(shape), np.ones(shape), np.zeros(shape, bool))
+
+    def __getitem__(self, index: Any) -> "Cells":
+        return Cells(*(array[index] for array in vars(self).values()))
+
+    def __setitem__(self, index: Any, other: "Cells") -> None:
+        for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
+            ours[index] = theirs
+
+    @property
+    def tried(self) -> Flags:
+        return self.outcomes != Outcome.MISSING
+
+    @property
+    def times(self) -> Floats:
+        """Infinite where there is none."""
+        return np.where(self.outcomes == Outcome.TIMED, self.seconds, np.inf)
+
+
+@dataclass(frozen=True)
+class Timings:
+    combinations: list[Combination]
+    problems: list[int]
+    cells: Cells  # by combination and problem
+    machines: int = 1  # kinds of them
+    versions: int = 1  # of the solver
+
+    def count(self, outcome: Outcome) -> int:
+        return int((self.cells.outcomes == outcome).sum())
+
+    @property
+    def choices(self) -> list[str]:
+        """The fields in which the combinations differ."""
+        return [choice for choice in CHOICES if len(self.methods(choice)) > 1]
+
+    def methods(self, choice: str) -> list[Any]:
+        return sorted({getattr(one, choice) for one in self.combinations})
+
+    def by_method(self, choice: str) -> Cells:
+        """By method, *setting* and problem. A setting is a value for each of the other fields."""
+        methods, settings = self.methods(choice), dict[tuple[Any, ...], int]()
+        rows, columns = [], []
+        for one in self.combinations:
+            setting = tuple(getattr(one, other) for other in CHOICES if other != choice)
+            rows.append(methods.index(getattr(one, choice)))
+            columns.append(settings.setdefault(setting, len(settings)))
+        grid = Cells.missing(len(methods), len(settings), len(self.problems))
+        grid[rows, columns] = self.cells
+        return grid
+
+
+def read(
+    runs: QuerySet[Run], problems: Iterable[int] = (), combinations: Iterable[Combination] = ()
+) -> Timings:
+    """The trials of these runs. Further problems and combinations are given room, as missing.
+
+    Repeats of a trial are averaged, since their best would favour what was tried most often.
+    """
+    trials = Trial.objects.filter(MEASURED, run__in=runs.values("pk")).order_by()
+    rows = list(
+        trials.values_list("run__problem", *COMBINATION_FIELDS).annotate(
+            seconds=Avg("total_seconds", filter=OWN_ANSWER),
+            bound=Max("time_limit", filter=STOPPED),
+            outraced=Max("time_limit", filter=OUTRACED),
+            unstopped=Count("pk", filter=~STOPPED),
+            limit=Max("run__time_limit"),
+            full=Count("pk", filter=Q(run__mode=Run.Mode.FULL)),
+        )
+    )
+    split = 1 + len(COMBINATION_FIELDS)
+    keys = {row[1:split] for row in rows} | {tuple(vars(one).values()) for one in combinations}
+    row_of = {key: place for place, key in enumerate(sorted(keys))}
+    column_of = {pk: place for place, pk in enumerate(sorted({*problems, *(r[0] for r in rows)}))}
+    cells = Cells.missing(len(row_of), len(column_of))
+    if rows:
+        places = [row_of[row[1:split]] for row in rows], [column_of[row[0]] for row in rows]
+        cells[places] = _cells(*np.array([row[split:] for row in rows], float).T)
+    sources = list(trials.values_list("machine", "solver_version").distinct())
+    machines = Machine.objects.filter(pk__in=[pk for pk, _ in sources])
+    return Timings(
+        [Combination(*key) for key in row_of],
+        list(column_of),
+        cells,
+        machines=len({machine.kind for machine in machines}),
+        versions=len({version for _, version in sources if version}),
+    )
+
+
+def _cells(
+    seconds: Floats, bound: Floats, outraced: Floats, unstopped: Floats, limit: Floats, full: Floats
+) -> Cells:
+    """NaN stands for an aggregate of no trials."""
+    is_timed = ~np.isnan(seconds)
+    outcomes = np.select(
+        [is_timed, unstopped > 0, outraced == bound],
+        [Outcome.TIMED, Outcome.FAILED, Outcome.OUTRACED],
+        Outcome.OUT_OF_TIME,
+    )
+    known = np.fmax(np.where(is_timed, seconds, bound), SHORTEST_SECONDS)
+    return Cells(outcomes.astype(np.int8), known, limit, full == 0)
