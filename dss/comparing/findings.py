@@ -1,6 +1,7 @@
 """The report on many problems, for Compare and for an experiment: its page and its downloads."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -58,7 +59,7 @@ def context(request: HttpRequest, found: Timings) -> dict[str, Any]:
 
 def export(request: HttpRequest, found: Timings, name: str, title: str) -> HttpResponse:
     by = _grouping(request)
-    makers = {
+    makers: dict[str, Callable[[], bytes | str]] = {
         "standings.csv": lambda: exports.standings_csv(standings_of(found, by)),
         "standings.tex": lambda: exports.standings_latex(standings_of(found, by), GROUPINGS[by]),
         "effects.csv": lambda: exports.effects_csv(_effects(request, found)),

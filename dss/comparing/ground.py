@@ -20,7 +20,7 @@ def common_ground(tried: Flags) -> tuple[Flags, Flags]:
 
     There are none if several entrants were tried but no two of them in the same case.
     """
-    best = np.zeros(len(tried), bool), np.zeros(tried.shape[1:], bool)
+    best: tuple[Flags, Flags] = np.zeros(len(tried), bool), np.zeros(tried.shape[1:], bool)
     present = tried.any(axis=(1, 2))
     if present.sum() == 1:
         return present, tried[present][0]

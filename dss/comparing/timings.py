@@ -20,7 +20,7 @@ MEASURED = Q(state__in=[State.DONE, State.FAILED])
 STOPPED = Q(status=Status.TIME_LIMIT)
 OUTRACED = STOPPED & Q(time_limit__lt=F("run__time_limit"))
 
-Flags = NDArray[np.bool_]
+Flags = Any  # arrays of bool, whose reductions NumPy's stubs take for scalars
 
 
 class Outcome(IntEnum):

@@ -45,7 +45,7 @@ class ExperimentForm(RunForm):
         help_text="Each file is one problem, in any format that PivotLab reads. An archive may be "
         "zip or tar, and may have folders.",
     )
-    problem = forms.ModelMultipleChoiceField(None, required=False)
+    problem = forms.ModelMultipleChoiceField(Problem.objects.none(), required=False)
     tag = forms.ChoiceField(label="And all with the tag", required=False)
 
     def __init__(self, owner: User, *args: Any, **kwargs: Any) -> None:

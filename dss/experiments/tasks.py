@@ -11,6 +11,7 @@ from typing import IO
 
 from django.core.files import File
 from django.db import transaction
+from django.db.models import QuerySet
 
 from dss.accounts.limits import LimitError, count_upload
 from dss.advice.services import rank
@@ -72,6 +73,11 @@ def _waiting(entry_id: int) -> Entry | None:
     return entries.filter(pk=entry_id, is_waiting=True).first()
 
 
+def _problem(entry: Entry) -> QuerySet[Problem]:
+    """As it is now. It may have been read, or deleted."""
+    return Problem.objects.filter(pk__in=[entry.problem_id])
+
+
 def _lock(entry: Entry) -> bool:
     """Its experiment, and say whether the entry is still wanted."""
     experiment = Experiment.objects.filter(pk=entry.experiment_id)
@@ -82,7 +88,7 @@ def _lock(entry: Entry) -> bool:
 def _settle(entry: Entry, error: str = "") -> None:
     """A file that has not become a problem is dropped."""
     if _lock(entry):
-        unread = Problem.objects.filter(pk=entry.problem_id).exclude(status=Problem.Status.READY)
+        unread = _problem(entry).exclude(status=Problem.Status.READY)
         locks.delete(unread)
         Entry.objects.filter(pk=entry.pk).update(is_waiting=False, error=storable(error))
         advance(entry.experiment)
@@ -102,21 +108,19 @@ def take_up(entry_id: int, cancelled: Callable[[], bool]) -> None:
             if not entry.archive_id and _unpack(entry, entry.problem, cancelled):
                 return
             read_upload.work(entry.problem.pk, cancelled)
-        problem = Problem.objects.filter(pk=entry.problem_id).first()
+        problem = _problem(entry).first()
         if problem and problem.is_ready:
             _start(entry, problem)
+        elif problem:
+            _settle(entry, SEVERAL_MODELS if problem.sheets else problem.error)
         else:
-            _settle(entry, SEVERAL_MODELS if problem and problem.sheets else _error_of(problem))
+            _settle(entry)
     except (ReadError, LimitError) as error:
         _settle(entry, cause_of(error))
 
 
-def _error_of(problem: Problem | None) -> str:
-    return problem.error if problem else ""
-
-
 def cause_of(error: ReadError | LimitError) -> str:
-    return error.message if isinstance(error, LimitError) else str(error)
+    return error.messages[0] if isinstance(error, LimitError) else str(error)
 
 
 def _unpack(entry: Entry, upload: Problem, cancelled: Callable[[], bool]) -> bool:
