@@ -1,6 +1,7 @@
 """The way to a proved answer: the chosen method, the proof, and who takes over if they fail."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from solver.answer import Answer
 from solver.catalogue import Combination
@@ -9,7 +10,7 @@ from solver.engine import Ending
 from solver.exact.simplex import ExactSimplex
 from solver.preparation import Form, Prepared
 from solver.problem import Problem, crossed_bounds
-from solver.proof.prover import Groundwork, Prover
+from solver.proof.prover import FOLLOWED_ROUNDING, Groundwork, Prover
 from solver.result import Basis, Proof, Status
 from solver.stages import Stages
 from solver.workspace import Workspace
@@ -46,6 +47,7 @@ class Attempt:
         self.stages = Stages(watch)
         self.may_rescue, self.rescued = may_rescue, False
         self._basis: Basis | None = None
+        self._followed_rounding = False
 
     def settle(self, start: Basis | None, exact: bool) -> Answer | None:
         prepared, whole = self.prepared, self.prepared.whole
@@ -60,6 +62,8 @@ class Attempt:
         if exact and not (answer and answer.proof is Proof.EXACT):
             answer = self._confirm(answer or self._rescue(exact_work=0))
         answer = answer or self._rescue(LAST_EXACT_WORK)
+        if answer and self._followed_rounding:
+            answer = replace(answer, warnings=(*answer.warnings, FOLLOWED_ROUNDING))
         return None if self.rescued and not self.may_rescue else answer
 
     def _holds_with_far_bounds(self, answer: Answer) -> bool:
@@ -84,6 +88,7 @@ class Attempt:
         answer = prover.prove(ending)
         self._basis = prover.basis
         self.rescued |= prover.overruled
+        self._followed_rounding |= prover.followed_rounding
         return answer
 
     def _rescue(self, exact_work: float) -> Answer | None:

@@ -7,6 +7,7 @@ the size of one, in a *correction problem* that is centred on the refined soluti
 pivots it away. This is Gleixner, Steffy and Wolter's iterative refinement (2016).
 """
 
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,10 +19,11 @@ from solver.bases import within_bounds
 from solver.catalogue import GENERAL, GENERAL_DENSE, Combination
 from solver.core.watch import Watch
 from solver.engine import Ending, engine_class
-from solver.problem import Floats, Problem
+from solver.problem import Flags, Floats, Problem
 from solver.proof import check, rays
 from solver.proof.model import Model
 from solver.proof.refinement import NOISE, Refined, Refiner, Unsettled
+from solver.proof.twofold import difference
 from solver.result import Basis, Place, Proof, Status
 from solver.scaled import ScaledProblem, scale
 
@@ -42,6 +44,19 @@ TYPED_DIGITS = 9
 EXCUSED = (
     "Read to their last digit, the constraints contradict each other by about {:.0e}. That is "
     "taken to be rounding in the data, and the solution misses them by so much."
+)
+# A wrong reduced cost within this share of its sensitivity may be the rounding of the data. Over a
+# very long step it can still change the objective, by more than the share SAME_OBJECTIVE.
+EXCUSED_COST_SHARE = 1e-14
+SAME_OBJECTIVE = 1e-9
+EXCUSED_COSTS = (
+    "Read to their last digit, the numbers let the objective improve by about {:.0e} a unit, over "
+    "a very long way. That is taken to be rounding in the data, and is not followed."
+)
+FOLLOWED_ROUNDING = (
+    "This answer rests on the last digits of the model's numbers. If a program computed them, "
+    "those digits are rounding, and the answer may mislead. Look for a variable whose cost and "
+    "coefficients are a sum of multiples of other variables', and remove it."
 )
 
 
@@ -77,16 +92,18 @@ class Prover:
     """For one minimization, and one ending of the engine of `combination`.
 
     `basis` is the last one judged. `overruled` says that the engine's claim was false, and that
-    another algorithm went on from it.
+    another algorithm went on from it. `followed_rounding` says that the engine's optimum was given
+    up for a reduced cost that may be only the rounding of the data.
     """
 
     def __init__(self, problem: Problem, combination: Combination, groundwork: Groundwork) -> None:
         self.problem, self.combination, self.groundwork = problem, combination, groundwork
         self.model, self.watch = groundwork.model, groundwork.watch
         self.basis: Basis | None = None
-        self.overruled = False
+        self.overruled = self.followed_rounding = False
         self._ray: rays.Ray | None = None  # once it is known, only a feasible point is missing
         self._nearly_feasible: Vertex | None = None
+        self._nearly_optimal: tuple[Vertex, Refined, Flags] | None = None
         self._excused = 0.0
 
     @cached_property
@@ -95,6 +112,15 @@ class Prover:
 
     def prove(self, ending: Ending) -> Answer | None:
         """None if floating point cannot settle the problem from here."""
+        answer = self._refine(ending)
+        if self._nearly_optimal and self._is_far_from(self._nearly_optimal[0], answer):
+            if self.problem.computed:
+                with suppress(Unsettled):
+                    return self._excuse_costs(*self._nearly_optimal)
+            self.followed_rounding = True
+        return answer
+
+    def _refine(self, ending: Ending) -> Answer | None:
         seen: set[tuple[bytes, Status, float]] = set()
         claims: set[Status] = set()
         for _ in range(MOST_ROUNDS):
@@ -122,8 +148,9 @@ class Prover:
         refiner = self.groundwork.refiner(ending.basis)
         if ending.claim is Status.INFEASIBLE:
             farkas = rays.farkas(model, self.scaled, refiner, ending)
-            if self._nearly_feasible and farkas.holds_but_for_rounding and self._has_rounded_data:
-                return self._excuse(self._nearly_feasible, ending)
+            nearly = self._nearly_feasible if farkas.holds_but_for_rounding else None
+            if nearly and self._has_rounded_data(*self.problem.variable_bounds):
+                return self._excuse(nearly, ending)
             if farkas.holds:
                 return self._answer(Status.INFEASIBLE, ending.basis, farkas)
         if ending.claim is Status.UNBOUNDED and self._ray is None:
@@ -147,6 +174,7 @@ class Prover:
         if gain and gain > min(
             NEGLIGIBLE_GAIN, NEGLIGIBLE_SHARE * abs(model.objective(vertex.values.twofold))
         ):
+            self._remember_if_nearly_optimal(vertex, reduced, wrong)
             return self._correct_costs(vertex, reduced.rounded, wrong, ending.claim)
         return self._optimum(vertex, reduced)
 
@@ -209,14 +237,27 @@ class Prover:
         if self._nearly_feasible is None and (vertex.violations <= allowed).all():
             self._nearly_feasible = vertex
 
-    @cached_property
-    def _has_rounded_data(self) -> bool:
+    def _remember_if_nearly_optimal(self, vertex: Vertex, reduced: Refined, wrong: Flags) -> None:
+        rounding = np.minimum(LARGEST_EXCUSED, EXCUSED_COST_SHARE / NOISE * reduced.error[wrong])
+        if self._nearly_optimal is None and (np.abs(reduced.rounded[wrong]) <= rounding).all():
+            self._nearly_optimal = vertex, reduced, wrong
+
+    def _is_far_from(self, vertex: Vertex, answer: Answer | None) -> bool:
+        """Whether rounded data made the answer other than this nearly optimal vertex."""
+        if answer and answer.objective is not None:
+            objective = self.model.objective(vertex.values.twofold)
+            size = abs(objective) + min(1.0, np.abs(self.problem.c).max())
+            if objective - answer.objective <= SAME_OBJECTIVE * size:
+                return False
+        return self._has_rounded_data(self.problem.c)
+
+    def _has_rounded_data(self, *beside_the_matrix: Floats) -> bool:
         """Whether some number is longer than anyone would type, as 1/3 is once it is computed."""
         problem = self.problem
         entries = problem.A.ravel() if problem.is_dense else problem.A.data
         return any(
             float(f"{number:.{TYPED_DIGITS}g}") != number and not number.is_integer()
-            for numbers in (*problem.variable_bounds, entries)
+            for numbers in (*beside_the_matrix, entries)
             for number in np.unique(numbers).tolist()
         )
 
@@ -229,6 +270,20 @@ class Prover:
         self._excused += vertex.violations.max()
         self._nearly_feasible = None
         return replace(ending, claim=Status.OPTIMAL, basis=vertex.basis, ray=None)
+
+    def _excuse_costs(self, vertex: Vertex, reduced: Refined, wrong: Flags) -> Answer:
+        """Move the costs by what makes the wrong reduced costs zero, and prove the vertex so."""
+        self.model = model = copy(self.model)
+        columns, kept = model.columns, reduced.twofold * ~wrong
+        found, _ = model.matrix.reduced_costs(model.costs, kept[:, columns:], np.arange(columns))
+        high, low = model.costs.copy()
+        low[:columns] += difference(kept[:, :columns], found)
+        moved = high + low
+        model.costs = np.array([moved, low - (moved - high)])
+        answer = self._optimum(vertex, Refined(kept, reduced.error))
+        self.basis, self.overruled = vertex.basis, False
+        warning = EXCUSED_COSTS.format(np.abs(reduced.rounded[wrong]).max())
+        return replace(answer, warnings=(*answer.warnings, warning))
 
     def _optimum(self, vertex: Vertex, reduced: Refined) -> Answer:
         model, columns = self.model, self.model.columns

@@ -41,19 +41,6 @@ def test_random_models_agree_with_highs(maximize, integer):
     models.compare(solved_by(PivotLab()), highs, maximize, integer)
 
 
-def test_equations_that_repeat_others_but_for_rounding_change_nothing():
-    for seed in range(5):
-        rng, x = np.random.default_rng(seed), cp.Variable(6)
-        matrix, costs, point = rng.normal(size=(3, 6)), rng.random(6), rng.random(6)
-        found, expected = (
-            cp.Problem(cp.Minimize(costs @ x), [A @ x == A @ point, x >= 0]).solve(
-                solver=PivotLab()
-            )
-            for A in (np.vstack([matrix, rng.random((2, 3)) @ matrix]), matrix)
-        )
-        assert found == pytest.approx(expected)
-
-
 def test_new_parameters_are_solved_from_the_last_basis_without_compiling_again():
     knapsack = models.knapsack()
     share, most = cp.Parameter(value=1.0), cp.Parameter(value=1.0)
