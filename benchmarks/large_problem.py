@@ -2,8 +2,9 @@
 
 It is uploaded, read, solved, looked at, downloaded and deleted over the API, while someone else
 keeps renaming a small problem, which needs to write. The solve is compared with the library's.
-`--size 15000` is the paper's largest. PIVOTLAB_TEST_POSTGRES=1 uses a private PostgreSQL in place
-of SQLite. Linux only.
+By default the problem is wide, so that solving takes little of the time. The paper's largest is
+`--rows 15000 --columns 15000`. PIVOTLAB_TEST_POSTGRES=1 uses a private PostgreSQL in place of
+SQLite. Linux only.
 """
 
 from benchmarks import throwaway_site  # noqa: F401  # isort: skip
@@ -19,6 +20,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import asdict
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -32,7 +34,8 @@ import solver
 from dss.api.models import Token
 from dss.problems.blobs import Blob
 from dss.problems.services import create_from_text
-from solver import formats, generators
+from solver import formats
+from solver.catalogue import general
 from tests.dss.person import Person, multipart
 from tests.dss.support import WORKSHOP, Service, same_database, wait_for
 
@@ -52,6 +55,15 @@ def timed(step: str) -> Iterator[None]:
     started = time.perf_counter()
     yield
     print(f"{step:28}{time.perf_counter() - started:7.1f} s", flush=True)
+
+
+def dense(rows: int, columns: int) -> solver.Problem:
+    """As `solver.generators.dense`, in any shape."""
+    uniform = np.random.default_rng(1).uniform
+    matrix, sides = uniform(1, 100, (rows, columns)), rows * uniform(90, 110, rows)
+    return solver.Problem.from_arrays(
+        uniform(90, 110, columns), matrix, row_upper=sides, maximize=True
+    )
 
 
 def upload(person: Person, path: Path) -> int:
@@ -78,8 +90,9 @@ def use(person: Person, path: Path) -> float:
     with timed("read by a worker"):
         if error := once(problem, "ready", "refused")["error"]:
             sys.exit(error)
-    with timed("Solve"):
-        run = person.send("POST", "/api/runs", {"problem": pk, "mode": "auto", "time_limit": 600})
+    with timed("a worker loads and solves"):
+        methods = {step: [name] for step, name in asdict(general(dense=True)).items()}
+        run = person.send("POST", "/api/runs", methods | {"problem": pk, "time_limit": PATIENCE})
         address = f"/api/runs/{run.json()['id']}"
         found = once(address, "finished")
     time.sleep(10)  # as someone reads the report
@@ -117,12 +130,16 @@ def print_memory(site: Service) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--size", type=int, default=11_500, help="rows and columns")
-    path = settings.PIVOTLAB_HOME / "dense.npz"
-    formats.write(generators.dense(parser.parse_args().size), path)
+    parser.add_argument("--rows", type=int, default=300)
+    parser.add_argument("--columns", type=int, default=450_000)
+    parser.add_argument("--site-only", action="store_true", help="leave out the library's solve")
+    options = parser.parse_args()
+    formats.write(dense(options.rows, options.columns), path := settings.PIVOTLAB_HOME / "a.npz")
     print(f"{path.stat().st_size / 1e9:.2f} GB, {connection.vendor}")
-    with timed("the library reads and solves"):
-        expected = solver.solve(solver.read(path)).objective
+    expected = None
+    if not options.site_only:
+        with timed("the library reads and solves"):
+            expected = solver.solve(solver.read(path)).objective
 
     owner, other = (User.objects.create_user(name) for name in ("owner", "other"))
     small, done = create_from_text(other, WORKSHOP), threading.Event()
@@ -141,7 +158,7 @@ def main() -> None:
     print(f"objective {objective}, and the library's {expected}")
     errors = [line for line in site.log.read_text().splitlines() if " ERROR " in line]
     print(f"{len(errors)} errors", *errors[:10], sep="\n")
-    sys.exit(bool(errors) or not math.isclose(objective, expected, rel_tol=1e-9))
+    sys.exit(bool(errors) or not math.isclose(objective, expected or objective, rel_tol=1e-9))
 
 
 if __name__ == "__main__":

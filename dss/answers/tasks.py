@@ -92,7 +92,7 @@ def outcome_of(
         time_limit=seconds,
         memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
         cancelled=cancelled,
-        basis=before.basis,
+        basis=changes.start_of(problem, before),
     )
     return changes.outcome(problem, before, after)
 

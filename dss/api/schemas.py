@@ -294,12 +294,16 @@ class StandingOut(Schema):
     failures: int
     mean_seconds: float
     ratios: list[float]
+    ranked: bool = Field(description="False if it was not tried on every common problem.")
+    known_until: float | None = Field(description="The ratio at which a race first stopped it.")
 
 
 class ComparisonOut(Schema):
     problems: int
     machines: int
     standings: list[StandingOut]
+    common_problems: list[int] = Field(description="Those on which every ranked row was tried.")
+    missing: int = Field(description="The pairs of a row and a problem that were not tried.")
 
 
 class Fact(Schema):
