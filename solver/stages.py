@@ -9,7 +9,7 @@ from solver.core.watch import Stopped, Watch
 from solver.engine import Ending, Engine, engine_class
 from solver.preparation import Form
 from solver.presolve import Presolved
-from solver.problem import Problem
+from solver.problem import Indices, Problem
 from solver.result import Basis, Place, Status
 from solver.scaled import scale
 from solver.sifting import WorkingSet
@@ -33,6 +33,7 @@ class Stages:
         self.stretches: list[Stretch] = []
         self.stopped_at: Basis | None = None
         self.engine: Engine | None = None  # while one is running
+        self.kept: Indices | None = None  # the variables that it has, if presolve removed some
 
     def run(self, form: Form, combination: Combination, start: Basis | None) -> Ending:
         """End at a basis of the form's own problem. With a `start`, presolve is skipped."""
@@ -71,7 +72,9 @@ class Stages:
             return None, start
         with self.watch.borrowed_memory():
             self.watch.claim(presolved.size)
+            self.kept = presolved.kept
             ending = self._run_engine(reduced, combination, start)
+            self.kept = None
         with self.watch.timing("presolve"):
             ending = _postsolve(presolved, ending)
         # Postsolve has no way back for a ray of the columns.

@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from dss.steps import views
 
 app_name = "steps"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [path("problems/<int:pk>/steps/", views.steps, name="page")]

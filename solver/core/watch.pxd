@@ -18,12 +18,14 @@ cdef class Watch:
     cdef double deadline, next_poll, work_left, next_checkpoint
     cdef Memory memory
     cdef object cancelled, at_checkpoint
+    cdef public object observer
 
     cdef int check(self, double time) except -1 nogil
     cdef int poll(self) except -1 with gil
     cdef int add_work(self, double work) except -1 nogil
     cdef int count(self, bint phase1) except -1 nogil
     cdef int count_interior(self, double objective) except -1 nogil
+    cdef int show(self, object actor, int entering, int leaving_row) except -1 nogil
     cdef int stop(self, const char *status) except -1 with gil
     cdef int record(self, double objective) except -1 with gil
     cpdef claim(self, double size)

@@ -1,5 +1,6 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from typing import Any
 
 class Stopped(Exception): ...
 class OverBudget(Exception): ...
@@ -22,6 +23,7 @@ class Watch:
     pivoting_seconds: float
     trace: list[tuple[int, float]]
     safeguarding: bool
+    observer: Callable[[Any, int, int], None] | None
     def __init__(
         self,
         seconds: float,

@@ -87,6 +87,16 @@ cdef class Watch:
         self.interior_iterations += 1
         return 0
 
+    cdef int show(self, object actor, int entering, int leaving_row) except -1 nogil:
+        """Show the observer, if any, the iteration that `actor` has counted and is about to make.
+
+        The row is -1 for a bound flip, and so is the variable for an interior step.
+        """
+        if self.observer is not None:
+            with gil:
+                self.observer(actor, entering, leaving_row)
+        return 0
+
     cdef int stop(self, const char *status) except -1 with gil:
         self.next_poll = 0
         raise Stopped(status.decode())

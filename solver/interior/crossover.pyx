@@ -44,7 +44,7 @@ def independent(Matrix square, Watch watch):
 cdef class Crossover:
     """The tableau holds the first basis, and is left at the last."""
 
-    cdef Tableau tableau
+    cdef readonly Tableau tableau
     cdef Watch watch
     cdef PrimalRatioTest ratio_test
 
@@ -168,6 +168,7 @@ cdef class Crossover:
 
     cdef int exchange(self, int entering, int row, double bound) except -1 nogil:
         self.watch.count(False)
+        self.watch.show(self, entering, row)
         self.tableau.exchange(entering, row, bound)
         if self.tableau.needs_refactorization():
             self.tableau.factorize()

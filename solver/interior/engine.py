@@ -34,7 +34,7 @@ class _Finisher(DualEngine):
 class InteriorEngine(Engine):
     def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
         super().__init__(scaled, combination, watch)
-        self._path: CentralPath | None = None
+        self.path: CentralPath | None = None
         self._path_end: Standing | None = None
         self._simplex: DualEngine | None = None
 
@@ -51,10 +51,10 @@ class InteriorEngine(Engine):
             with watch.crossing_over(), watch.timing("crossover"):
                 return self._start_simplex().solve(start)
         with watch.borrowed_memory():
-            self._path = CentralPath(scaled, watch)
-            point = self._path.follow()
-        self._path_end = self._path.standing() if point.error <= LARGEST_ERROR else None
-        self._path = None
+            self.path = CentralPath(scaled, watch)
+            point = self.path.follow()
+        self._path_end = self.path.standing() if point.error <= LARGEST_ERROR else None
+        self.path = None
         if self._path_end is None:
             with watch.safeguard():
                 start = None if scaled.is_dense else DualEngine.first_basis(problem)
@@ -78,7 +78,7 @@ class InteriorEngine(Engine):
 
     def standing(self) -> Standing:
         """The crossover keeps the objective, so the end of the path stands for it."""
-        if path := self._path:
+        if path := self.path:
             return path.standing()
         if self._simplex and not self._path_end:
             return self._simplex.standing()

@@ -9,6 +9,7 @@ class Point:
     z: Floats
 
 class Barrier:
+    at: Point
     best: Point
     error: float
     objective: float

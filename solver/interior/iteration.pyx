@@ -72,7 +72,7 @@ cdef class Point:
 cdef class Barrier:
     """After `run`, `best` is the point with the least `error`."""
 
-    cdef readonly Point best
+    cdef readonly Point at, best
     cdef readonly double error
     cdef readonly double objective, objective_gap, primal_error  # of the latest point
     cdef readonly const int[::1] owner
@@ -82,7 +82,7 @@ cdef class Barrier:
     cdef int rows, columns, pairs, correctors
     cdef const double[::1] b, c, bound
     cdef const Py_ssize_t[::1] free
-    cdef Point at, step, trial
+    cdef Point step, trial
     cdef double[::1] primal, dual, missing, diagonal, change, trial_change, inverse_gap, f, g
     cdef double mu, x_size, z_size, b_size, c_size, dual_error, gap_error, regularization
     cdef double boost, undecided
@@ -131,6 +131,7 @@ cdef class Barrier:
                 if error == INFINITY:
                     break
                 self.watch.count_interior(self.objective)
+                self.watch.show(self, -1, -1)
                 while not self.find_step() and self.boost < LARGEST_BOOST:
                     self.boost *= BOOST
                 self.move(self.at, self.step)

@@ -56,6 +56,13 @@ class CentralPath:
             self.barrier.run()
         return _last_point(self.barrier, self, row_order)
 
+    def values(self) -> Floats:
+        """Of every variable, at the point that the method has reached."""
+        assert self.barrier is not None
+        values = self.fixed_values.copy()
+        values[self.moving] = np.asarray(self.barrier.at.x)[:-1]
+        return values
+
     def standing(self) -> Standing:
         barrier = self.barrier
         if barrier is None or not self.watch.interior_iterations:

@@ -27,30 +27,30 @@ class Presolved:
     problem: Problem
     ray: Floats | None  # if the reductions ended in a contradiction, its proof for `problem`
     _original: Problem
-    _kept: NDArray[np.intp]  # the original columns, then rows, numbered as in a basis
+    kept: NDArray[np.intp]  # the original columns, then rows, numbered as in a basis
     _journal: Journal
 
     @property
     def size(self) -> int:
         """The bytes that it holds."""
-        return self._journal.size + 12 * self.problem.nonzeros + 40 * len(self._kept)
+        return self._journal.size + 12 * self.problem.nonzeros + 40 * len(self.kept)
 
     def restore(self, x: Floats, duals: Floats, basis: Basis) -> tuple[Floats, Floats, Basis]:
         """Carry a basic solution back to the original problem; an optimal one stays optimal."""
         columns = self._original.columns
         lines = columns + self._original.rows
         values, all_duals, places = np.zeros(lines), np.zeros(lines), np.zeros(lines, np.int8)
-        values[self._kept[: len(x)]] = x
-        all_duals[self._kept[len(x) :]] = duals
-        places[self._kept] = basis
-        self._journal.undo(self.problem, self._kept, values, all_duals, places)
+        values[self.kept[: len(x)]] = x
+        all_duals[self.kept[len(x) :]] = duals
+        places[self.kept] = basis
+        self._journal.undo(self.problem, self.kept, values, all_duals, places)
         return values[:columns], all_duals[columns:], places
 
     def restore_ray(self, ray: Floats) -> Floats:
         """Carry back the multipliers of rows that prove infeasibility."""
         columns = self._original.columns
         multipliers = np.zeros(columns + self._original.rows)
-        multipliers[self._kept] = np.concatenate((-(ray @ self.problem.A), ray))
+        multipliers[self.kept] = np.concatenate((-(ray @ self.problem.A), ray))
         signs = [multipliers > 0, multipliers < 0]
         places = np.select(signs, [Place.AT_LOWER, Place.AT_UPPER], Place.BASIC).astype(np.int8)
         self._journal.undo_ray(multipliers, places)

@@ -27,7 +27,7 @@ cpdef enum Reason:
 
 
 cdef class Algorithm:
-    cdef Tableau tableau
+    cdef readonly Tableau tableau
     cdef Watch watch
     cdef readonly PivotingRule rule
     cdef readonly double[::1] ray
@@ -49,7 +49,7 @@ cdef class Algorithm:
     cdef void expect_progress(self) noexcept nogil
     cdef void note_progress(self, double minimized) noexcept nogil
     cdef bint is_too_small(self, double pivot, double largest) noexcept nogil
-    cdef int count(self) except -1 nogil
+    cdef int count(self, int entering, int leaving_row) except -1 nogil
     cdef int count_work(self) except -1 nogil
     cdef int choose(self) except -2 nogil
     cdef int tell_pivot(self, int entering, int leaving_row) except -1 nogil

@@ -104,7 +104,7 @@ cdef class Algorithm:
     cdef bint is_too_small(self, double pivot, double largest) noexcept nogil:
         return fabs(pivot) < RELATIVE_PIVOT * larger(1, largest) and not self.takes_small_pivots
 
-    cdef int count(self) except -1 nogil:
+    cdef int count(self, int entering, int leaving_row) except -1 nogil:
         """Count the iteration ahead; as a safeguard's if the rule's first choice was overruled."""
         cdef bint safeguarding = self.watch.safeguarding
         self.count_work()
@@ -113,6 +113,7 @@ cdef class Algorithm:
             self.watch.record(self.tableau.objective(&self.tableau.given_cost[0]))
         self.watch.safeguarding = safeguarding or self.overruled
         self.watch.count(self.phase1)
+        self.watch.show(self, entering, leaving_row)
         self.watch.safeguarding = safeguarding
         self.overruled = self.takes_small_pivots = False
         return 0

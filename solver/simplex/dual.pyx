@@ -29,7 +29,7 @@ cdef int PERTURBATIONS_OF_COLUMNS = 4
 
 cdef class Dual(Algorithm):
     chooses_rows = True
-    cdef DualRatioTest ratio_test
+    cdef readonly DualRatioTest ratio_test
     cdef Vector flip_column
     cdef bint rejected
     cdef int stalled, perturbations
@@ -148,7 +148,7 @@ cdef class Dual(Algorithm):
         return FAILED
 
     cdef int pivot(self, int entering, int row, double bound) except -1 nogil:
-        self.count()
+        self.count(entering, row)
         self.stalled = self.stalled + 1 if self.tableau.reduced_costs[entering] == 0 else 0
         self.degenerate += fabs(self.tableau.reduced_costs[entering]) < DEGENERATE
         self.tell_pivot(entering, row)

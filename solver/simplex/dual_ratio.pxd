@@ -6,9 +6,9 @@ from solver.simplex.tableau cimport Tableau
 @cython.final
 cdef class DualRatioTest:
     cdef Tableau tableau
-    cdef int entering, flips
+    cdef readonly int entering, flips
     cdef double largest, size
-    cdef int[::1] flipped
+    cdef readonly int[::1] flipped
 
     cdef int[::1] variable, order
     cdef double[::1] rate, ratio

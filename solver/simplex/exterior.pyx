@@ -28,10 +28,11 @@ cdef int MOST_RESTARTS = 10
 
 cdef class Exterior(Revised):
     cdef DualRatioTest entering_test
-    cdef Vector direction
+    cdef readonly Vector direction
+    cdef readonly bint pushing  # tells an observer that a pivot is one of `push_to_vertex`
     cdef int size, arriving
     cdef int[::1] members, member_place
-    cdef double[::1] speed
+    cdef readonly double[::1] speed
 
     def __init__(self, Tableau tableau, rule_class):
         Revised.__init__(self, tableau, rule_class)
@@ -188,7 +189,7 @@ cdef class Exterior(Revised):
     cdef int exchange(self, int entering, int row) except -1 nogil:
         cdef double rate = self.direction.values[row], bound = self.ratio_test.bound
         cdef double change = rate / self.tableau.pivot_column.values[row]
-        self.count()
+        self.count(entering, row)
         if self.ratio_test.step < 0:
             self.guard.shift(row)
             bound = self.tableau.basic_value[row]
@@ -258,7 +259,9 @@ cdef class Exterior(Revised):
                 self.tableau.move(variable, distance)
                 self.tableau.make_nonbasic(variable, value + distance)
             else:
-                self.count()
+                self.pushing = True
+                self.count(variable, row)
+                self.pushing = False
                 self.tableau.compute_inverse_row(row)
                 self.tableau.move(variable, direction * self.ratio_test.step)
                 self.tableau.exchange(variable, row, self.ratio_test.bound)

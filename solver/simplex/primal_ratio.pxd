@@ -9,7 +9,8 @@ cdef class PrimalRatioTest:
     cdef Tableau tableau
     cdef bint phase1, short_steps, lowest_index
     cdef int leaving_row
-    cdef double step, bound, largest, smallest
+    cdef readonly double step, bound
+    cdef double largest, smallest
 
     cdef int[::1] rows
     cdef double[::1] ratio

@@ -5,7 +5,7 @@ from solver.simplex.primal_ratio cimport PrimalRatioTest
 
 
 cdef class Revised(Algorithm):
-    cdef PrimalRatioTest ratio_test
+    cdef readonly PrimalRatioTest ratio_test
     cdef BoundGuard guard
     cdef Vector cost_change
     cdef bint on_demand, fresh

@@ -168,7 +168,7 @@ cdef class Revised(Algorithm):
         return new - old
 
     cdef int flip(self, int entering, double direction) except -1 nogil:
-        self.count()
+        self.count(entering, -1)
         self.tableau.move(entering, direction * self.ratio_test.step)
         self.tableau.make_nonbasic(entering, self.tableau.value[entering])
         self.tableau.gain[entering] = 0
@@ -188,7 +188,7 @@ cdef class Revised(Algorithm):
         if self.tableau.has_drifted(entering, row):
             self.reject(entering)
             return self.tableau.update.updates == 0
-        self.count()
+        self.count(entering, row)
         self.degenerate += step * fabs(pivot) < DEGENERATE
         if self.ratio_test.step < 0:
             self.guard.shift(row)
