@@ -27,8 +27,15 @@ LEADS = {
     "nonbasic variables that still promise a gain.",
     Move.PUSH: "The point is optimal but is not yet described by an optimal basis. This pivot "
     "brings it closer to one, and keeps the objective as it is.",
+    Move.CORRECTION: "The method had ended, but its last basis did not yet prove the answer. The "
+    "proof asked for this step.",
     Move.INTERIOR: "The method takes a Newton step along the central path, which keeps away from "
     "every bound until the end. It has no basis and no tableau.",
+}
+KINDS = {
+    Move.INTERIOR: "Interior step",
+    Move.PUSH: "Crossover pivot",
+    Move.CORRECTION: "Correction",
 }
 ENDS = {
     Status.OPTIMAL: ("Optimal", "The plan is feasible, and no variable can improve it."),
@@ -82,10 +89,8 @@ def overview(walk: Walk) -> list[dict[str, Any]]:
 def _kind(walk: Walk, step: Step) -> str:
     if step.move is Move.END:
         return ENDS.get(walk.result.status, NO_ANSWER)[0]
-    if step.move is Move.INTERIOR:
-        return "Interior step"
-    if step.move is Move.PUSH:
-        return "Crossover pivot"
+    if step.move in KINDS:
+        return KINDS[step.move]
     kind = {Move.DUAL: "dual ", Move.EXTERIOR: "exterior "}.get(step.move, "")
     kind += "pivot" if step.leaving_row >= 0 else "bound flip"
     return f"Phase I {kind}" if step.phase1 else kind.capitalize()
@@ -109,9 +114,7 @@ def _lead(walk: Walk, step: Step) -> str:
 def _notes(words: Words, before: Step | None) -> list[str]:
     walk, step, notes = words.walk, words.step, []
     if step.move is Move.END and walk.unseen:
-        notes.append(
-            f"The proof made {counted(walk.unseen, 'more pivot')} to mend rounding errors."
-        )
+        notes.append(f"The proof made {counted(walk.unseen, 'more pivot')} in exact fractions.")
     if step.move is Move.END and not before and walk.result.combination.presolve:
         notes.append("Presolve and its first basis left the method nothing to do.")
     if len(step.origin) != walk.problem.columns + walk.problem.rows:

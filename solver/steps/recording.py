@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from solver.attempt import Attempt
-from solver.bases import within_bounds
+from solver.bases import mirrored, within_bounds
 from solver.catalogue import Combination
 from solver.core.watch import Watch
 from solver.interior.engine import InteriorEngine
@@ -33,6 +33,7 @@ class Move(Enum):
     EXTERIOR = auto()
     PUSH = auto()  # a pivot from an optimal point towards a vertex
     INTERIOR = auto()
+    CORRECTION = auto()  # a pivot that the proof asked for
     END = auto()  # no iteration: where the solve ended
 
 
@@ -84,7 +85,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Walk:
-    """The last of the `steps` is the end. `unseen` iterations were the proof's own corrections."""
+    """The last of the `steps` is the end. `unseen` iterations were made in exact fractions."""
 
     problem: Problem
     result: Result
@@ -107,7 +108,8 @@ def record(problem: Problem, combination: Combination, most_steps: int, seconds:
 
     def observe(actor: Any, entering: int, leaving_row: int) -> None:
         engine, kept = attempt.stages.engine, attempt.stages.kept
-        if engine is None:
+        if engine is None:  # so it is one of the proof's
+            steps.append(_correction(actor, attempt.prepared.whole.problem, entering, leaving_row))
             return
         scaled = engine.scaled
         origin = np.arange(len(scaled.units)) if kept is None else kept
@@ -178,6 +180,20 @@ def _choice(actor: Any, scaled: ScaledProblem, basic: Indices, row: int) -> dict
         "flipped": flipped,
         "costs": working if shifted.any() else None,
     }
+
+
+def _correction(actor: Any, problem: Problem, entering: int, row: int) -> Step:
+    origin = np.arange(problem.columns + problem.rows)
+    return Step(
+        move=Move.CORRECTION,
+        problem=problem,
+        origin=origin,
+        values=np.zeros(len(origin)),
+        basis=within_bounds(mirrored(actor.tableau.places(), problem.columns), problem),
+        basic=np.array(actor.tableau.basic, np.intp)[:-1],
+        entering=entering,
+        leaving_row=row,
+    )
 
 
 def _end(problem: Problem, result: Result, steps: list[Step]) -> Step:
