@@ -76,7 +76,7 @@ class StepEffects:
     label: str
     baseline: Any
     baseline_label: str
-    effects: list[Effect]  # from fast to slow
+    effects: list[Effect]  # from fast to slow, but those without an interval last
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,8 @@ class _Sample:
 
 
 def times_text(ratio: float) -> str:
-    return f"{ratio:,.0f}×" if ratio >= 99.5 else f"{ratio:#.{3 if ratio >= 1 else 2}g}×"
+    decimals = 0 if ratio >= 10 else 2 if ratio >= 0.1 else 1 - math.floor(math.log10(ratio))
+    return f"{ratio:,.{decimals}f}×"
 
 
 def effects_of(found: Timings, baselines: Mapping[str, str] | None = None) -> list[StepEffects]:
@@ -106,7 +107,7 @@ def effects_of(found: Timings, baselines: Mapping[str, str] | None = None) -> li
     tables = []
     for (choice, baseline), samples in steps.items():
         effects = [_effect(choice, method, one, tests) for method, one in samples.items()]
-        effects.sort(key=lambda one: one.ratio or math.inf)
+        effects.sort(key=lambda one: (not (one.low or one.high), one.ratio or math.inf))
         label = method_label(choice, baseline)
         tables.append(StepEffects(choice, CHOICES[choice], baseline, label, effects))
     return tables

@@ -118,7 +118,7 @@ def _table(columns: str, headings: Sequence[str], rows: list[str], caption: str)
     """It needs no package."""
     lines = [
         r"\begin{table}",
-        r"\centering\footnotesize",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{{latex(caption)}}}",
         r"\smallskip",
         rf"\begin{{tabular}}{{{columns}}}",

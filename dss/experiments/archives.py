@@ -67,15 +67,18 @@ def _zip(file: IO[bytes], stack: ExitStack) -> Archive | None:
     if not packing.is_zip(file) or packing.is_workbook(file):
         return None
     archive = stack.enter_context(zipfile.ZipFile(file))
-    members = [
-        Member(one.filename, one.file_size, partial(packing.open_member, archive, one))
-        for one in archive.infolist()
-        if not _is_hidden(one.filename)
-    ]
-    names = {one.name for one in members}
+    files = [one for one in archive.infolist() if not packing.is_clutter(one.filename)]
+    names = {one.filename for one in files}
     is_npz = all(name.endswith(".npy") for name in names)
-    is_one_file = len(members) < 2 or is_npz or names & packing.OFFICE_MEMBERS.keys()
-    return None if is_one_file else Archive(members)
+    if len(files) < 2 or is_npz or names & packing.OFFICE_MEMBERS.keys():
+        return None
+    return Archive(
+        [
+            Member(one.filename, one.file_size, partial(packing.open_member, archive, one))
+            for one in files
+            if not _is_hidden(one.filename)
+        ]
+    )
 
 
 def _tar(file: IO[bytes], limits: Limits, stack: ExitStack, most_entries: int) -> Archive | None:

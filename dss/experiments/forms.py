@@ -19,8 +19,8 @@ TIME_LIMIT = 10
 SUGGESTED = {
     "algorithm": ["revised"],
     "scaling": ["equilibration", "geometric-mean", "none"],
-    "update": ["pfi", "mpfi", "forrest-tomlin"],
-    "pivoting": ["dantzig", "partial", "steepest-edge", "devex"],
+    "update": ["lu", "pfi", "forrest-tomlin"],
+    "pivoting": ["bland", "dantzig", "steepest-edge", "devex"],
 }
 
 
@@ -38,7 +38,9 @@ class FilesField(forms.Field):
 
 
 class ExperimentForm(RunForm):
-    name = forms.CharField(max_length=255, required=False, help_text="Optional.")
+    name = forms.CharField(
+        label="Name of the experiment", max_length=255, required=False, help_text="Optional."
+    )
     uploads = FilesField(
         label="Model files, or an archive of them",
         required=False,

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from django.template import Context, Engine
 from xhtml2pdf import pisa
 from xhtml2pdf.config.resources import ResourceAccessPolicy
 
 from dss.answers.tables import Table
+from dss.pages.formatting import cell
 from dss.reports import charts
 from dss.reports.lettering import FONTS, lettered
 from dss.reports.summary import LISTED_TRIALS, Report
@@ -19,6 +19,7 @@ from dss.reports.summary import LISTED_TRIALS, Report
 TEMPLATES = Path(__file__).resolve().parents[2] / "templates"
 NOTES = "<!-- notes on lettering -->"
 TABLE_ROWS = 40
+WIDEST_DIGITS = 11  # that fit a column, with a point and commas
 # For each of an answer's tables: its title, how to read it, and the columns that find no room.
 TABLES = {
     "variables": (
@@ -46,7 +47,7 @@ class Excerpt:
     title: str
     note: str
     headings: list[str]
-    rows: list[list[Any]]
+    rows: list[list[str]]
     total: int
 
 
@@ -64,7 +65,7 @@ def render_pdf(
         "version": version("pivotlab"),
         "started": report.started_at and f"{report.started_at:%d %B %Y, %H:%M %Z}".lstrip("0"),
         "tables": [_excerpt(name, table) for name, table in (tables or {}).items() if len(table)],
-        "listed": [(one, one.combination in report.tied) for one in listed],
+        "listed": [(one, one.combination in report.tied, _fitted(one.objective)) for one in listed],
         "unlisted": len(report.ranked) - len(listed),
         "fonts": FONTS.as_posix(),
         "time_chart": report.time_split and charts.data_uri(charts.time_split(report)),
@@ -85,5 +86,12 @@ def _excerpt(name: str, table: Table) -> Excerpt:
     title, note, left_out = TABLES[name]
     columns = {field: cells for field, cells in table.columns.items() if field not in left_out}
     shown = replace(table, columns=columns)
-    rows = [list(row.values()) for row in shown[:TABLE_ROWS]]
+    rows = [list(map(_fitted, row.values())) for row in shown[:TABLE_ROWS]]
     return Excerpt(title, note, shown.headings, rows, len(table))
+
+
+def _fitted(value: str | float | None) -> str:
+    """A number that was broken over two lines would be misread."""
+    text = cell(value)
+    is_wide = len(text.replace(",", "").replace(".", "")) > WIDEST_DIGITS
+    return f"{value:.5g}" if is_wide and isinstance(value, float) else text

@@ -118,6 +118,11 @@ def test_a_single_model_is_not_taken_for_an_archive():
         assert members(content) is None
 
 
+def test_hidden_files_are_passed_over():
+    files = {"a.lp": MODEL, ".gitignore": b"", "set\\.git\\config": b"", "set/": b""}
+    assert members(zipped(files)) == ({"a.lp": MODEL}, "")
+
+
 @pytest.mark.parametrize("packing", ["", "bz2", "xz"])
 def test_a_link_in_a_tar_archive_is_not_followed(packing):
     found = {"a.lp": MODEL, "b.lp": "it is a link or a device, not a file"}

@@ -215,6 +215,11 @@ def test_no_letter_goes_missing_from_the_pdf_unannounced(name, shown, font, note
     assert {one for one in (SUPPLIED_NOTE, SPELT_NOTE) if one in text} == {note} - {None}
 
 
+def test_no_number_is_too_wide_for_its_column():
+    text = pdf_text(pdf_of_values({"huge": 98765432109876.5, "large": 1234567.891}))
+    assert "huge 9.8765e+13 large 1,234,567.891" in text
+
+
 def test_values_stay_beside_names_that_are_written_from_right_to_left():
     pdf = pdf_of_values({"א": 71, "ב": 82, "ע": 93})
     assert re.findall("71|82|93", pdf_text(pdf)) == ["71", "82", "93"]
