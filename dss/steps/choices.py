@@ -228,8 +228,9 @@ class Choices:
                 f" The ratio of {words.listed(passed)} is smaller, but a larger pivot is safer "
                 "against rounding errors."
             )
+        smallest = "smallest remaining ratio" if self.step.flipped else "smallest ratio"
         if not tied:
-            return f" The smallest ratio is that of {words.subject(chosen)}."
+            return f" The {smallest} is that of {words.subject(chosen)}."
         how = "the largest pivot is preferred"
         if self.step.move is Move.DUAL:
             how = "tiny changes to the costs decide"
@@ -237,7 +238,7 @@ class Choices:
             how = "a bound flip is preferred"
         elif self.combination.pivoting == "bland" and chosen == self.leaving:
             how = "Bland's rule takes the first"
-        return f" The smallest ratio is shared with {words.listed(tied)}, and {how}."
+        return f" The {smallest} is shared with {words.listed(tied)}, and {how}."
 
     def _by_rule(self, candidate: str, count: int) -> str:
         rule = self.combination.method("pivoting")

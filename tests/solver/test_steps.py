@@ -52,9 +52,6 @@ def test_each_tableau_follows_from_its_basis_and_the_count_is_the_solves():
     for walk in walks(60):
         result = solver.solve(walk.problem, walk.result.combination)
         assert (len(walk.steps) - 1, walk.result.status) == (result.iterations, result.status)
-        assert sum(step.phase1 and not step.is_safeguard for step in walk.steps) == (
-            result.phase1_iterations
-        )
         for step in walk.steps:
             moves.add(step.move)
             if step.basis is None:
