@@ -2,9 +2,9 @@
 
 It is uploaded, read, solved, looked at, downloaded and deleted over the API, while someone else
 keeps renaming a small problem, which needs to write. The solve is compared with the library's.
-By default the problem is wide, so that solving takes little of the time. The paper's largest is
-`--rows 15000 --columns 15000`. PIVOTLAB_TEST_POSTGRES=1 uses a private PostgreSQL in place of
-SQLite. Linux only.
+By default few of the problem's rows and columns matter, so that solving takes little of the time.
+`--paper --size 15000` is the paper's largest. PIVOTLAB_TEST_POSTGRES=1 uses a private PostgreSQL in
+place of SQLite. Linux only.
 """
 
 from benchmarks import throwaway_site  # noqa: F401  # isort: skip
@@ -20,7 +20,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -34,7 +34,7 @@ import solver
 from dss.api.models import Token
 from dss.problems.blobs import Blob
 from dss.problems.services import create_from_text
-from solver import formats
+from solver import formats, generators
 from solver.catalogue import general
 from tests.dss.person import Person, multipart
 from tests.dss.support import WORKSHOP, Service, same_database, wait_for
@@ -57,13 +57,10 @@ def timed(step: str) -> Iterator[None]:
     print(f"{step:28}{time.perf_counter() - started:7.1f} s", flush=True)
 
 
-def dense(rows: int, columns: int) -> solver.Problem:
-    """As `solver.generators.dense`, in any shape."""
-    uniform = np.random.default_rng(1).uniform
-    matrix, sides = uniform(1, 100, (rows, columns)), rows * uniform(90, 110, rows)
-    return solver.Problem.from_arrays(
-        uniform(90, 110, columns), matrix, row_upper=sides, maximize=True
-    )
+def uneven(size: int) -> solver.Problem:
+    """The paper's matrix, with costs and right-hand sides that differ far more than its own."""
+    problem, uniform = generators.dense(size), np.random.default_rng(1).uniform
+    return replace(problem, c=uniform(1, 100, size), row_upper=size * uniform(1, 100, size))
 
 
 def upload(person: Person, path: Path) -> int:
@@ -130,11 +127,14 @@ def print_memory(site: Service) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=300)
-    parser.add_argument("--columns", type=int, default=450_000)
+    parser.add_argument("--size", type=int, default=11_500, help="rows and columns")
+    parser.add_argument(
+        "--paper", action="store_true", help="a problem that takes minutes to solve"
+    )
     parser.add_argument("--site-only", action="store_true", help="leave out the library's solve")
     options = parser.parse_args()
-    formats.write(dense(options.rows, options.columns), path := settings.PIVOTLAB_HOME / "a.npz")
+    path = settings.PIVOTLAB_HOME / "dense.npz"
+    formats.write((generators.dense if options.paper else uneven)(options.size), path)
     print(f"{path.stat().st_size / 1e9:.2f} GB, {connection.vendor}")
     expected = None
     if not options.site_only:
