@@ -28,5 +28,6 @@ EXAMPLES = {
         Example("transport", "Ship from three plants to four towns at the least cost."),
         Example("production", "The most profitable week in a furniture workshop."),
         Example("blending", "Mix three fuel components into two grades of petrol."),
+        Example("garden", "Two crops to plant, so that each method's path can be drawn."),
     )
 }
