@@ -18,6 +18,7 @@ from dss.reports.models import Pdf
 from dss.reports.pdf import render_pdf
 from dss.reports.summary import Report
 from dss.runs.services import cancel_run, start_run
+from dss.sharing.models import Share
 from solver import racing
 from solver.racing.measurement import Measurement
 from tests.dss.support import CASES, FOUR, WORKSHOP, pdf_text, solved, text_of, work_until_idle
@@ -146,6 +147,14 @@ def test_a_tie_says_what_its_members_share():
     slow = Measurement(replace(PAPER[0], algorithm="exterior"), "optimal", 1.0, total_seconds=9)
     tie = report_of(*took(1, 1), slow).tie
     assert tie.explanation.endswith("in common: Revised simplex.")
+
+
+def test_only_the_owners_report_links_to_the_steps(signed_in, run):
+    steps = f"/problems/{run.problem_id}/steps/"
+    page = signed_in.get(run.get_absolute_url())
+    algorithm = page.context["report"].winner.combination.algorithm
+    assert f'"{steps}"' in page.text and f"{steps}?algorithm={algorithm}" in page.text
+    assert steps not in signed_in.get(Share.objects.create(run=run).get_absolute_url()).text
 
 
 def test_the_csv_has_every_trial_and_no_formula(signed_in, run):
