@@ -250,7 +250,7 @@ class Choices:
             measure = "score, its miss weighed by the rule" if self._has_scores() else "miss"
             return f"It has the greatest {measure} ({rule.label})."
         scaled = " The rule sees the scaled model." * (self.combination.scaling != "none")
-        return f"{rule.label}: {rule.explanation[0].lower()}{rule.explanation[1:]}{scaled}"
+        return f"{rule.label} {rule.explanation[0].lower()}{rule.explanation[1:]}{scaled}"
 
     def _has_scores(self) -> bool:
         """Under Dantzig's rule with no scaling they would only repeat another column."""

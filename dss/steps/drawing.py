@@ -1,5 +1,6 @@
 """The feasible region of a problem with two variables, and the methods' paths across it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, pairwise
@@ -65,9 +66,10 @@ def drawing(walks: list[tuple[str, Walk]], number: int) -> dict[str, Any]:
     region = frame.corners
     for _, normal, level in limits:
         region = _cut(region, normal, level)
+    taken = [frame.place(point) for path in (*paths, region) for point in path]
     lines = {
-        (name, frame.points(ends)): _label(frame, ends, name, index)
-        for index, (name, normal, level) in enumerate(limits)
+        (name, frame.points(ends)): _label(frame, ends, name, taken)
+        for name, normal, level in limits
         if name and len(ends := frame.line(normal, level)) == 2
     }
     here = step.point if _has_point(step) else None
@@ -157,14 +159,18 @@ def _cut(polygon: list[Floats], normal: Floats, level: float) -> list[Floats]:
     return kept
 
 
-def _label(frame: Frame, ends: list[Floats], name: str, index: int) -> dict[str, Any]:
-    """Along the line, and near one end; the lines take turns, so that few labels meet."""
-    (x1, y1), (x2, y2) = sorted(map(frame.place, ends))
-    share, anchor = (0.97, "end") if index % 2 else (0.03, "start")
+def _label(
+    frame: Frame, ends: list[Floats], name: str, taken: list[tuple[float, float]]
+) -> dict[str, Any]:
+    """Along the line, at the end that has more room. That place is then `taken` too."""
+    (x1, y1), (x2, y2) = places = sorted(map(frame.place, ends))
+    rooms = [min((math.dist(end, other) for other in taken), default=0) for end in places]
+    share, anchor = (0.97, "end") if rooms[1] > rooms[0] else (0.03, "start")
+    taken.append(places[anchor == "end"])
     return {
         "text": name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…",
         "x": round(x1 + share * (x2 - x1), 1),
         "y": round(y1 + share * (y2 - y1), 1),
-        "angle": round(float(np.degrees(np.arctan2(y2 - y1, x2 - x1))), 1),
+        "angle": round(math.degrees(math.atan2(y2 - y1, x2 - x1)), 1),
         "anchor": anchor,
     }

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from dss.pages.filters import isolated
 from dss.pages.formatting import counted, percent
 from dss.steps.choices import Choice, Choices, Line
 from dss.steps.words import Words, written
@@ -113,6 +114,8 @@ def _lead(walk: Walk, step: Step) -> str:
 
 def _notes(words: Words, before: Step | None) -> list[str]:
     walk, step, notes = words.walk, words.step, []
+    if step.move is Move.END and walk.result.ray is not None:
+        notes.append(_about_the_ray(walk))
     if step.move is Move.END and walk.unseen:
         notes.append(f"The proof made {counted(walk.unseen, 'more pivot')} in exact fractions.")
     if step.move is Move.END and not before and walk.result.combination.presolve:
@@ -125,6 +128,20 @@ def _notes(words: Words, before: Step | None) -> list[str]:
     if moved := _moved_without_a_step(step, before):
         notes.append(f"Since the last step, {words.listed(moved)} went to the other bound.")
     return notes
+
+
+def _about_the_ray(walk: Walk) -> str:
+    assert walk.result.ray is not None
+    problem, ray = walk.problem, walk.result.ray.tolist()
+    if walk.result.status is Status.INFEASIBLE:
+        used = [isolated(name) for name, weight in zip(problem.row_names, ray, strict=True) if weight]
+        return f"These constraints cannot all hold within the bounds: {', '.join(used)}."
+    moves = [
+        f"{isolated(name)} by {written(speed)}"
+        for name, speed in zip(problem.column_names, ray, strict=True)
+        if speed
+    ]
+    return f"This change can be repeated without end: {', '.join(moves)}."
 
 
 def _moved_without_a_step(step: Step, before: Step | None) -> list[int]:

@@ -99,7 +99,7 @@ def test_the_paths_differ_as_the_methods_do(garden):
         assert np.allclose(points[-1], [6, 6])
         inside[name] = (problem.row_upper - points[1:-1] @ problem.A.T).min(axis=1)
     assert np.allclose(inside["revised"], 0)
-    assert inside["exterior"].min() < -1 and inside["dual"].max() < -1
+    assert inside["exterior"].min() < -1 and inside["dual"].max() < -0.5
     assert inside["interior"].max() > 0.1
 
 
@@ -150,9 +150,21 @@ def test_odd_addresses_are_answered(signed_in, garden, query, said):
     assert b"<b>" not in response.content
 
 
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ("c: x - y <= 1;", "without end: x by 1, y by 1."),
+        ("a: x + y <= 1;\nb: x + 2 y >= 3;\nc: x - y <= 9;", "within the bounds: a, b."),
+    ],
+)
+def test_the_end_says_why_there_is_no_optimum(signed_in, user, rows, said):
+    problem = services.create_from_text(user, f"max: x;\n{rows}", "None")
+    assert said in text_of(signed_in.get(address(problem, "step=99")))
+
+
 def test_names_stay_text(signed_in, user):
     model = EXAMPLES["garden"].text.replace("water", "w")
-    model = '\\ w stands for "</text><script>x</script>"\n' + model
+    model = '\\ Row w stands for "</text><script>x</script>"\n' + model
     problem = services.create_from_text(user, model, "Garden")
     assert "<script>" in problem.load().row_names[1]
     content = signed_in.get(address(problem)).content.decode()

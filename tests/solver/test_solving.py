@@ -204,7 +204,9 @@ def test_the_papers_algorithms_on_the_medium_public_problems(algorithm):
 
 def test_a_solve_leaves_the_number_of_blas_threads_as_it_found_it():
     def threads():
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+        # CVXPY's tests load a further BLAS, which was built without threads.
+        pools = [pool for pool in threadpool_info() if pool.get("threading_layer") != "disabled"]
+        return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
 
     seen = []
     with threadpool_limits(2):
