@@ -92,7 +92,6 @@ def use(person: Person, path: Path) -> float:
         run = person.send("POST", "/api/runs", methods | {"problem": pk, "time_limit": PATIENCE})
         address = f"/api/runs/{run.json()['id']}"
         found = once(address, "finished")
-    time.sleep(10)  # as someone reads the report
     with timed("first rows of the answer"):
         get(f"{address}/answer/variables")
     with timed("download of the original"), person.open("GET", f"{problem}/original") as reply:

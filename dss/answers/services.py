@@ -12,7 +12,7 @@ from dss.answers.models import Analysis, Change, WhatIf
 from dss.database import locks
 from dss.runs.models import Run
 from dss.runs.services import stored_result
-from solver import Result, Status
+from solver import Problem, Result, Status
 
 INLINE_SECONDS = 0.5
 KEPT_WHAT_IFS = 20
@@ -25,10 +25,11 @@ def _analysis(run: Run) -> Analysis | None:
     return stored or tasks.store_analysis(run, INLINE_SECONDS, last_try=False)
 
 
-def analyse_if_heavy(run: Run, **signal: Any) -> None:
+def analyse_if_heavy(run: Run, problem: Problem, result: Result, **signal: Any) -> Analysis | None:
     """In the worker that has the matrix at hand, so that the web server need not load it."""
-    if run.outcome and run.problem.is_heavy:
-        _analysis(run)
+    if not run.problem.is_heavy:
+        return None
+    return Analysis(run=run, **tasks.analysed(problem, result, INLINE_SECONDS, last_try=False))
 
 
 def full_answer(run: Run) -> FullAnswer | None:

@@ -21,24 +21,38 @@ from dss.runs.services import patience, stored_result
 from solver.racing.measurement import FAILED
 
 
+def analysed(
+    problem: solver.Problem,
+    result: solver.Result,
+    seconds: float,
+    last_try: bool,
+    cancelled: Callable[[], bool] | None = None,
+) -> dict[str, Any]:
+    """The fields of an Analysis."""
+    found, summary = analysis.analyse(problem, result, seconds, cancelled)
+    buffer = io.BytesIO()
+    arrays: dict[str, Any] = dict(with_figures(problem, result, found))
+    np.savez_compressed(buffer, **arrays)
+    return {
+        "content": buffer.getvalue(),
+        "summary": summary,
+        "final": last_try or summary["complete"],
+    }
+
+
 def store_analysis(
     run: Run, seconds: float, last_try: bool, cancelled: Callable[[], bool] | None = None
 ) -> Analysis | None:
     if not (result := stored_result(run)):
         return None
-    found, summary = analysis.analyse(run.problem.load(), result, seconds, cancelled)
+    fields = analysed(run.problem.load(), result, seconds, last_try, cancelled)
     if cancelled and cancelled():
         return None
-    buffer = io.BytesIO()
-    arrays: dict[str, Any] = dict(with_figures(run.problem.load(), result, found))
-    np.savez_compressed(buffer, **arrays)
-    final = last_try or summary["complete"]
-    fields = {"content": buffer.getvalue(), "summary": summary, "final": final}
     with transaction.atomic():
         if not _still_stands(run, result):
             return None
         stored, is_new = Analysis.objects.get_or_create(run=run, defaults=fields)
-        if final and not is_new and not stored.final:
+        if fields["final"] and not is_new and not stored.final:
             stored = Analysis(run=run, **fields)
             stored.save()
     return stored

@@ -13,10 +13,11 @@ from datetime import timedelta
 from typing import IO, Any
 
 from django.db import Error as DatabaseError
-from django.db import models, transaction
+from django.db import connection, models, transaction
 from django.db.models.functions import Now
 
-from dss.database import locks
+from dss.database import binary, locks
+from dss.database.inserts import insert_statement
 
 PIECE_BYTES = 4 << 20
 # How long a blob outlasts the last sign of life from the process that is writing it.
@@ -88,6 +89,8 @@ def stored(file: IO[bytes]) -> Iterator[dict[str, Any]]:
         yield {"content": file.read(), "blob": None}
         return
     blob = Blob.objects.create(size=size, kept_until=Now() + PATIENCE)
+    columns = [Piece._meta.get_field(name) for name in ("blob", "start", "content")]
+    insert = insert_statement(columns, connection)
     writing = Blob.objects.filter(pk=blob.pk)
     try:
         for start in range(0, size, PIECE_BYTES):
@@ -95,7 +98,7 @@ def stored(file: IO[bytes]) -> Iterator[dict[str, Any]]:
             with transaction.atomic():
                 if not writing.filter(kept_until__gt=Now()).update(kept_until=Now() + PATIENCE):
                     raise Blob.DoesNotExist("the file was dropped while it was being written")
-                Piece.objects.create(blob=blob, start=start, content=content)
+                binary.execute(insert, [blob.pk, start, content])
             locks.give_way()
         yield {"content": b"", "blob": blob}
     finally:
@@ -137,7 +140,8 @@ class _Reader(io.RawIOBase):
             return 0
         if not self._has_position():
             earlier = self._blob.pieces.filter(start__lte=self._position)
-            self._start, content = earlier.values_list("start", "content").latest("start")
+            last = earlier.order_by("-start").values_list("start", "content")[:1]
+            self._start, content = binary.execute(*last.query.sql_with_params()) or (0, b"")
             self._piece = memoryview(content)
         if not self._has_position():
             raise Piece.DoesNotExist("the file has been deleted")

@@ -10,7 +10,7 @@ from typing import Any
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import connection, transaction
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, F, Model, OuterRef
 from django.utils import timezone
 
 from dss.advice.profiles import profile_of
@@ -20,6 +20,7 @@ from dss.problems.tasks import sweep_if_due
 from dss.runs import answers, cores, recording, tasks
 from dss.runs.highlights import highlights
 from dss.runs.models import Answer, Run, RunQuerySet, Trial
+from dss.runs.signals import answer_found
 from dss.runs.solving import Solve
 from solver import Combination, Problem, Result, racing
 from solver.racing.measurement import FAILED, Measurement
@@ -123,11 +124,8 @@ class Slice:
         with keeper.holding(trial) as lost:
             problem = self.run.problem.load()
             measurement, result = self._try(trial, problem, lost)
-            answer = None
-            if measurement.is_answer and not self.run.outcome:
-                answer = Answer(
-                    content=answers.pack(result), highlights=highlights(problem, result)
-                )
+            is_first = measurement.is_answer and not self.run.outcome
+            answer = self._rows_of_answer(problem, result) if is_first else []
             run = leases.patiently(
                 lambda: _store(trial, measurement, answer, result.rivals, **self.provenance)
             )
@@ -135,6 +133,12 @@ class Slice:
             self.run.outcome, self.run.best_seconds = run.outcome, run.best_seconds
         if run and run.is_auto:
             profile_of(self.run.problem)  # what it lacks is found only now, to leave the cores free
+
+    def _rows_of_answer(self, problem: Problem, result: Result) -> list[Model]:
+        shown = highlights(problem, result)
+        answer = Answer(run=self.run, content=answers.pack(result), highlights=shown)
+        further = answer_found.send_robust(Run, run=self.run, problem=problem, result=result)
+        return [answer, *(row for _, row in further if isinstance(row, Model))]
 
     def _try(
         self, trial: Trial, problem: Problem, lost: Callable[[], bool]
@@ -167,7 +171,7 @@ class Slice:
 def _store(
     trial: Trial,
     measurement: Measurement,
-    answer: Answer | None = None,
+    answer: Sequence[Model] = (),
     rivals: Sequence[Combination] = (),
     **provenance: Any,
 ) -> Run | None:
@@ -188,8 +192,8 @@ def _store(
     if answer and not run.outcome:
         run.outcome, run.objective = measurement.status, measurement.objective
         run.proof = measurement.proof
-        answer.run = run
-        answer.save(force_insert=True)
+        for row in answer:
+            row.save(force_insert=True)
     run.save(update_fields=["trials_done", "best_seconds", "outcome", "objective", "proof"])
     if run.trials_done == run.trials_total:
         if run.trials_total > 1 and run.outcome:
