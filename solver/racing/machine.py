@@ -17,7 +17,7 @@ cores = available_cores
 @cache
 def processor() -> str:
     information = Path("/proc/cpuinfo")
-    return processor_in(information.read_text() if information.exists() else "")
+    return processor_in(information.read_text("utf-8", "replace") if information.exists() else "")
 
 
 def processor_in(cpuinfo: str) -> str:
