@@ -77,15 +77,13 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="problems to try, in place of all")
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--costs", action="store_true", help="change costs, and not bounds")
-    parser.add_argument("--most-rows", type=int, default=2500)
+    parser.add_argument("--without", nargs="*", default=[], help="problems to leave out")
     options = parser.parse_args()
     ratios = {}
     for entry in collection.entries("netlib"):
-        if options.names and entry.name not in options.names:
+        if entry.name in options.without or (options.names and entry.name not in options.names):
             continue
-        problem = solver.read(entry.path)
-        if problem.rows > options.most_rows:
-            continue
+        problem = entry.read()
         if compared := compare(problem, "c" if options.costs else "upper", options.count):
             ours, theirs, disagreements = compared
             ratios[entry.name] = ours / theirs

@@ -57,10 +57,12 @@ cdef class Dual(Algorithm):
         Phase I and no perturbation: a cost that has the wrong sign is only shifted.
         """
         cdef int outcome
-        if not self.tableau.factorized:
-            return self.run(False)
-        self.perturbations = self.stalled = self.troubles = self.tableau.nearly_done = 0
+        self.perturbations = self.stalled = self.troubles = 0
         with nogil:
+            if not self.tableau.factorized:  # the proof has changed the basis a little
+                self.tableau.nearly_done, self.repairs_seen = True, -1
+                self.factorize()
+            self.tableau.nearly_done = False
             self.rebuild()
             outcome = self.iterate()
             if outcome != OPTIMAL or self.rejected:
