@@ -14,7 +14,7 @@ from django.db.models import QuerySet
 
 from dss.comparing import timings
 from dss.comparing.ground import common_ground
-from dss.comparing.timings import Outcome, Timings
+from dss.comparing.timings import Flags, Outcome, Timings
 from dss.pages.filters import in_words
 from dss.pages.formatting import CHOICES, method_label
 from dss.runs.models import Run
@@ -75,7 +75,7 @@ def standings_of(found: Timings, by: str) -> Comparison:
         entrants = [(method_label(by, one), {by: one}) for one in found.methods(by)]
         grid = found.by_method(by)
     members, ground = common_ground(grid.tried)
-    counted = np.where(members[:, np.newaxis, np.newaxis], ground, grid.tried)
+    counted: Flags = np.where(members[:, np.newaxis, np.newaxis], ground, grid.tried)
     times = grid.times.min(axis=1, where=counted, initial=np.inf)
     outraced = counted & (grid.outcomes == Outcome.OUTRACED)
     bounds = grid.seconds.min(axis=1, where=outraced, initial=np.inf)

@@ -86,7 +86,9 @@ def _tar(file: IO[bytes], limits: Limits, stack: ExitStack, most_entries: int) -
     if packing.first_bytes(content, 262)[257:] != b"ustar":
         return None
     content.seek(0)
-    archive = stack.enter_context(tarfile.TarFile(fileobj=content, encoding="utf-8"))
+    archive = stack.enter_context(
+        tarfile.TarFile(fileobj=content, encoding="utf-8", errors="replace")
+    )
 
     def open_member(member: tarfile.TarInfo) -> IO[bytes]:
         if member.isfile() and (found := archive.extractfile(member)):

@@ -57,8 +57,7 @@ def _add(experiment: Experiment, path: str, archive: Entry | None, **fields: obj
         return False
     name = storable(path.removeprefix("./"))[-255:] or "(no name)"
     Entry.objects.create(experiment=experiment, file_name=name, archive=archive, **fields)
-    if not archive:
-        advance(experiment)
+    advance(experiment)
     return True
 
 

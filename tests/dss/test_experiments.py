@@ -100,6 +100,11 @@ def test_an_archive_is_read_by_workers_and_its_bad_files_are_named(signed_in, pa
     assert signed_in.get(address, headers={"HX-Request": "true"})["HX-Refresh"]
 
 
+def test_a_name_that_is_not_text_does_no_harm(signed_in):
+    page = finished(signed_in, {"set.tar": tarred({"caf\udce9.lp": MODEL, "\udcff\n" * 300: b"?"})})
+    assert names()[0].startswith("caf") and len(names()) == len(faults(page)) == 1
+
+
 def members(content, **limits):
     with archives.opened(io.BytesIO(content), formats.Limits(**limits), 4) as archive:
         found = {}
