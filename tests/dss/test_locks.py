@@ -1,8 +1,10 @@
 """Two transactions that meet at the worst moment."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import numpy as np
 import pytest
 from django.db import connection, connections, transaction
 
@@ -18,7 +20,8 @@ from dss.runs import services as runs
 from dss.runs.models import Run, Trial
 from dss.runs.services import cancel_run, start_run
 from solver.racing.measurement import Measurement
-from tests.dss.support import FOUR, wait_for
+from solver.reference import solve_with_highs
+from tests.dss.support import FOUR, hard_problem, wait_for
 
 
 def someone_waits():
@@ -112,3 +115,14 @@ def test_a_failure_is_a_404_only_if_its_subject_has_gone(
     reply = signed_in.post("/api/runs", {"problem": problem.pk, "mode": "auto"}, "application/json")
     assert reply.status_code == (404 if is_deleted else 500)
     assert ("nothing with this id" in reply.json()["detail"]) == is_deleted
+
+
+def test_a_lease_can_be_renewed_while_highs_solves():
+    """An older SciPy keeps the interpreter to itself, and the worker would be taken for dead."""
+    with ThreadPoolExecutor(1) as pool:
+        solving, moments = pool.submit(solve_with_highs, hard_problem(), 2), []
+        while not solving.done():
+            moments.append(time.monotonic())
+            time.sleep(0.02)
+    assert solving.result().status == "time_limit"
+    assert max(np.diff([*moments, time.monotonic()])) < 0.8 * solving.result().seconds
