@@ -131,7 +131,7 @@ def main() -> None:
     copy_run(original, users, max(len(users), options.trials // original.trials_total))
     print(f"{len(users)} people, {Trial.objects.count():,} trials, {connection.vendor}")
 
-    workers = {"PIVOTLAB_WORKERS": str(machine.cores())}
+    workers = {"PIVOTLAB_WORKERS": str(machine.cores()), "PIVOTLAB_PAGES_FIRST": "true"}
     with Service(settings.PIVOTLAB_HOME / "site", **same_database(), **workers) as site:
         visits = [Visit(site.url, user) for user in users]
         problem = create(users[0], slow_problem())

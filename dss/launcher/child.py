@@ -1,15 +1,19 @@
-"""What the launcher's children run: `web DESCRIPTOR` or `cluster`."""
+"""What the launcher's children run: `web DESCRIPTOR`, `cluster` or `yielding-cluster`."""
 
 import os
 import signal
 import sys
 import threading
 import warnings
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 
 import django
 
 from dss.commands.site import use_site_settings
+
+NICENESS = 10
 
 
 def run_web_server(descriptor: int) -> None:
@@ -31,6 +35,14 @@ def run_cluster() -> None:
     _end_group()
 
 
+def _yield_to_pages() -> None:
+    """Or with a trial on every core, a page would get half a core and take twice as long."""
+    os.nice(NICENESS)
+    # Linux may first share the cores among sessions, and this process leads one.
+    with suppress(OSError):
+        Path("/proc/self/autogroup").write_bytes(b"%d" % NICENESS)
+
+
 def _end_with_launcher() -> None:
     # The launcher holds the other end of standard input, which closes even if it is killed.
     os.read(sys.stdin.fileno(), 1)
@@ -49,4 +61,6 @@ if __name__ == "__main__":
     if sys.argv[1] == "web":
         run_web_server(int(sys.argv[2]))
     else:
+        if sys.argv[1] == "yielding-cluster":
+            _yield_to_pages()
         run_cluster()

@@ -83,8 +83,8 @@ class Child:
 
 
 class Cluster(Child):
-    def __init__(self) -> None:
-        super().__init__("cluster")
+    def __init__(self, is_yielding: bool = False) -> None:
+        super().__init__("yielding-cluster" if is_yielding else "cluster")
 
     @property
     def name(self) -> str:

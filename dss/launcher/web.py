@@ -14,10 +14,11 @@ import socket
 import sys
 import time
 from contextlib import suppress
-from importlib import import_module
 from typing import Any, NoReturn
 
 from django.conf import settings
+from django.template.loader import get_template
+from django.urls import reverse
 from waitress.buffers import OverflowableBuffer
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
@@ -103,7 +104,10 @@ def _load() -> Any:
     from dss.advice.services import warm_up
     from dss.wsgi import application
 
-    import_module("dss.urls")
+    reverse("home")  # which loads every view
+    for folder in settings.TEMPLATES[0]["DIRS"]:
+        for template in folder.rglob("*.html"):
+            get_template(template.relative_to(folder).as_posix())
     warm_up()
     gc.freeze()  # or a page now and then waits for a walk through all the libraries' objects
     return application

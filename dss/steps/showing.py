@@ -134,7 +134,9 @@ def _about_the_ray(walk: Walk) -> str:
     assert walk.result.ray is not None
     problem, ray = walk.problem, walk.result.ray.tolist()
     if walk.result.status is Status.INFEASIBLE:
-        used = [isolated(name) for name, weight in zip(problem.row_names, ray, strict=True) if weight]
+        used = [
+            isolated(name) for name, weight in zip(problem.row_names, ray, strict=True) if weight
+        ]
         return f"These constraints cannot all hold within the bounds: {', '.join(used)}."
     moves = [
         f"{isolated(name)} by {written(speed)}"

@@ -163,13 +163,15 @@ def processes():
 class Service:
     """`pivotlab serve`, or `pivotlab worker` if `serves` is false, run from `folder`."""
 
+    # Workers that yield would also yield to the other tests.
+    usual = {"PIVOTLAB_WORKERS": "2", "PIVOTLAB_PAGES_FIRST": "false"}
     borrows_model = True  # or else each start would fit the starter model anew
 
     def __init__(self, folder, serves=True, program=PIVOTLAB, **variables):
         self.folder, self.serves, self.program = folder, serves, program
         self.home = folder / "home"
         self.log = folder / "serve.log"
-        self.environment = environment(self.home, **{"PIVOTLAB_WORKERS": "2"} | variables)
+        self.environment = environment(self.home, **self.usual | variables)
 
     def __enter__(self):
         self.folder.mkdir(exist_ok=True)

@@ -75,11 +75,17 @@ def command_of(process):
     return subprocess.check_output(["ps", "-ww", "-o", "args=", "-p", str(process)], text=True)
 
 
-def test_a_full_server_drops_the_silent_and_a_dead_process_is_replaced(tmp_path):
+def test_pages_come_first_even_when_the_server_is_full_or_loses_processes(tmp_path):
     few_files = ["sh", "-c", 'ulimit -n 120 && exec "$@"', "sh", *PIVOTLAB]
-    with Service(tmp_path, program=few_files, PIVOTLAB_WORKERS="1") as site, ExitStack() as stack:
+    with (
+        Service(tmp_path, program=few_files, PIVOTLAB_PAGES_FIRST="true") as site,
+        ExitStack() as stack,
+    ):
         assert Person(site.url).get("/").status == 200
         web = next(group for group in site.groups() if " web " in command_of(group))
+        [cluster] = site.groups() - {web}
+        wait_for(lambda: os.getpriority(os.PRIO_PROCESS, cluster) > os.nice(0))
+        assert os.getpriority(os.PRIO_PROCESS, web) == os.nice(0)
         processes = [one.id for one in site.members() if one.parent == web]
         for _ in range(35 * len(processes)):
             stall(site.url, stack, "")

@@ -31,7 +31,7 @@ class Command(BaseCommand):
             if path := new_setup_path():
                 self.stdout.write(f"Create the administrator, once, at {address}{path}")
             self.stdout.flush()
-            supervise([Cluster(), Child("web", [listener.fileno()])])
+            supervise([Cluster(settings.PIVOTLAB_PAGES_FIRST), Child("web", [listener.fileno()])])
 
 
 def _listen(host: str, port: int) -> socket.socket:
