@@ -17,7 +17,6 @@ from benchmarks import peers
 from solver.result import Basis
 from tests.solver.proof import awkward, oracle
 
-
 WAYS = "default", "random", "again"
 
 

@@ -1,7 +1,7 @@
 """Why a step's variables entered and left. The solver chose; this shows the figures."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -51,17 +51,17 @@ class Choices:
         figures: dict[int, list[Number | None]] = {}
         for k in self.nonbasic:
             way = -1 if self.reduced[k] > 0 else 1
-            if k == entering or (abs(self.reduced[k]) > TIED and way in self._ways(k)):
+            if k == entering or (_size(self.reduced[k]) > TIED and way in self._ways(k)):
                 figures[k] = [sense * self.reduced[k]]
                 if not phase1:
                     longest = min(ratio for _, ratio in self._stops_for(k, way).values())
-                    figures[k] += [longest, abs(self.reduced[k]) * longest]
+                    figures[k] += [longest, _size(self.reduced[k]) * longest]
         effect = "lowers the infeasibility"
         if not phase1:
             effect = f"{'raises' if words.walk.problem.maximize else 'lowers'} the objective"
         text = (
             f"Each unit {'less' if self.reduced[entering] > 0 else 'more'} of "
-            f"{words.subject(entering)} {effect} by {words.number(abs(self.reduced[entering]))}. "
+            f"{words.subject(entering)} {effect} by {words.number(_size(self.reduced[entering]))}. "
         )
         text += self._by_rule("variable that helps", len(figures))
         headings = (
@@ -107,7 +107,7 @@ class Choices:
         for k in tableau.basic:
             bound = lower[k] if values[k] < lower[k] else upper[k]
             if k == leaving or not lower[k] - TIED <= values[k] <= upper[k] + TIED:
-                figures[k] = [values[k], bound, abs(values[k] - bound)]
+                figures[k] = [values[k], bound, _size(values[k] - bound)]
         is_below = values[leaving] < lower[leaving]
         text = (
             f"It is at {words.number(values[leaving])}, {'below' if is_below else 'above'} its "
@@ -144,7 +144,7 @@ class Choices:
         """The candidates can move the leaving variable in the `wanted` direction."""
         words, entering, row = self.words, self.entering, self.tableau.entries[self.row]
         ratios = {
-            k: abs(self.reduced[k] / row[k])
+            k: _size(self.reduced[k] / row[k])
             for k in self.nonbasic
             if row[k] and (k == entering or -_sign(row[k]) * wanted in ways[k])
         }
@@ -186,7 +186,7 @@ class Choices:
         return self._stops(self.tableau.values, rates, [*self.tableau.basic, entering])
 
     def _stops(
-        self, values: list[Number] | list[Fraction], rates: list[Number], variables: list[int]
+        self, values: Sequence[Number], rates: list[Number], variables: list[int]
     ) -> dict[int, tuple[Number, Number]]:
         """The first bound ahead of each variable that moves, and the step that takes it there."""
         stops: dict[int, tuple[Number, Number]] = {}
@@ -201,7 +201,7 @@ class Choices:
 
     def _chosen_stop(
         self,
-        values: list[Number] | list[Fraction],
+        values: Sequence[Number],
         rates: list[Number],
         stops: dict[int, tuple[Number, Number]],
     ) -> tuple[Number, Number]:
@@ -210,14 +210,14 @@ class Choices:
         if k < 0:
             return stops[self.entering]
         stop = tableau.signs[k] * (self.step.stop - tableau.offsets[k])
-        bound = min(tableau.lower[k], tableau.upper[k], key=lambda end: abs(end - stop))
-        return bound, abs((bound - values[k]) / rates[k]) if rates[k] else Fraction(0)
+        bound = min(tableau.lower[k], tableau.upper[k], key=lambda end: _size(end - stop))
+        return bound, _size((bound - values[k]) / rates[k]) if rates[k] else Fraction(0)
 
     def _against_others(self, ratios: dict[int, Number], chosen: int) -> str:
         words, own = self.words, ratios.get(chosen, 0)
-        margin = TIED * (1 + abs(own))
+        margin = TIED * (1 + _size(own))
         passed = [k for k, ratio in ratios.items() if ratio < own - margin]
-        tied = [k for k, ratio in ratios.items() if k != chosen and abs(ratio - own) <= margin]
+        tied = [k for k, ratio in ratios.items() if k != chosen and _size(ratio - own) <= margin]
         if passed and self.step.move is Move.PRIMAL and self.step.phase1:
             return (
                 f" On the way, the step brings {words.listed(passed)} within bounds. It goes on "
@@ -261,7 +261,7 @@ class Choices:
         self,
         title: str,
         text: str,
-        values: list[Number] | list[Fraction],
+        values: Sequence[Number],
         rates: list[Number],
         stops: dict[int, tuple[Number, Number]],
         chosen: int,
@@ -298,3 +298,7 @@ def _ways(value: Number, lower: Number, upper: Number) -> list[int]:
 
 def _sign(value: Number) -> int:
     return 1 if value > 0 else -1
+
+
+def _size(value: Number) -> Number:
+    return -value if value < 0 else value

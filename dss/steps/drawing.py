@@ -92,7 +92,7 @@ def drawing(walks: list[tuple[str, Walk]], number: int) -> dict[str, Any]:
         ],
         "here": here is not None and frame.place(here),
         "here_in_words": [] if here is None else [written(round(x, 11)) for x in here.tolist()],
-        "level": here is not None and frame.points(frame.line(problem.c, problem.c @ here)),
+        "level": here is not None and frame.points(frame.line(problem.c, float(problem.c @ here))),
     }
 
 
@@ -114,7 +114,7 @@ def _limits(problem: Problem) -> Iterator[tuple[str, Floats, float]]:
 
 def _frame(limits: list[tuple[str, Floats, float]], paths: list[list[Floats]]) -> Frame:
     """Around the region's vertices, or all the lines' crossings if it has none, and the paths."""
-    crossings = []
+    crossings: list[Any] = []
     for (_, a, b), (_, c, d) in combinations(limits, 2):
         if abs(a[0] * c[1] - a[1] * c[0]) > 1e-12 * (abs(a[0] * c[1]) + abs(a[1] * c[0])):
             crossings.append(np.linalg.solve([a, c], [b, d]))
@@ -165,7 +165,7 @@ def _label(
     """Along the line, at the end that has more room. That place is then `taken` too."""
     (x1, y1), (x2, y2) = places = sorted(map(frame.place, ends))
     rooms = [min((math.dist(end, other) for other in taken), default=0) for end in places]
-    share, anchor = (0.97, "end") if rooms[1] > rooms[0] else (0.03, "start")
+    share, anchor = (0.95, "end") if rooms[1] > rooms[0] else (0.05, "start")
     taken.append(places[anchor == "end"])
     return {
         "text": name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…",

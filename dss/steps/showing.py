@@ -1,5 +1,6 @@
 """One step as the page shows it: what kind it is, its tableau, and the list of all the steps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -22,7 +23,7 @@ DUAL_PHASE_1 = (
     "The choices below go by that problem's values, and the tableau shows your model's."
 )
 LEADS = {
-    Move.PRIMAL: "This plan is feasible, and some variable can still improve it.",
+    Move.PRIMAL: "The plan is feasible, and can still be improved.",
     Move.DUAL: "No reduced cost promises a gain, but the plan breaks a constraint or a bound.",
     Move.EXTERIOR: "The basic solution may lie outside the feasible region. The set P holds the "
     "nonbasic variables that still promise a gain.",
@@ -179,7 +180,7 @@ def _interior(words: Words) -> list[Choice]:
 def _table(words: Words, tableau: ShownTableau, working: list[Number]) -> dict[str, Any]:
     step, variables = words.step, range(len(tableau.values))
 
-    def cells(row: list[Number] | list[Fraction], index: int | None = None) -> list[Cell]:
+    def cells(row: Sequence[Number], index: int | None = None) -> list[Cell]:
         in_row = index == step.leaving_row
         marks = {(True, True): "pivot", (True, False): "crossing", (False, True): "crossing"}
         return [

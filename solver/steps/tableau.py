@@ -6,6 +6,7 @@ limit less the activity. The engine's own variables differ from these by a sign 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
@@ -121,7 +122,7 @@ def _priced(costs: list[Number], basic: list[int], entries: list[list[Fraction]]
     return [cost - _dot([row[k] for row in entries], of_basic) for k, cost in enumerate(costs)]
 
 
-def _dot(first: list[Fraction], second: list[Number] | list[Fraction]) -> Number:
+def _dot(first: list[Fraction], second: Sequence[Number]) -> Number:
     return sum((a * b for a, b in zip(first, second, strict=True) if a and b), Fraction(0))
 
 

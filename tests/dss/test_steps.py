@@ -63,7 +63,7 @@ def test_the_tableau_in_fractions_and_in_decimals(signed_in, garden):
 
 
 def test_there_are_as_many_steps_as_the_trial_had(signed_in, problem):
-    combinations = solver.combinations()[::97] + [Combination("interior"), Combination("dual")]
+    combinations = [*solver.combinations()[::97], Combination("interior"), Combination("dual")]
     trials = solved(problem, combinations).trials.all()
     assert len({trial.iterations for trial in trials}) > 2
     for trial in trials:

@@ -10,6 +10,7 @@ import tomllib
 
 from django.apps import apps
 from django.contrib.auth.models import User
+from django.core.files.base import ContentFile
 from django.db import connection
 from django_q.models import OrmQ
 
@@ -17,13 +18,14 @@ from dss.advice.models import ModelVersion
 from dss.answers.tasks import analyse_answer
 from dss.campaigns.models import Campaign
 from dss.confirming.services import confirm
+from dss.experiments import services as experiments
 from dss.learning import training
 from dss.learning.exchange.importing import import_csv
 from dss.pictures.tasks import draw_structure, trace_leaders
 from dss.problems.examples import EXAMPLES
 from dss.problems.models import Tag
 from dss.problems.services import create_from_text
-from dss.reports.tasks import make_pdf
+from dss.reports.tasks import make_full_pdf, make_pdf
 from dss.runs.models import Machine
 from dss.runs.services import cancel_run, start_run, start_solve
 from dss.runs.tasks import measure_reference
@@ -56,12 +58,15 @@ def fill() -> dict:
     draw_structure.enqueue(things["problem"], owner.pk)
     add_history()
     Machine.objects.filter(name=platform.node()).update(name="example", processor="Example")
-    make_pdf.enqueue(things["run"], owner.pk)
+    for task in (make_pdf, make_full_pdf):
+        task.enqueue(things["run"], owner.pk)
     work_until_idle()
     confirm(owner.runs.earliest("pk"))  # still waiting
     diet = create_from_text(owner, EXAMPLES["diet"].text, "Diet")
     cancel_run(start_run(owner, diet, FOUR))
     measure_reference.enqueue(start_run(owner, diet, FOUR).pk, owner.pk)  # both still waiting
+    unread = ContentFile(EXAMPLES["garden"].text.encode(), "garden.lp")
+    experiments.start(owner, "Waiting", FOUR, "race", 10, files=[unread])
     return things
 
 
