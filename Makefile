@@ -10,9 +10,13 @@ HAS_PIP := $(shell $(PYTHON) -m pip --help 2>/dev/null | grep -e '--python <')
 PIP := $(if $(HAS_PIP),$(PYTHON) -m pip --python $(BIN)/python,$(BIN)/python -m pip)
 INSTALL := $(PIP) --disable-pip-version-check install --quiet --no-compile -c requirements.lock
 NEEDED := $(BIN)/python .ci/needed.py
+LOWEST := .venv/lowest/bin/python -m
+LOWEST_TOOLS := Cython hypothesis openpyxl pytest pytest-django 'setuptools>=77'
+LOWEST_TESTS := $(patsubst %,tests/dss/test_%.py,api clients locks reports settings) \
+  tests/solver/test_integer.py tests/solver/formats/test_npz.py
 CYTHON_SOURCES := $(shell find solver -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi')
 
-.PHONY: install run test lint
+.PHONY: install run test test-lowest lint
 .DELETE_ON_ERROR:
 # The solver is compiled while the libraries are being installed.
 MAKEFLAGS += --jobs=2
@@ -24,6 +28,14 @@ run: .venv/compiled .venv/libraries
 
 test: install
 	$(BIN)/python -m pytest --numprocesses=logical $(ARGS)
+
+# A second environment has each library at the lowest version that pyproject.toml allows.
+test-lowest: install
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(NEEDED) run postgres | sed 's/>=/==/' >.venv/lowest.txt
+	$(LOWEST) pip install --quiet --no-compile -r .venv/lowest.txt $(LOWEST_TOOLS)
+	PIVOTLAB_COMPILED_APART=1 $(LOWEST) pip install --quiet --no-build-isolation --no-deps -e .
+	$(LOWEST) pytest -m 'not postgres' $(or $(ARGS),$(LOWEST_TESTS))
 
 lint: install
 	$(BIN)/ruff check

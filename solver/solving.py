@@ -24,6 +24,8 @@ from solver.workspace import Workspace, workspace_for
 DEFAULT_MEMORY_LIMIT = 4 << 30
 # On anything smaller, BLAS threads spend longer waiting for each other than they save.
 THREADS_FROM_CELLS = 10_000_000
+# A sparse solve from a basis with fewer rows spends less time in BLAS than on setting its threads.
+BLAS_FROM_ROWS = 300
 OVERFLOW = (
     "The solution holds a number beyond 1e308, which is too large for floating point. "
     "State the model in larger units."
@@ -100,11 +102,14 @@ def conclude(
     """Carry out an attempt, and report it in the sense of the problem that it was prepared from."""
     started = started or perf_counter()
     problem, watch = attempt.prepared.problem, attempt.watch
-    is_large = problem.is_dense and problem.A.size >= THREADS_FROM_CELLS
+    if problem.is_dense:
+        limits_threads = problem.A.size < THREADS_FROM_CELLS
+    else:
+        limits_threads = not attempt.workspace or problem.rows >= BLAS_FROM_ROWS
     answer, status = None, Status.NUMERICAL_FAILURE
     try:
         # Overflow needs no warning: the proof refuses whatever it touched.
-        with np.errstate(all="ignore"), nullcontext() if is_large else one_blas_thread():
+        with np.errstate(all="ignore"), one_blas_thread() if limits_threads else nullcontext():
             answer = attempt.settle(start, exact)
     except Stopped as stop:
         status = Status(stop.args[0])
@@ -147,7 +152,9 @@ def _overflows(answer: Answer) -> bool:
 
 def _in_users_sense(answer: Answer, sense: float, exact: bool) -> dict[str, Any]:
     def signed(values: Floats | None) -> Floats | None:
-        return None if values is None else sense * values + 0.0  # which turns -0.0 into 0.0
+        if values is None:
+            return None
+        return 0.0 + values if sense > 0 else 0.0 - values  # neither of which gives -0.0
 
     fraction = answer.exact_objective if exact else None
     return {

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from dss.pages.filters import isolated
-from dss.pages.formatting import counted, percent
+from dss.pages.formatting import counted
 from dss.steps.choices import Choice, Choices, Line
 from dss.steps.words import Words, written
 from solver import Status
@@ -171,7 +171,7 @@ def _interior(words: Words) -> list[Choice]:
         return []
     lines = [Line(words.name(k), [written(x)], False) for k, x in enumerate(step.point.tolist())]
     text = (
-        f"The duality gap, which is zero at an optimum, is {percent(step.gap)} of the objective. "
+        f"The relative duality gap, which is zero at an optimum, is {step.gap:.2g}. "
         "The first points need not be feasible."
     )
     return [Choice("The point before this step", text, ["Value"], lines)]

@@ -147,7 +147,7 @@ class Prover:
         model = self.model
         refiner = self.groundwork.refiner(ending.basis)
         if ending.claim is Status.INFEASIBLE:
-            farkas = rays.farkas(model, self.scaled, refiner, ending)
+            farkas = rays.farkas(model, self.groundwork.scaled.units, refiner, ending)
             nearly = self._nearly_feasible if farkas.holds_but_for_rounding else None
             if nearly and self._has_rounded_data(*self.problem.variable_bounds):
                 return self._excuse(nearly, ending)

@@ -15,7 +15,6 @@ from solver.proof.model import Model
 from solver.proof.refinement import Refiner
 from solver.proof.twofold import decimals
 from solver.result import Place
-from solver.scaled import ScaledProblem
 
 # A scaled weight below this share of the largest is the engine's rounding.
 SMALLEST_WEIGHT = 1e-7
@@ -33,24 +32,27 @@ class Ray:
     holds_but_for_rounding: bool = False
 
 
-def farkas(model: Model, scaled: ScaledProblem, refiner: Refiner, ending: Ending) -> Ray:
+def farkas(model: Model, units: Floats, refiner: Refiner, ending: Ending) -> Ray:
     """Multipliers of the rows, from the costs that the engine's ray puts on the basic variables."""
     assert ending.ray is not None
-    given = np.concatenate((ending.ray @ scaled.problem.A, -ending.ray))
-    sizes = np.abs(given * scaled.units) * (ending.basis == Place.BASIC)
+    minus_ray, free = np.array([-ending.ray, 0 * ending.ray]), np.zeros((2, model.columns))
+    of_columns, _ = model.matrix.reduced_costs(free, minus_ray, np.arange(model.columns))
+    given = np.concatenate((of_columns[0], minus_ray[0]))
+    sizes = np.abs(given * units) * (ending.basis == Place.BASIC.value)
     weights = _cut(np.where(sizes > SMALLEST_WEIGHT * sizes.max(initial=0), given, 0.0))
     costs = decimals(weights)
     combined = refiner.reduced_costs(costs).twofold - costs
     y = combined[:, model.columns :]
     unbacked = np.isinf(np.where(combined[0] > 0, model.lower[0], model.upper[0]))
     leftovers = np.abs(combined[0]) * unbacked
-    holds = not leftovers.any() and check.is_farkas_ray(model, y)
+    if not np.count_nonzero(leftovers):
+        holds = check.is_farkas_ray(model, y)
+        return Ray(normalized(y[0]), weights, holds, holds)
     # A row's leftover is judged in the columns that it adds to, as a bound may be written as a row.
     of_columns, of_rows = np.split(leftovers, [model.columns])
     misses = of_columns + model.matrix.sizes_by_column(of_rows)
     terms = model.matrix.sizes_by_column(np.abs(y[0]))
-    nearly = bool(leftovers.any() and (misses <= DATA_ROUNDING * terms).all())
-    return Ray(normalized(y[0]), weights, holds, holds or nearly)
+    return Ray(normalized(y[0]), weights, False, bool((misses <= DATA_ROUNDING * terms).all()))
 
 
 def improving(model: Model, refiner: Refiner, ending: Ending) -> Ray:
@@ -69,6 +71,6 @@ def normalized(ray: Floats) -> Floats:
 
 
 def _cut(weights: Floats) -> Floats:
-    cut, used = np.zeros(len(weights)), np.flatnonzero(np.nan_to_num(weights, posinf=0, neginf=0))
+    cut, used = np.zeros(len(weights)), (np.isfinite(weights) & (weights != 0)).nonzero()[0]
     cut[used] = [float(f"{one:.{WEIGHT_DIGITS}g}") for one in normalized(weights[used]).tolist()]
     return cut

@@ -7,6 +7,7 @@ import json
 import platform
 import sys
 import tomllib
+from unittest.mock import patch
 
 from django.apps import apps
 from django.contrib.auth.models import User
@@ -21,7 +22,9 @@ from dss.confirming.services import confirm
 from dss.experiments import services as experiments
 from dss.learning import training
 from dss.learning.exchange.importing import import_csv
+from dss.learning.models import HistoryFile
 from dss.pictures.tasks import draw_structure, trace_leaders
+from dss.problems import blobs, texts
 from dss.problems.examples import EXAMPLES
 from dss.problems.models import Tag
 from dss.problems.services import create_from_text
@@ -57,6 +60,7 @@ def fill() -> dict:
             task.enqueue(run.pk, owner.pk)
     draw_structure.enqueue(things["problem"], owner.pk)
     add_history()
+    add_what_large_problems_have(owner)
     Machine.objects.filter(name=platform.node()).update(name="example", processor="Example")
     for task in (make_pdf, make_full_pdf):
         task.enqueue(things["run"], owner.pk)
@@ -70,9 +74,18 @@ def fill() -> dict:
     return things
 
 
+def add_what_large_problems_have(owner: User) -> None:
+    with patch.object(blobs, "PIECE_BYTES", 500), patch.object(texts, "INLINE_ENTRIES", 0):
+        problem = create_from_text(owner, EXAMPLES["transport"].text, "In pieces")
+        start_run(owner, problem, FOUR[:1])
+        texts.text_of(problem, "lp")
+        work_until_idle()
+
+
 def add_history() -> None:
     import_csv(as_csv([*lines(), *lines(run="second", rescued=True)]).encode())
     problem = create_from_text(None, EXAMPLES["blending"].text, "Blending")
+    HistoryFile.objects.create(name="history.csv", outcome="Imported 3 trials.")
     campaign = Campaign.objects.create(name="Example")
     campaign.problems.add(problem)
     campaign.runs.add(start_run(None, problem, FOUR))
