@@ -13,7 +13,7 @@ import django
 
 from dss.commands.site import use_site_settings
 
-NICENESS = 10
+NICENESS = 5  # a third of the usual weight; less could starve trials on a busy machine
 
 
 def run_web_server(descriptor: int) -> None:
@@ -23,11 +23,13 @@ def run_web_server(descriptor: int) -> None:
     serve(descriptor)
 
 
-def run_cluster() -> None:
+def run_cluster(is_yielding: bool) -> None:
     django.setup()
     from django_q.cluster import Cluster
 
     import_module("dss.runs.worker")
+    if is_yielding:  # only now, or a slow start could be taken for a stall
+        _yield_to_pages()
     cluster = Cluster()
     cluster.start()
     cluster.sentinel.join()
@@ -61,6 +63,4 @@ if __name__ == "__main__":
     if sys.argv[1] == "web":
         run_web_server(int(sys.argv[2]))
     else:
-        if sys.argv[1] == "yielding-cluster":
-            _yield_to_pages()
-        run_cluster()
+        run_cluster(is_yielding=sys.argv[1] == "yielding-cluster")
