@@ -14,9 +14,11 @@ import socket
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NoReturn
 
 from django.conf import settings
+from django.template import Engine
 from django.template.loader import get_template
 from django.urls import reverse
 from waitress.buffers import OverflowableBuffer
@@ -105,8 +107,8 @@ def _load() -> Any:
     from dss.wsgi import application
 
     reverse("home")  # which loads every view
-    for folder in settings.TEMPLATES[0]["DIRS"]:
-        for template in folder.rglob("*.html"):
+    for folder in Engine.get_default().dirs:
+        for template in Path(folder).rglob("*.html"):
             get_template(template.relative_to(folder).as_posix())
     warm_up()
     gc.freeze()  # or a page now and then waits for a walk through all the libraries' objects

@@ -2,10 +2,17 @@ import shutil
 
 import pytest
 from django.contrib.auth.models import User
+from django.core.cache import cache
 
 from dss.problems import services
 from dss.problems.examples import EXAMPLES
 from tests.dss.support import PASSWORD, Service
+
+
+@pytest.fixture(autouse=True)
+def empty_cache():
+    """A test may change the catalogue or the settings from which a part of a page was made."""
+    cache.clear()
 
 
 @pytest.fixture

@@ -133,7 +133,8 @@ def test_compose_hands_every_setting_to_the_site_and_the_workers(tmp_path):
         capture_output=True,
         check=True,
     )
-    services = dict(re.findall(r"^  (\w+):\n((?:    .*\n)+)", config.stdout.decode(), re.MULTILINE))
+    listing = config.stdout.decode().partition("\nvolumes:")[0] + "\n"
+    services = dict(re.findall(r"^  (\w+):\n((?:    .*\n)+)", listing, re.MULTILINE))
     assert "POSTGRES_PASSWORD: a/b%41" in services["database"]
     for name in ("site", "worker"):
         given = dict(re.findall(r"""(\w+): ['"]?([^'"\n]*)""", services[name]))
