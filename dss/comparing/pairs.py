@@ -80,4 +80,4 @@ def _variables(first: Run, second: Run) -> tuple[dict[str, Any] | None, int]:
 def _plan(run: Run) -> dict[str, float]:
     result = stored_result(run)
     assert result is not None and result.x is not None
-    return dict(zip(run.problem.load().column_names, result.x.tolist(), strict=True))
+    return dict(zip(run.problem.outline().column_names, result.x.tolist(), strict=True))
