@@ -73,11 +73,12 @@ cdef class Check:
         cdef double[:, ::1] both = np.empty((4, self.variables))
         self.room, self.reduced = both[:2], both[2:]
 
-    cdef double measure(self, const double[:, :] x) except? -1 nogil:
+    cdef double measure(self, const double[:, :] x) except? -1:
         """Put each variable's distances from its lower and its upper bound into `room`."""
         cdef Py_ssize_t k, n = self.columns
         cdef double high, low, allowed, worst = 0, rounding = ROUNDING * largest(x)
-        self.matrix.multiply(x)
+        with nogil:
+            self.matrix.multiply(x)
         for k in range(self.variables):
             high = x[0, k] if k < n else self.matrix.sums[0, k - n]
             low = x[1, k] if k < n else self.matrix.sums[1, k - n]
@@ -89,11 +90,12 @@ cdef class Check:
             worst = larger(-smaller(self.room[0, k], self.room[1, k]), worst)
         return worst
 
-    cdef double price(self, const double[:, :] costs, const double[:, :] y) except? -1 nogil:
+    cdef double price(self, const double[:, :] costs, const double[:, :] y) except? -1:
         """Put the reduced costs into `reduced`. One that leans on a missing bound is a miss."""
         cdef Py_ssize_t k, n = self.columns
         cdef double high, low, allowed, worst = 0, rounding = ROUNDING * largest(y)
-        self.matrix.price(costs, y, self.matrix.every_column)
+        with nogil:
+            self.matrix.price(costs, y, self.matrix.every_column)
         for k in range(self.variables):
             high = self.matrix.sums[0, k] if k < n else y[0, k - n]
             low = self.matrix.sums[1, k] if k < n else y[1, k - n]

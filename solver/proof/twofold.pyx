@@ -116,10 +116,11 @@ cdef class Decimals:
         self.sizes = np.zeros(self.columns + self.rows)
         if self.dense:
             self.entry = matrix
-            for row in range(self.rows):
-                for column in range(self.columns):
-                    self.sizes[column] += fabs(self.entry[row, column])
-                    self.sizes[self.columns + row] += fabs(self.entry[row, column])
+            with nogil:
+                for row in range(self.rows):
+                    for column in range(self.columns):
+                        self.sizes[column] += fabs(self.entry[row, column])
+                        self.sizes[self.columns + row] += fabs(self.entry[row, column])
             return
         self.start, self.row, self.value = matrix.indptr, matrix.indices, matrix.data
         self.value_low = np.empty(self.value.shape[0])
@@ -131,14 +132,16 @@ cdef class Decimals:
 
     def times(self, const double[:, :] x):
         """A x as a twofold array, and its terms."""
-        self.multiply(x)
+        with nogil:
+            self.multiply(x)
         return self.copy_of_sums(self.rows)
 
     def reduced_costs(
         self, const double[:, :] costs, const double[:, :] y, const Py_ssize_t[::1] columns
     ):
         """costs - Aᵀ y for the listed columns, and its terms."""
-        self.price(costs, y, columns)
+        with nogil:
+            self.price(costs, y, columns)
         return self.copy_of_sums(columns.shape[0])
 
     def sizes_by_column(self, const double[::1] weights):
