@@ -36,9 +36,8 @@ def lp_lines(problem: Problem) -> Iterator[str]:
 
 
 def _can_spell(name: str) -> bool:
-    return (
-        bool(NAME.fullmatch(name)) and name.lower() not in RESERVED and not ARITHMETIC.search(name)
-    )
+    is_name = NAME.fullmatch(name) and not name[0].isdigit()  # `\d` leaves out digits such as ¹
+    return bool(is_name) and name.lower() not in RESERVED and not ARITHMETIC.search(name)
 
 
 def _constraints(problem: Problem, names: Names) -> Iterator[str]:

@@ -49,7 +49,7 @@ def _suspects(problem: Problem) -> list[tuple[int, int]]:
     for first, second in _near_pairs(names):
         one, other = places(first), places(second)
         # Whoever writes both names in one sum knows that they differ.
-        if one & other or not (one and other):
+        if one & other or not (one and other) or names[first] == names[second]:
             continue
         is_rare = min(len(one), len(other)) <= 1
         if _same_word(names[first], names[second]) or (

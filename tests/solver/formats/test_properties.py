@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import solver
 from solver.formats import read_bytes, to_npz, to_text
+from solver.formats.slips import likely_slips
 from tests.solver.formats.support import SMALL_LP, meaning, parse
 
 SAMPLES = [path.read_bytes() for path in sorted(Path(__file__).parents[2].glob("cases/*.[lm]p*"))]
@@ -70,7 +71,15 @@ def test_write_then_read_is_the_identity(problem):
         again = read_bytes(data)
         assert meaning(again) == meaning(problem)
         assert (again.row_names, again.column_names) == (problem.row_names, problem.column_names)
-        assert again.warnings == problem.warnings
+        # A reader cannot know that names such as `a` and `A` were not typed by mistake.
+        slips = likely_slips(problem)
+        assert [one for one in again.warnings if one not in slips] == problem.warnings
+
+
+@pytest.mark.parametrize("names", [["st", "st"], ["¹", "①a"]])
+def test_names_that_were_written_out_are_not_taken_for_slips(names):
+    problem = solver.Problem.from_arrays([0, 1], [[1, 0]], row_upper=1, column_names=names)
+    assert parse(to_text(problem, "lp")).warnings == []
 
 
 @pytest.mark.parametrize("form", ["lp", "mps"])
