@@ -27,7 +27,7 @@ run: .venv/compiled .venv/libraries
 	$(BIN)/pivotlab serve $(ARGS)
 
 test: install
-	$(BIN)/python -m pytest --numprocesses=auto --dist=worksteal $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=logical $(ARGS)
 
 # A second environment has each library at the lowest version that pyproject.toml allows.
 test-lowest: install

@@ -3,18 +3,10 @@
 import pytest
 from django.db import connection
 
-from solver.threads import available_cores
-
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail where a test would be skipped")
     parser.addoption("--database-only", action="store_true", help="only tests of the database")
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers(config):
-    """More than there are cores, since the tests of the site spend much of their time waiting."""
-    return min(8, available_cores() + 1)
 
 
 def pytest_collection_modifyitems(config, items):
