@@ -116,8 +116,9 @@ def test_study_writes_json_csv_and_pdf_without_a_database(tmp_path):
         (algorithm, update) for algorithm in ("revised", "exterior") for update in ("pfi", "lu")
     }
     assert trials[0]["objective"] == pytest.approx(54)
-    first, *others = (trial["seconds"]["total"] for trial in trials)
-    ties = [seconds <= 1.1 * first for seconds in others]
+    # On a busy machine the race may stop a trial, and one that was stopped ties with none.
+    longest = 1.1 * trials[0]["seconds"]["total"]
+    ties = [one["status"] == "optimal" and one["seconds"]["total"] <= longest for one in trials[1:]]
     assert [trial["tied"] for trial in trials] == [any(ties), *ties]
     assert len(list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))) == 4
     assert "The maximum is 54" in pdf_text((tmp_path / "out.pdf").read_bytes())
