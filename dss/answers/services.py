@@ -11,7 +11,7 @@ from dss.answers.analysis import FullAnswer
 from dss.answers.models import Analysis, Change, WhatIf
 from dss.database import locks
 from dss.runs.models import Run
-from dss.runs.services import stored_result
+from dss.runs.services import answer_stands, read_with_outcome, stored_result
 from solver import Problem, Result, Status
 
 INLINE_SECONDS = 0.5
@@ -20,9 +20,11 @@ WAITING_WHAT_IFS = 3
 NO_ANSWER = "This run has no answer."
 
 
-def _analysis(run: Run) -> Analysis | None:
-    stored = Analysis.objects.filter(run=run).first()
-    return stored or tasks.store_analysis(run, INLINE_SECONDS, last_try=False)
+def _analyse(run: Run) -> bool:
+    """Try for a moment. False means that the run has no answer."""
+    if result := stored_result(run):
+        tasks.store_analysis(run, result, INLINE_SECONDS, last_try=False)
+    return result is not None
 
 
 def analyse_if_heavy(run: Run, problem: Problem, result: Result, **signal: Any) -> Analysis | None:
@@ -34,19 +36,22 @@ def analyse_if_heavy(run: Run, problem: Problem, result: Result, **signal: Any) 
 
 def full_answer(run: Run) -> FullAnswer | None:
     """What is known now. If it is not final, a worker has been asked for the rest."""
-    if not (stored := _analysis(run)):
-        return None
-    if not stored.final:
+    while not (answer := tasks.load_answer(run)):
+        if not _analyse(run):
+            return None
+    if not answer.final:
         tasks.analyse_answer.enqueue(run.pk, run.owner_id)
-    return tasks.load_answer(run, stored)
+    return answer
 
 
-def quick_summary(run: Run) -> dict[str, Any]:
-    """The final summary, if it is stored or takes only a moment."""
-    stored = Analysis.objects.filter(run=run).defer("content").first()
-    if not stored and run.outcome and run.problem.is_small:
-        stored = _analysis(run)
-    return stored.summary if stored and stored.final else {}
+def in_brief(run: Run) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The answer's highlights, and its final summary if that is stored or takes only a moment."""
+    while True:
+        highlights, summary, final = read_with_outcome(
+            run, "answer__highlights", "analysis__summary", "analysis__final"
+        )
+        if highlights is None or final is not None or not (run.problem.is_small and _analyse(run)):
+            return highlights or {}, summary if final else {}
 
 
 def _number_before(
@@ -87,10 +92,12 @@ def ask_what_if(run: Run, change: str, name: str, value: float | None) -> WhatIf
         raise ValidationError(str(error)) from error
     what_if = WhatIf(run=run, change=change, name=name, before=before, value=value)
     if not run.problem.is_heavy:
-        outcome = tasks.outcome_of(what_if, INLINE_SECONDS)
+        outcome = tasks.outcome_of(what_if, result, INLINE_SECONDS)
         what_if.outcome = None if outcome["status"] == Status.TIME_LIMIT else outcome
     with transaction.atomic():
         locks.keep(run)
+        if not answer_stands(run):
+            what_if.outcome = None
         what_if.save()
         old = run.what_ifs.values_list("pk", flat=True)[KEPT_WHAT_IFS:]
         WhatIf.objects.filter(pk__in=list(old)).delete()

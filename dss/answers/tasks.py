@@ -14,10 +14,10 @@ from dss.answers.models import Analysis, WhatIf, Workbook
 from dss.answers.tables import tables_of, with_figures
 from dss.answers.workbook import render_workbook
 from dss.confirming.services import verdict_of
-from dss.database import locks
 from dss.jobs.queue import task
+from dss.runs import answers
 from dss.runs.models import Run
-from dss.runs.services import patience, stored_result
+from dss.runs.services import answer_stands, patience, read_with_outcome, stored_result
 from solver.racing.measurement import FAILED
 
 
@@ -41,37 +41,37 @@ def analysed(
 
 
 def store_analysis(
-    run: Run, seconds: float, last_try: bool, cancelled: Callable[[], bool] | None = None
-) -> Analysis | None:
-    if not (result := stored_result(run)):
-        return None
+    run: Run,
+    result: solver.Result,
+    seconds: float,
+    last_try: bool,
+    cancelled: Callable[[], bool] | None = None,
+) -> None:
+    """Nothing is stored if an exact answer replaces the result meanwhile."""
     fields = analysed(run.problem.load(), result, seconds, last_try, cancelled)
     if cancelled and cancelled():
-        return None
+        return
     with transaction.atomic():
-        if not _still_stands(run, result):
-            return None
-        stored, is_new = Analysis.objects.get_or_create(run=run, defaults=fields)
-        if fields["final"] and not is_new and not stored.final:
-            stored = Analysis(run=run, **fields)
-            stored.save()
-    return stored
+        if answer_stands(run):
+            stored, _ = Analysis.objects.get_or_create(run=run, defaults=fields)
+            if fields["final"] and not stored.final:
+                Analysis(run=run, **fields).save()
 
 
-def _still_stands(run: Run, result: solver.Result) -> bool:
-    """Whether no exact answer has replaced this one. Call it in the transaction that stores."""
-    return bool(locks.lock(Run.objects.filter(pk=run.pk, proof=result.proof or "")))
-
-
-def load_answer(run: Run, stored: Analysis) -> analysis.FullAnswer:
-    result, verdict = stored_result(run), verdict_of(run)
-    assert result is not None and verdict is not None
-    with np.load(io.BytesIO(stored.content), allow_pickle=False) as archive:
+def load_answer(run: Run) -> analysis.FullAnswer | None:
+    """There is one once the run's answer has been analysed."""
+    packed, content, summary, final = read_with_outcome(
+        run, "answer__content", "analysis__content", "analysis__summary", "analysis__final"
+    )
+    if not content or not (verdict := verdict_of(run)):
+        return None
+    result = answers.unpack(packed)
+    with np.load(io.BytesIO(content), allow_pickle=False) as archive:
         found = dict(archive)
     # What an earlier release stored of a plan or a ray lacks the figures of the matrix.
     is_whole = "used" in found or result.status is solver.Status.INFEASIBLE
     tables = tables_of(run.problem.outline() if is_whole else run.problem.load(), result, found)
-    return analysis.FullAnswer(result, verdict, tables, stored.summary, stored.final)
+    return analysis.FullAnswer(result, verdict, tables, summary, final)
 
 
 def _keep_what_was_found(run_id: int, cause: str) -> None:
@@ -80,27 +80,29 @@ def _keep_what_was_found(run_id: int, cause: str) -> None:
 
 @task("analyse-answer", on_failure=_keep_what_was_found)
 def analyse_answer(run_id: int, cancelled: Callable[[], bool]) -> None:
-    if run := Run.objects.filter(pk=run_id).exclude(analysis__final=True).first():
-        store_analysis(run, patience(run), last_try=True, cancelled=cancelled)
+    run = Run.objects.filter(pk=run_id).exclude(analysis__final=True).first()
+    if run and (result := stored_result(run)):
+        store_analysis(run, result, patience(run), last_try=True, cancelled=cancelled)
 
 
 @task("make-workbook")
 def make_workbook(run_id: int, cancelled: Callable[[], bool]) -> None:
     analyse_answer.work(run_id, cancelled)
-    if stored := Analysis.objects.filter(run=run_id, final=True).first():
-        run = stored.run
-        answer = load_answer(run, stored)
+    run = Run.objects.filter(pk=run_id).first()
+    if run and (answer := load_answer(run)) and answer.final:
         content = render_workbook(run.problem.name, answer)
         with transaction.atomic():
-            if _still_stands(run, answer.result):
+            if answer_stands(run):
                 Workbook(run=run, content=content).save()
 
 
 def outcome_of(
-    what_if: WhatIf, seconds: float, cancelled: Callable[[], bool] | None = None
+    what_if: WhatIf,
+    before: solver.Result,
+    seconds: float,
+    cancelled: Callable[[], bool] | None = None,
 ) -> dict[str, Any]:
-    problem, before = what_if.run.problem.load(), stored_result(what_if.run)
-    assert before is not None
+    problem = what_if.run.problem.load()
     after = solver.solve(
         changes.changed(problem, before, what_if.change, what_if.name, what_if.value)[0],
         time_limit=seconds,
@@ -118,7 +120,10 @@ def _fail(what_if_id: int, cause: str) -> None:
 @task("what-if", on_failure=_fail)
 def solve_what_if(what_if_id: int, cancelled: Callable[[], bool]) -> None:
     waiting = WhatIf.objects.filter(pk=what_if_id, outcome__isnull=True)
-    if what_if := waiting.first():
-        outcome = outcome_of(what_if, patience(what_if.run), cancelled)
-        if not cancelled():
-            waiting.update(outcome=outcome)
+    while (what_if := waiting.first()) and (before := stored_result(what_if.run)):
+        outcome = outcome_of(what_if, before, patience(what_if.run), cancelled)
+        if cancelled():
+            return
+        with transaction.atomic():
+            if answer_stands(what_if.run):
+                waiting.update(outcome=outcome)

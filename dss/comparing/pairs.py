@@ -69,15 +69,15 @@ def _facts(run: Run, report: Report) -> dict[str, str]:
 
 
 def _variables(first: Run, second: Run) -> tuple[dict[str, Any] | None, int]:
-    if first.objective is None or second.objective is None:
+    if (before := _plan(first)) is None or (after := _plan(second)) is None:
         return None, 0
-    before, after = _plan(first), _plan(second)
     names = [name for name in before if name in after]
     values = (np.array([plan[name] for name in names]) for plan in (before, after))
     return moved(names, *values), len(before) + len(after) - 2 * len(names)
 
 
-def _plan(run: Run) -> dict[str, float]:
+def _plan(run: Run) -> dict[str, float] | None:
     result = stored_result(run)
-    assert result is not None and result.x is not None
+    if not result or result.x is None or run.objective is None:
+        return None
     return dict(zip(run.problem.outline().column_names, result.x.tolist(), strict=True))

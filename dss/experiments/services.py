@@ -64,12 +64,13 @@ def too_large_together() -> str:
 def complete_comparison(owner: User, runs: QuerySet[Run], in_full: bool) -> Experiment:
     """An experiment that adds to these runs the trials that they lack."""
     found = timings.read(runs)
+    longest = runs.aggregate(limit=Max("time_limit"))["limit"]
     _check_count(len(found.problems))
-    if not found.count(Outcome.MISSING) + in_full * found.count(Outcome.OUTRACED):
+    missing = found.count(Outcome.MISSING) + in_full * found.count(Outcome.OUTRACED)
+    if not missing or not longest:  # the runs may just have been deleted
         raise ValidationError("No trial is missing.")
     is_race = not in_full and runs.filter(mode=Run.Mode.RACE).exists()
     mode = Run.Mode.RACE if is_race else Run.Mode.FULL
-    longest = runs.aggregate(limit=Max("time_limit"))["limit"]
     limit = min(longest, settings.PIVOTLAB_MAX_TRIAL_SECONDS)
     with transaction.atomic():
         check_trials(owner, 1)

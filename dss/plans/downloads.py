@@ -48,7 +48,8 @@ def render(subject: Plan | Run, filled: bool) -> bytes:
         summary, tables = contents.summary(subject), contents.tables_of(subject)
     else:
         answer = answers.full_answer(subject)
-        assert answer is not None
+        if not answer or not can_fill(subject):  # an exact answer may have no optimum
+            raise ValidationError(NO_VALUES)
         summary, tables = workbook.summary_of(answer), answer.tables
     if not filled:
         return workbook.render_tables(subject.problem.name, summary, tables)

@@ -3,17 +3,17 @@
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from dss.answers.services import quick_summary
+from dss.answers.services import in_brief
 from dss.confirming.services import verdict_of
 from dss.reports.models import LAYOUT, FullPdf, Pdf
 from dss.reports.summary import Report
-from dss.runs.models import Answer, Machine, Reference, Run
+from dss.runs.models import Machine, Reference, Run
 from dss.runs.predictions import outcome_of
 from solver import racing
 
 
 def report_of(run: Run) -> Report:
-    answer = Answer.objects.filter(run=run).values_list("highlights", flat=True)
+    highlights, findings = in_brief(run)
     machines = Machine.objects.filter(pk__in=run.trials.values("machine"))
     measurements = racing.rank(run.measurements())
     return Report(
@@ -29,8 +29,8 @@ def report_of(run: Run) -> Report:
         run_number=run.pk,
         started_at=timezone.localtime(run.created_at),
         stored=verdict_of(run),
-        highlights=answer.first() or {},
-        findings=quick_summary(run),
+        highlights=highlights,
+        findings=findings,
         machines=list({machine.kind: machine.processor for machine in machines}.values()),
         reference=Reference.objects.filter(run=run).first(),
     )

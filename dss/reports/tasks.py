@@ -1,7 +1,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from dss.answers.models import Analysis
 from dss.answers.tasks import analyse_answer, load_answer
 from dss.jobs.queue import Task, task
 from dss.reports.models import LAYOUT, FullPdf, Pdf
@@ -22,11 +21,13 @@ def make_full_pdf(run_id: int, cancelled: Callable[[], bool]) -> None:
 def _make(model: type[Pdf | FullPdf], run_id: int, cancelled: Callable[[], bool]) -> None:
     from dss.reports.pdf import render_pdf  # its libraries take a second to import
 
-    if run := Run.objects.filter(pk=run_id).first():
+    while run := Run.objects.filter(pk=run_id).first():
+        proof = run.proof
         analyse_answer.work(run_id, cancelled)
-        report = report_of(run)
-        analysis = Analysis.objects.filter(run=run).first()
-        tables = load_answer(run, analysis).tables if analysis else {}
+        report, answer = report_of(run), load_answer(run)
+        if run.proof != proof:  # an exact answer has come between them
+            continue
+        tables = answer.tables if answer else {}
         model(
             run=run,
             content=render_pdf(report, tables, every_trial=model is FullPdf),
@@ -34,6 +35,7 @@ def _make(model: type[Pdf | FullPdf], run_id: int, cancelled: Callable[[], bool]
             is_confirmed=bool(report.stored and report.stored.earlier),
             layout=LAYOUT,
         ).save()
+        return
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -17,7 +18,7 @@ from dss.jobs import leases, queue
 from dss.jobs.models import State
 from dss.problems.models import Problem
 from dss.runs import answers, predictions, tasks
-from dss.runs.models import Answer, Run, Trial
+from dss.runs.models import Run, Trial
 from recommender import Recommendation
 from solver import Combination, Result, racing
 
@@ -109,7 +110,23 @@ def cancel_run(run: Run) -> None:
     run.refresh_from_db()
 
 
+def read_with_outcome(run: Run, *parts: str) -> list[Any]:
+    """Read fields of what belongs to a run, and bring its outcome, objective and proof up to date.
+
+    A worker may store the first answer, or an exact one in its place, between any two queries. So
+    whatever has to agree with the answer is read in this one. Raises Run.DoesNotExist.
+    """
+    row = Run.objects.values_list("outcome", "objective", "proof", *parts).get(pk=run.pk)
+    run.outcome, run.objective, run.proof, *found = row
+    return found
+
+
+def answer_stands(run: Run) -> bool:
+    """Lock the run, and say whether its answer is still the one that was last read."""
+    return bool(locks.lock(Run.objects.filter(pk=run.pk, proof=run.proof)))
+
+
 def stored_result(run: Run) -> Result | None:
     """The run's answer with its values, duals, basis and ray, once any trial has found one."""
-    answer = Answer.objects.filter(run=run).first()
-    return answers.unpack(answer.content) if answer else None
+    [content] = read_with_outcome(run, "answer__content")
+    return answers.unpack(content) if content else None
