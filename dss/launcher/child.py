@@ -13,7 +13,7 @@ import django
 
 from dss.commands.site import use_site_settings
 
-NICENESS = 5  # a third of the usual weight; less could starve trials on a busy machine
+NICENESS = 10  # a tenth of the usual weight; less could starve trials on a busy machine
 
 
 def run_web_server(descriptor: int) -> None:
