@@ -12,7 +12,8 @@ from recommender.history import ANSWERED
 from recommender.reasons import name_of, probe_reasons
 from recommender.selector import Ranking, Selector
 from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, Integers
-from solver import Combination, notebook
+from solver import Combination
+from solver.display import notebook
 
 SHOWN = 3
 # The choice matters if an alternative is slower than the best by both of these.

@@ -12,8 +12,8 @@ from recommender.features import PRICED, PROBED_FEATURES, STRETCHED
 from recommender.scan import static_features
 from solver import Problem
 from solver.catalogue import standards
-from solver.contest import Contest, Director, Runner
-from solver.solving import DEFAULT_MEMORY_LIMIT
+from solver.solving.contest import Contest, Director, Runner
+from solver.solving.single import DEFAULT_MEMORY_LIMIT
 
 # A stretch's work grows with the problem's rows, columns and nonzeros, within these bounds.
 WORK_PER_ENTRY = 1500
@@ -62,10 +62,10 @@ class Stretch:
 
     def _mark(self) -> None:
         runner = self.runner
-        if standing := runner.standing():  # which the proof's own pivots have not got
+        if snapshot := runner.snapshot():  # which the proof's own pivots have not got
             watch = runner.watch
             self.marks.append(
-                Mark(watch.work, watch.iterations, standing.objective, standing.signals)
+                Mark(watch.work, watch.iterations, snapshot.objective, snapshot.signals)
             )
         if len(self.stops) > 1:
             runner.at_work(self.stops[1], self._mark)

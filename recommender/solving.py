@@ -10,8 +10,8 @@ from recommender.scan import static_features
 from recommender.starter import starter_model
 from solver import Problem, Result
 from solver.catalogue import general
-from solver.contest import Contest, Director, Listener
-from solver.solving import DEFAULT_MEMORY_LIMIT
+from solver.solving.contest import Contest, Director, Listener
+from solver.solving.single import DEFAULT_MEMORY_LIMIT
 
 ALONE_SECONDS = 0.015
 # The interior point method's time is the easiest to foresee. If its counted work is below this, it

@@ -5,15 +5,15 @@ The names listed here are the public surface; the modules behind them may change
 
 from solver import adapters
 from solver.adapters.scipy import linprog
+from solver.analysis.conflicts import conflict
+from solver.analysis.ranging import sensitivity
 from solver.catalogue import Combination, combinations
-from solver.conflicts import conflict
-from solver.contest import Progress, solve_first
 from solver.formats import ReadError, read, write
 from solver.integer import solve_integer
 from solver.problem import Problem
-from solver.ranging import sensitivity
 from solver.result import Result, Status
-from solver.solving import solve
+from solver.solving.contest import Progress, solve_first
+from solver.solving.single import solve
 
 __all__ = [
     "Combination",

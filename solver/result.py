@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from solver import notebook
 from solver.catalogue import Combination
-from solver.notebook import Names
+from solver.display import notebook
+from solver.display.notebook import Names
 from solver.problem import Floats
 
 
@@ -43,7 +43,7 @@ class Proof(StrEnum):
         return "Proved on the original model in floating-point arithmetic of about 32 digits."
 
 
-class Place(IntEnum):
+class VariableStatus(IntEnum):
     """Where a basis puts a variable, or a row's activity."""
 
     BASIC = 0
@@ -52,7 +52,7 @@ class Place(IntEnum):
     AT_ZERO = 3  # nonbasic and without bounds
 
 
-# One Place for each column and then one for each row; as many are basic as there are rows.
+# One VariableStatus for each column and then one for each row; as many are basic as there are rows.
 Basis: TypeAlias = NDArray[np.int8]
 
 

@@ -13,7 +13,7 @@ from dss.answers.tables import Table
 from dss.runs.rounding import noise, row_sizes
 from solver import Problem, Result, Status
 from solver.problem import INFINITE_FROM, Floats
-from solver.result import Basis, Place
+from solver.result import Basis, VariableStatus
 
 MOST_MOVED = 100
 MOST_KEPT_NONZEROS = 500_000
@@ -77,7 +77,7 @@ def _right_hand_side(problem: Problem, result: Result | None, row: int) -> list[
         raise ValueError("This constraint has two limits or none: choose its lower or upper limit.")
     place, activity = result.basis[problem.columns + row], (problem.A @ result.x)[row]
     nearer_upper = upper - activity <= activity - lower
-    is_upper = nearer_upper if place == Place.BASIC else place == Place.AT_UPPER
+    is_upper = nearer_upper if place == VariableStatus.BASIC else place == VariableStatus.AT_UPPER
     return ["row_upper" if is_upper else "row_lower"]
 
 

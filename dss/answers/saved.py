@@ -5,8 +5,8 @@ import numpy as np
 from dss.pages.formatting import number
 from dss.runs.rounding import row_sizes
 from solver import Problem
+from solver.display.quoting import quoted
 from solver.problem import Floats
-from solver.quoting import quoted
 
 # Excel's Solver meets constraints to this precision unless it is told otherwise.
 PRECISION = 1e-6

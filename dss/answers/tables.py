@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dss.runs.rounding import figures_of, noise
 from solver import Problem, Result, Status
-from solver.result import Place
+from solver.result import VariableStatus
 
 Arrays = Mapping[str, NDArray[Any]]
 Row = dict[str, Any]
@@ -113,7 +113,9 @@ def _constraints(problem: Problem, result: Result, found: Arrays) -> Table:
     slack = np.abs(rhs - activity)
     binding = (result.duals != 0) | (slack <= noise(found["sizes"]))
     if result.basis is not None:
-        binding |= np.isin(result.basis[problem.columns :], (Place.AT_LOWER, Place.AT_UPPER))
+        binding |= np.isin(
+            result.basis[problem.columns :], (VariableStatus.AT_LOWER, VariableStatus.AT_UPPER)
+        )
     columns = {
         "binding": binding,
         # What rounding leaves of a binding row's slack shows in the residuals instead.

@@ -11,7 +11,7 @@ from dss.answers.saved import comparison
 from dss.commands import base, whole
 from dss.pages.formatting import duration, time_parts
 from solver.catalogue import STEPS, general
-from solver.exact import fraction_text
+from solver.proof.exact import fraction_text
 from solver.racing.measurement import Measurement
 from solver.result import Proof
 

@@ -13,7 +13,7 @@ from dss.runs import answers
 from dss.runs.highlights import highlights
 from dss.runs.models import Answer, Run
 from dss.runs.services import stored_result
-from solver.exact import fraction_text
+from solver.proof.exact import fraction_text
 from solver.racing.measurement import FAILED
 from solver.result import Proof
 

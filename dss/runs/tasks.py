@@ -38,7 +38,7 @@ def name_winner(run_id: int, cancelled: Callable[[], bool]) -> None:
 
 @task("measure-reference")
 def measure_reference(run_id: int, cancelled: Callable[[], bool]) -> None:
-    from solver.reference import solve_with_highs  # SciPy's optimizers are slow to import
+    from solver.racing.reference import solve_with_highs  # SciPy's optimizers are slow to import
 
     if not (run := Run.objects.filter(pk=run_id).first()):
         return

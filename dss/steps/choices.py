@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from dss.steps.words import Words
-from solver.result import Place
+from solver.result import VariableStatus
 from solver.steps import Move, Number, ShownTableau
 
 TIED = 1e-9
@@ -173,7 +173,7 @@ class Choices:
         """In which directions a nonbasic variable can move."""
         tableau = self.tableau
         assert self.step.basis is not None
-        if self.step.basis[variable] == Place.AT_ZERO:
+        if self.step.basis[variable] == VariableStatus.AT_ZERO:
             return [1, -1]
         return _ways(tableau.values[variable], tableau.lower[variable], tableau.upper[variable])
 

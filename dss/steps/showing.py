@@ -10,7 +10,7 @@ from dss.pages.formatting import counted
 from dss.steps.choices import Choice, Choices, Line
 from dss.steps.words import Words, written
 from solver import Status
-from solver.result import Place
+from solver.result import VariableStatus
 from solver.steps import Move, Number, ShownTableau, Step, Walk, tableau_of
 
 PRIMAL_PHASE_1 = (
@@ -159,7 +159,7 @@ def _moved_without_a_step(step: Step, before: Step | None) -> list[int]:
     return [
         k
         for k, places in enumerate(zip(before.basis.tolist(), step.basis.tolist(), strict=True))
-        if set(places) == {Place.AT_LOWER, Place.AT_UPPER}
+        if set(places) == {VariableStatus.AT_LOWER, VariableStatus.AT_UPPER}
         and lower[k] < upper[k]
         and k not in (before.entering, *before.flipped)
     ]

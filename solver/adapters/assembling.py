@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from solver.display.quoting import quoted
 from solver.problem import INFINITE_FROM, Floats, Matrix, Problem
-from solver.quoting import quoted
 
 
 @dataclass

@@ -14,8 +14,8 @@ from scipy import sparse
 from solver.adapters.assembling import Bounds, assemble
 from solver.adapters.running import NAME, Outcome, Settings, WarmStart, run
 from solver.catalogue import Combination
+from solver.display.quoting import quoted
 from solver.problem import Floats, Problem
-from solver.quoting import quoted
 from solver.result import Result, Status
 
 __all__ = ["PivotLab", "to_problem"]

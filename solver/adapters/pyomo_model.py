@@ -11,8 +11,8 @@ from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.util import categorize_valid_components
 
 from solver.adapters.assembling import Bounds, Rows, assemble
+from solver.display.quoting import listed, quoted
 from solver.problem import Problem
-from solver.quoting import listed, quoted
 
 UNDERSTOOD = {
     *(pyo.Block, pyo.Constraint, pyo.Expression, pyo.ExternalFunction, pyo.Objective, pyo.Param),

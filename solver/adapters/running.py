@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from solver.bases import within_bounds
 from solver.catalogue import Combination, general
+from solver.core.bases import within_bounds
 from solver.integer import IntegerResult, solve_integer
 from solver.problem import Floats, Problem
-from solver.result import Basis, Place, Result, Status
-from solver.solving import solve
+from solver.result import Basis, Result, Status, VariableStatus
+from solver.solving.single import solve
 
 NAME = "PivotLab"
 
@@ -182,9 +182,9 @@ class WarmStart:
             return basis  # given this very array, `solve` may keep its factorization too
         of_column = dict(zip(old.column_names, basis[: old.columns].tolist(), strict=True))
         of_row = dict(zip(old.row_names, basis[old.columns :].tolist(), strict=True))
-        places = [of_column.get(name, Place.AT_LOWER) for name in problem.column_names]
-        places += [of_row.get(name, Place.BASIC) for name in problem.row_names]
-        if places.count(Place.BASIC) != problem.rows:
+        places = [of_column.get(name, VariableStatus.AT_LOWER) for name in problem.column_names]
+        places += [of_row.get(name, VariableStatus.BASIC) for name in problem.row_names]
+        if places.count(VariableStatus.BASIC) != problem.rows:
             return None
         return within_bounds(np.array(places, np.int8), problem)
 

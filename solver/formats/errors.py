@@ -1,7 +1,7 @@
 """Why a file was refused."""
 
-from solver.quoting import listed as listed
-from solver.quoting import quoted as quoted
+from solver.display.quoting import listed as listed
+from solver.display.quoting import quoted as quoted
 
 
 class ReadError(ValueError):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from solver import notebook
+from solver.display import notebook
 from solver.problem import Floats
 from solver.result import Result, Status
 

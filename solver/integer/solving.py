@@ -10,7 +10,7 @@ import numpy as np
 from solver.integer.result import HIGHS, PIVOTLAB, IntegerResult, Progress
 from solver.problem import Floats, Problem, has_lost_marks, without_relaxation_warning
 from solver.result import Result, Status
-from solver.solving import check_limits, solve
+from solver.solving.single import check_limits, solve
 
 # HiGHS takes a value within its tolerance of a whole number to be whole. Beside a large
 # coefficient that can be worth a great deal, so a plan that fails the check is sought again.

@@ -11,7 +11,7 @@ from solver.presolve.journal import Journal
 from solver.presolve.rounds import reduce
 from solver.presolve.triangular import crash
 from solver.problem import Floats, Problem
-from solver.result import Basis, Place
+from solver.result import Basis, VariableStatus
 
 __all__ = ["Presolved", "crash", "presolve"]
 
@@ -52,7 +52,9 @@ class Presolved:
         multipliers = np.zeros(columns + self._original.rows)
         multipliers[self.kept] = np.concatenate((-(ray @ self.problem.A), ray))
         signs = [multipliers > 0, multipliers < 0]
-        places = np.select(signs, [Place.AT_LOWER, Place.AT_UPPER], Place.BASIC).astype(np.int8)
+        places = np.select(
+            signs, [VariableStatus.AT_LOWER, VariableStatus.AT_UPPER], VariableStatus.BASIC
+        ).astype(np.int8)
         self._journal.undo_ray(multipliers, places)
         return multipliers[columns:]
 

@@ -3,7 +3,7 @@ from libc.math cimport INFINITY
 from solver.presolve.matrix cimport Matrix
 
 
-cdef enum:  # as solver.result.Place
+cdef enum:  # as solver.result.VariableStatus
     BASIC
     AT_LOWER
     AT_UPPER

@@ -1,19 +1,19 @@
 """The last test of an answer, from the model alone: it uses no basis, no scaling and no factors.
 
-All arrays are twofold. What is passed over as rounding is at most ROUNDING of the largest terms
-that the row or column could have, which is less than one float's last digit, and never more than
-LARGEST_MISS. Every comparison is written so that NaN fails it.
+All arrays are double-double. What is passed over as rounding is at most ROUNDING of the largest
+terms that the row or column could have, which is less than one float's last digit, and never more
+than LARGEST_MISS. Every comparison is written so that NaN fails it.
 """
 
 import numpy as np
 
-from solver.proof.twofold import dot
+from solver.proof.double_double import dot
 from solver.result import Residuals
 
 from libc.math cimport INFINITY, NAN, fabs
 
 from solver.core.vector cimport larger, smaller
-from solver.proof.twofold cimport Decimals, less
+from solver.proof.double_double cimport Decimals, less
 
 cdef double ROUNDING = 1e-17
 cdef double LARGEST_MISS = 1e-9

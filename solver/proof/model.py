@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.bases import resting_values
+from solver.core.bases import resting_values
 from solver.core.watch import Watch
 from solver.problem import Floats, Problem
-from solver.proof.twofold import Decimals, decimals, dot
+from solver.proof.double_double import Decimals, decimals, dot
 from solver.result import Basis
 
 BYTES_PER_VARIABLE = 300
@@ -36,7 +36,7 @@ class Model:
             self.constant = decimals(np.array([problem.constant]))
 
     def objective(self, values: Floats) -> float:
-        """Of a twofold array that begins with the columns' values."""
+        """Of a double-double array that begins with the columns' values."""
         total, terms = dot(values[:, : self.columns], self.costs, *self.constant[:, 0].tolist())
         return 0.0 if abs(total) < CANCELLED_SHARE * terms else total
 

@@ -14,18 +14,18 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.answer import Answer
-from solver.bases import within_bounds
 from solver.catalogue import GENERAL, GENERAL_DENSE, Combination
+from solver.core.bases import within_bounds
 from solver.core.watch import Watch
-from solver.engine import Ending, engine_class
+from solver.engines.base import Ending, engine_class
 from solver.problem import Flags, Floats, Problem
 from solver.proof import check, rays
+from solver.proof.answer import Answer
+from solver.proof.double_double import difference
 from solver.proof.model import Model
 from solver.proof.refinement import NOISE, Refined, Refiner, Unsettled
-from solver.proof.twofold import difference
-from solver.result import Basis, Place, Proof, Status
-from solver.scaled import ScaledProblem, scale
+from solver.result import Basis, Proof, Status, VariableStatus
+from solver.scaling.scaled import ScaledProblem, scale
 
 MOST_ROUNDS = 30
 # Wrong reduced costs are left only if, all the way to their bounds, they could gain less than both
@@ -160,7 +160,7 @@ class Prover:
         vertex = self._vertex(refiner, ending.basis)
         feasible = not np.count_nonzero(vertex.violations)
         if self._ray and feasible:
-            if not check.is_feasible(model, vertex.values.twofold[:, : model.columns]):
+            if not check.is_feasible(model, vertex.values.parts[:, : model.columns]):
                 raise Unsettled
             answer = self._answer(Status.UNBOUNDED, vertex.basis, self._ray)
             return replace(answer, x=vertex.values.rounded[: model.columns] + 0.0)
@@ -172,7 +172,7 @@ class Prover:
             self._remember_if_nearly_feasible(vertex)
             return self._correct_values(vertex, reduced.rounded * ~wrong)
         if gain and gain > min(
-            NEGLIGIBLE_GAIN, NEGLIGIBLE_SHARE * abs(model.objective(vertex.values.twofold))
+            NEGLIGIBLE_GAIN, NEGLIGIBLE_SHARE * abs(model.objective(vertex.values.parts))
         ):
             self._remember_if_nearly_optimal(vertex, reduced, wrong)
             return self._correct_costs(vertex, reduced.rounded, wrong, ending.claim)
@@ -204,7 +204,7 @@ class Prover:
         """The dual algorithm's ray is one row of the tableau, so it needs no exact weights."""
         assert ending.ray is not None
         idle = np.concatenate((np.zeros(self.model.columns, bool), ending.ray == 0))
-        idle &= (vertex.basis == Place.BASIC) & first
+        idle &= (vertex.basis == VariableStatus.BASIC) & first
         violations = vertex.violations * ~idle
         lower, upper = self._magnified_bounds(
             vertex, violations if violations.any() else vertex.violations
@@ -245,7 +245,7 @@ class Prover:
     def _is_far_from(self, vertex: Vertex, answer: Answer | None) -> bool:
         """Whether rounded data made the answer other than this nearly optimal vertex."""
         if answer and answer.objective is not None:
-            objective = self.model.objective(vertex.values.twofold)
+            objective = self.model.objective(vertex.values.parts)
             size = abs(objective) + min(1.0, np.abs(self.problem.c).max())
             if objective - answer.objective <= SAME_OBJECTIVE * size:
                 return False
@@ -264,7 +264,7 @@ class Prover:
     def _excuse(self, vertex: Vertex, ending: Ending) -> Ending:
         """Move the missed bounds out to the vertex, and go on from there."""
         self.model = model = copy(self.model)
-        values = vertex.values.twofold
+        values = vertex.values.parts
         model.lower = np.where(vertex.below < 0, values, model.lower)
         model.upper = np.where(vertex.above < 0, values, model.upper)
         self._excused += vertex.violations.max()
@@ -274,7 +274,7 @@ class Prover:
     def _excuse_costs(self, vertex: Vertex, reduced: Refined, wrong: Flags) -> Answer:
         """Move the costs by what makes the wrong reduced costs zero, and prove the vertex so."""
         self.model = model = copy(self.model)
-        columns, kept = model.columns, reduced.twofold * ~wrong
+        columns, kept = model.columns, reduced.parts * ~wrong
         found, _ = model.matrix.reduced_costs(model.costs, kept[:, columns:], np.arange(columns))
         high, low = model.costs.copy()
         low[:columns] += difference(kept[:, :columns], found)
@@ -287,8 +287,8 @@ class Prover:
 
     def _optimum(self, vertex: Vertex, reduced: Refined) -> Answer:
         model, columns = self.model, self.model.columns
-        x = vertex.values.twofold[:, :columns]
-        residuals = check.optimum(model, x, reduced.twofold[:, columns:])
+        x = vertex.values.parts[:, :columns]
+        residuals = check.optimum(model, x, reduced.parts[:, columns:])
         if residuals is None:
             raise Unsettled
         if self._excused:

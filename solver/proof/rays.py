@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.engine import Ending
+from solver.engines.base import Ending
 from solver.problem import Floats
 from solver.proof import check
+from solver.proof.double_double import decimals
 from solver.proof.model import Model
 from solver.proof.refinement import Refiner
-from solver.proof.twofold import decimals
-from solver.result import Place
+from solver.result import VariableStatus
 
 # A scaled weight below this share of the largest is the engine's rounding.
 SMALLEST_WEIGHT = 1e-7
@@ -38,10 +38,10 @@ def farkas(model: Model, units: Floats, refiner: Refiner, ending: Ending) -> Ray
     minus_ray, free = np.array([-ending.ray, 0 * ending.ray]), np.zeros((2, model.columns))
     of_columns, _ = model.matrix.reduced_costs(free, minus_ray, np.arange(model.columns))
     given = np.concatenate((of_columns[0], minus_ray[0]))
-    sizes = np.abs(given * units) * (ending.basis == Place.BASIC.value)
+    sizes = np.abs(given * units) * (ending.basis == VariableStatus.BASIC.value)
     weights = _cut(np.where(sizes > SMALLEST_WEIGHT * sizes.max(initial=0), given, 0.0))
     costs = decimals(weights)
-    combined = refiner.reduced_costs(costs).twofold - costs
+    combined = refiner.reduced_costs(costs).parts - costs
     y = combined[:, model.columns :]
     unbacked = np.isinf(np.where(combined[0] > 0, model.lower[0], model.upper[0]))
     leftovers = np.abs(combined[0]) * unbacked
@@ -58,10 +58,10 @@ def farkas(model: Model, units: Floats, refiner: Refiner, ending: Ending) -> Ray
 def improving(model: Model, refiner: Refiner, ending: Ending) -> Ray:
     """A direction of the columns, from the speeds of the nonbasic variables in the engine's ray."""
     assert ending.ray is not None
-    weights = _cut(np.where(ending.basis == Place.BASIC, 0.0, ending.ray))
+    weights = _cut(np.where(ending.basis == VariableStatus.BASIC, 0.0, ending.ray))
     speeds = refiner.values(decimals(weights))
     limited = np.isfinite(np.where(speeds.rounded > 0, model.upper[0], model.lower[0]))
-    direction = speeds.twofold[:, : model.columns]
+    direction = speeds.parts[:, : model.columns]
     holds = not speeds.rounded[limited].any() and check.is_improving_ray(model, direction)
     return Ray(normalized(direction[0]), weights, holds)
 

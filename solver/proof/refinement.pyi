@@ -2,17 +2,17 @@ from solver.core.watch import Watch
 from solver.problem import Flags, Floats
 from solver.proof.model import Model
 from solver.result import Basis
-from solver.scaled import ScaledProblem
+from solver.scaling.scaled import ScaledProblem
 
 NOISE: float
 
 class Unsettled(Exception): ...
 
 class Refined:
-    twofold: Floats
+    parts: Floats
     rounded: Floats
     error: Floats
-    def __init__(self, twofold: Floats, error: Floats) -> None: ...
+    def __init__(self, parts: Floats, error: Floats) -> None: ...
     def rooms(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]: ...
     def wrong_signs(self, below: Floats, above: Floats) -> tuple[Flags, float]: ...
 

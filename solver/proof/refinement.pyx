@@ -10,17 +10,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from solver.result import Place
-from solver.updates.inverse import LapackInverse
-from solver.updates.lu import Lu
+from solver.result import VariableStatus
+from solver.engines.updates.inverse import LapackInverse
+from solver.engines.updates.lu import Lu
 
 cimport cython
 from libc.math cimport INFINITY, fabs, frexp, ldexp
 
 from solver.core.vector cimport Vector, larger, smaller
 from solver.core.watch cimport Watch, now
-from solver.proof.twofold cimport Decimals, accumulate, less, normalize
-from solver.updates.base cimport BasisUpdate
+from solver.proof.double_double cimport Decimals, accumulate, less, normalize
+from solver.engines.updates.base cimport BasisUpdate
 
 # A number's error is estimated as this share of its sensitivity, plus a few last corrections.
 NOISE = 1e-27
@@ -31,7 +31,7 @@ cdef int MOST_STEPS = 12
 cdef double LARGEST_ERROR = 1e-9
 # A solve drops entries below 1e-14. With its largest entry this many powers of two, it drops none.
 cdef int MAGNIFIED = 400
-cdef signed char BASIC = Place.BASIC
+cdef signed char BASIC = VariableStatus.BASIC
 
 
 class Unsettled(Exception):
@@ -41,10 +41,10 @@ class Unsettled(Exception):
 cdef class Refined:
     """One number for each variable. Those that are within their error of zero are zero."""
 
-    cdef readonly object twofold, rounded, error
+    cdef readonly object parts, rounded, error
 
-    def __init__(self, twofold, error):
-        self.twofold, self.rounded, self.error = twofold, twofold[0], error
+    def __init__(self, parts, error):
+        self.parts, self.rounded, self.error = parts, parts[0], error
 
     def rooms(self, const double[:, :] lower, const double[:, :] upper):
         """How far each is above its lower bound, below its upper bound, and past either.
@@ -52,7 +52,7 @@ cdef class Refined:
         A distance within the number's error is zero.
         """
         cdef Py_ssize_t k
-        cdef const double[:, :] at = self.twofold
+        cdef const double[:, :] at = self.parts
         cdef const double[:] error = self.error
         cdef double below, above
         result = np.empty((3, at.shape[1]))
@@ -129,7 +129,7 @@ cdef class Refiner:
             raise Unsettled
 
     def values(self, resting):
-        """Complete the values of the nonbasic variables, in a twofold array that is used up."""
+        """Complete the values of the nonbasic variables, in double-doubles that are used up."""
         cdef Py_ssize_t k
         errors = np.zeros(self.columns + self.rows)
         cdef double[::1] error = errors
@@ -142,7 +142,7 @@ cdef class Refiner:
         return Refined(resting, errors)
 
     def reduced_costs(self, const double[:, :] costs):
-        """For twofold `costs` of all the variables."""
+        """For double-double `costs` of all the variables."""
         cdef Py_ssize_t k, variable, n = self.columns
         result, errors = np.zeros((2, n + self.rows)), np.empty(n + self.rows)
         cdef double[:, :] reduced = result

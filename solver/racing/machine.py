@@ -5,7 +5,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-from solver.threads import available_cores
+from solver.core.threads import available_cores
 
 # Lines of /proc/cpuinfo that tell designs of processor apart, on x86 and on ARM.
 _DESIGN = ("cpu family", "model", "CPU implementer", "CPU part")

@@ -9,7 +9,7 @@ from solver.problem import Problem
 from solver.racing.measurement import Measurement
 from solver.racing.timing import measure
 from solver.result import Result, Status
-from solver.solving import DEFAULT_MEMORY_LIMIT
+from solver.solving.single import DEFAULT_MEMORY_LIMIT
 
 DEFAULT_TIME_LIMIT = 60.0
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from functools import cache
 
 from solver.catalogue import Combination
+from solver.core.threads import one_blas_thread
 from solver.generators import staircase
 from solver.problem import Problem
 from solver.result import Result
-from solver.solving import DEFAULT_MEMORY_LIMIT, solve
-from solver.threads import one_blas_thread
+from solver.solving.single import DEFAULT_MEMORY_LIMIT, solve
 
 # Stored with each trial. Raise it when a change to the solver moves its times.
 SOLVER_VERSION = "2"

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from solver.attempt import Attempt
-from solver.bases import mirrored, within_bounds
 from solver.catalogue import Combination
+from solver.core.bases import mirrored, within_bounds
 from solver.core.watch import Watch
-from solver.interior.engine import InteriorEngine
-from solver.interior.iteration import Barrier
-from solver.preparation import Prepared
+from solver.engines.interior.engine import InteriorEngine
+from solver.engines.interior.iteration import Barrier
+from solver.engines.simplex.algorithm import Algorithm
+from solver.engines.simplex.dual import Dual
+from solver.engines.simplex.exterior import Exterior
 from solver.problem import Floats, Indices, Problem
-from solver.result import Basis, Place, Result
-from solver.scaled import ScaledProblem
-from solver.simplex.algorithm import Algorithm
-from solver.simplex.dual import Dual
-from solver.simplex.exterior import Exterior
-from solver.solving import DEFAULT_MEMORY_LIMIT, conclude
+from solver.result import Basis, Result, VariableStatus
+from solver.scaling.scaled import ScaledProblem
+from solver.solving.attempt import Attempt
+from solver.solving.preparation import Prepared
+from solver.solving.single import DEFAULT_MEMORY_LIMIT, conclude
 
 # A scaled cost that has moved by less than this share was only perturbed, to break ties.
 PERTURBED = 1e-3
@@ -73,7 +73,8 @@ class Step:
             return self.values[: problem.columns]
         lower, upper = problem.variable_bounds
         values = np.select(
-            [self.basis == Place.AT_LOWER, self.basis == Place.AT_UPPER], [lower, upper]
+            [self.basis == VariableStatus.AT_LOWER, self.basis == VariableStatus.AT_UPPER],
+            [lower, upper],
         )
         matrix = np.hstack([sparse.csc_array(problem.A).toarray(), -np.eye(problem.rows)])
         try:
@@ -137,7 +138,7 @@ def _pivot(actor: Any, scaled: ScaledProblem, origin: Indices, entering: int, ro
     found: dict[str, Any] = {"move": Move.PUSH}
     if isinstance(actor, Exterior) and not actor.phase1:
         speeds = np.array(actor.speed)[:-1]
-        places[speeds > 0], places[speeds < 0] = Place.AT_LOWER, Place.AT_UPPER
+        places[speeds > 0], places[speeds < 0] = VariableStatus.AT_LOWER, VariableStatus.AT_UPPER
         if not actor.pushing:
             stop = actor.ratio_test.bound * units[basic[row]]
             found = {"move": Move.EXTERIOR, "speeds": speeds * units, "stop": stop}
@@ -201,7 +202,7 @@ def _end(problem: Problem, result: Result, steps: list[Step]) -> Step:
     end = Step(move=Move.END, problem=problem, origin=origin, values=np.zeros(len(origin)))
     if result.basis is None:
         return end
-    basic = np.flatnonzero(result.basis == Place.BASIC)
+    basic = np.flatnonzero(result.basis == VariableStatus.BASIC)
     # The rows stay in the order of the last tableau.
     if steps and len(steps[-1].basic) == len(basic):
         last = steps[-1]

@@ -14,9 +14,9 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
-from solver.exact import numbers
 from solver.problem import Floats
-from solver.result import Place
+from solver.proof.exact import numbers
+from solver.result import VariableStatus
 from solver.steps.recording import Step
 
 # A float is an infinite bound, or a working number of the engine's that is no simple fraction.
@@ -89,7 +89,9 @@ def tableau_of(step: Step) -> ShownTableau | None:
     values, lower, upper = [], [], []
     for k, ends in enumerate(zip(*(one.tolist() for one in problem.variable_bounds), strict=True)):
         low, high = (signs[k] * (_decimal(end) - offsets[k]) for end in ends)
-        at = {Place.AT_LOWER: low, Place.AT_UPPER: high}.get(Place(step.basis[k]), 0)
+        at = {VariableStatus.AT_LOWER: low, VariableStatus.AT_UPPER: high}.get(
+            VariableStatus(step.basis[k]), 0
+        )
         values.append(Fraction(at))
         lower.append(min(low, high))
         upper.append(max(low, high))

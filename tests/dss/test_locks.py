@@ -20,7 +20,7 @@ from dss.runs import services as runs
 from dss.runs.models import Run, Trial
 from dss.runs.services import cancel_run, start_run
 from solver.racing.measurement import Measurement
-from solver.reference import solve_with_highs
+from solver.racing.reference import solve_with_highs
 from tests.dss.support import FOUR, hard_problem, wait_for
 
 

@@ -9,7 +9,7 @@ from dss.problems.examples import EXAMPLES
 from dss.problems.models import Problem, ProblemFile
 from dss.runs.services import start_run
 from solver.formats import read_bytes
-from solver.reference import solve_with_highs
+from solver.racing.reference import solve_with_highs
 from tests.dss.support import CASES, FOUR, work_until_idle
 
 MODEL = (CASES / "objsense-same-line.mps").read_bytes()

@@ -11,9 +11,10 @@ import recommender
 import solver
 from recommender import History, Model, ProblemRecord, features_of, probe, solving
 from recommender.features import FEATURES, PROBED_FEATURES, STATIC_FEATURES
-from solver import contest, generators, preparation
+from solver import generators
 from solver.catalogue import standards
 from solver.presolve import presolve
+from solver.solving import contest, preparation
 from tests.recommender import synthetic
 from tests.solver.samples import factory, mixed
 

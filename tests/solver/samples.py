@@ -7,8 +7,8 @@ from scipy import sparse
 
 import solver
 from solver.core.watch import Stopped, Watch
-from solver.engine import engine_class
-from solver.scaled import scale
+from solver.engines.base import engine_class
+from solver.scaling.scaled import scale
 from tests.solver.proof.awkward import typed
 
 

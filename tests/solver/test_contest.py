@@ -7,10 +7,11 @@ from unittest import mock
 import pytest
 
 import solver
-from solver import contest, generators, preparation
+from solver import generators
 from solver.catalogue import GENERAL
+from solver.engines.simplex.engines import ExteriorEngine
 from solver.presolve import presolve
-from solver.simplex.engines import ExteriorEngine
+from solver.solving import contest, preparation
 from tests.solver.samples import factory, mixed
 
 # On LARGE these would take many minutes, so a test in which they were not stopped would not end.

@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from solver import threads
+from solver.core import threads
 
 SECOND, FIRST = "0::/jobs/mine\n", "4:memory:/x\n3:cpu,cpuacct:/docker/abc\n2:cpuset:/\n0::/\n"
 

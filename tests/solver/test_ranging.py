@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 import solver
-from solver.result import Place
+from solver.result import VariableStatus
 from tests.solver.presolve.oracle import run_highs
 from tests.solver.presolve.structured import structured_problem
 
@@ -164,7 +164,7 @@ def test_memory_follows_the_nonzeros():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 200e6
-    assert (result.basis[:rows] == Place.BASIC).all()
+    assert (result.basis[:rows] == VariableStatus.BASIC).all()
     assert ranges.cost_upper[:rows] == pytest.approx(3)
     assert ranges.rhs_lower == pytest.approx(0)
 

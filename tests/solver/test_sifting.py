@@ -5,7 +5,7 @@ import pytest
 
 import solver
 from solver import generators
-from solver.sifting import WorkingSet
+from solver.presolve.sifting import WorkingSet
 from tests.solver.simplex.test_algorithms import expected
 
 SIZE = 220

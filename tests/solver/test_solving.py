@@ -10,7 +10,7 @@ import solver
 from benchmarks import all_combinations, collection
 from solver import generators, racing
 from solver.catalogue import STEPS
-from solver.reference import solve_with_highs
+from solver.racing.reference import solve_with_highs
 from tests.shared_problems import needs_shared
 from tests.solver.samples import factory, mixed, packing
 

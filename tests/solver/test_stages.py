@@ -7,15 +7,16 @@ import numpy as np
 import pytest
 
 import solver
-from solver import generators, preparation
-from solver.attempt import Attempt
+from solver import generators
 from solver.catalogue import GENERAL
 from solver.core.watch import Stopped, Watch
-from solver.preparation import Prepared
+from solver.engines.simplex.engines import ExteriorEngine
 from solver.presolve import presolve
-from solver.result import Place
-from solver.simplex.engines import ExteriorEngine
-from solver.solving import conclude
+from solver.result import VariableStatus
+from solver.solving import preparation
+from solver.solving.attempt import Attempt
+from solver.solving.preparation import Prepared
+from solver.solving.single import conclude
 from tests.solver.samples import packing, unlimited
 
 
@@ -23,7 +24,9 @@ from tests.solver.samples import packing, unlimited
 def test_a_broken_method_is_rescued_openly_or_not_at_all(monkeypatch, claim):
     problem, broken = packing(1), solver.Combination("exterior")
     truth, working = solver.solve(problem, broken), ExteriorEngine.run
-    slacks = np.repeat([Place.AT_LOWER, Place.BASIC], [problem.columns, problem.rows])
+    slacks = np.repeat(
+        [VariableStatus.AT_LOWER, VariableStatus.BASIC], [problem.columns, problem.rows]
+    )
 
     def run(self, tolerance, nearly_done):
         ray = np.ones(problem.rows if claim == "infeasible" else len(slacks))

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import solver
 from solver import Combination
-from solver.result import Place
+from solver.result import VariableStatus
 from solver.steps import Move, record, tableau_of
 from tests.solver.samples import factory, mixed
 
@@ -66,8 +66,8 @@ def test_each_tableau_follows_from_its_basis_and_the_count_is_the_solves():
             assert np.allclose(np.array(shown.reduced_costs, float), reduced)
             assert np.allclose(matrix @ values, sides)
             assert float(shown.objective) == pytest.approx(costs @ values + problem.constant)
-            for k in np.flatnonzero(step.basis != Place.BASIC):
-                is_free = step.basis[k] == Place.AT_ZERO
+            for k in np.flatnonzero(step.basis != VariableStatus.BASIC):
+                is_free = step.basis[k] == VariableStatus.AT_ZERO
                 assert shown.values[k] in ([0] if is_free else [shown.lower[k], shown.upper[k]])
             if step.move is Move.PRIMAL or (step.move is Move.DUAL and not step.phase1):
                 assert np.allclose(np.array(shown.levels(step.values), float), values)

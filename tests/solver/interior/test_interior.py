@@ -11,8 +11,8 @@ from scipy import sparse
 import solver
 from benchmarks import collection
 from solver import generators
-from solver.interior.analysis import best_layout
-from solver.result import Place
+from solver.engines.interior.analysis import best_layout
+from solver.result import VariableStatus
 from tests.shared_problems import needs_shared
 from tests.solver.samples import mixed, packing, unlimited
 from tests.solver.simplex.test_algorithms import expected
@@ -45,7 +45,7 @@ def test_each_generated_family_ends_at_a_vertex(family, combination):
     make, sizes = generators.FAMILIES[family]
     problem = make(sizes[1])
     result = assert_own_optimum(problem, combination)
-    assert np.count_nonzero(result.basis == Place.BASIC) == problem.rows
+    assert np.count_nonzero(result.basis == VariableStatus.BASIC) == problem.rows
     assert solver.solve(problem, basis=result.basis).iterations == 0
 
 

@@ -6,9 +6,17 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from benchmarks.peers import loaded_highs
-from solver.result import Place
+from solver.result import VariableStatus
 
-PLACES = np.array([Place.AT_LOWER, Place.BASIC, Place.AT_UPPER, Place.AT_ZERO], np.int8)
+PLACES = np.array(
+    [
+        VariableStatus.AT_LOWER,
+        VariableStatus.BASIC,
+        VariableStatus.AT_UPPER,
+        VariableStatus.AT_ZERO,
+    ],
+    np.int8,
+)
 
 
 def run_highs(problem):
@@ -36,13 +44,13 @@ def all_bounds(problem):
 def assert_valid_basis(problem, basis):
     """As many basic as rows, independent of each other, and the rest at bounds that exist."""
     lower, upper = all_bounds(problem)
-    assert np.count_nonzero(basis == Place.BASIC) == problem.rows
-    assert np.isfinite(lower[basis == Place.AT_LOWER]).all()
-    assert np.isfinite(upper[basis == Place.AT_UPPER]).all()
-    assert (np.isinf(lower) & np.isinf(upper))[basis == Place.AT_ZERO].all()
+    assert np.count_nonzero(basis == VariableStatus.BASIC) == problem.rows
+    assert np.isfinite(lower[basis == VariableStatus.AT_LOWER]).all()
+    assert np.isfinite(upper[basis == VariableStatus.AT_UPPER]).all()
+    assert (np.isinf(lower) & np.isinf(upper))[basis == VariableStatus.AT_ZERO].all()
     if problem.rows:
         whole = sparse.hstack([problem.A, -sparse.eye_array(problem.rows)], format="csc")
-        assert np.abs(splu(whole[:, basis == Place.BASIC]).U.diagonal()).min() > 1e-11
+        assert np.abs(splu(whole[:, basis == VariableStatus.BASIC]).U.diagonal()).min() > 1e-11
 
 
 def assert_optimal(problem, x, duals, basis, tolerance):
@@ -52,11 +60,13 @@ def assert_optimal(problem, x, duals, basis, tolerance):
     error = tolerance * (1 + np.r_[np.abs(x), abs(problem.A) @ np.abs(x)])
     assert (values >= lower - error).all()
     assert (values <= upper + error).all()
-    resting = np.select([basis == Place.AT_LOWER, basis == Place.AT_UPPER], [lower, upper], 0)
-    assert (np.abs(values - resting) <= error)[basis != Place.BASIC].all()
+    resting = np.select(
+        [basis == VariableStatus.AT_LOWER, basis == VariableStatus.AT_UPPER], [lower, upper], 0
+    )
+    assert (np.abs(values - resting) <= error)[basis != VariableStatus.BASIC].all()
 
     costs = np.r_[problem.c - problem.A.T @ duals, duals]
     sizes = np.r_[np.abs(problem.c) + abs(problem.A).T @ np.abs(duals), np.abs(duals)]
-    fixed = (lower == upper) & (basis != Place.BASIC)
-    assert (costs <= tolerance * (1 + sizes))[(basis != Place.AT_LOWER) & ~fixed].all()
-    assert (costs >= -tolerance * (1 + sizes))[(basis != Place.AT_UPPER) & ~fixed].all()
+    fixed = (lower == upper) & (basis != VariableStatus.BASIC)
+    assert (costs <= tolerance * (1 + sizes))[(basis != VariableStatus.AT_LOWER) & ~fixed].all()
+    assert (costs >= -tolerance * (1 + sizes))[(basis != VariableStatus.AT_UPPER) & ~fixed].all()

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from solver import Problem
-from solver.exact import check as exact_check
-from solver.exact import numbers
-from solver.exact.model import ExactModel
-from solver.preparation import Prepared
 from solver.proof import check
+from solver.proof.double_double import decimals
+from solver.proof.exact import check as exact_check
+from solver.proof.exact import numbers
+from solver.proof.exact.model import ExactModel
 from solver.proof.model import Model
-from solver.proof.twofold import decimals
+from solver.solving.preparation import Prepared
 from tests.solver.proof.awkward import typed
 from tests.solver.samples import factory, unlimited
 

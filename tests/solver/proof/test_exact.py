@@ -7,10 +7,10 @@ import pytest
 import solver
 from benchmarks import collection
 from solver import generators
-from solver.exact import fraction_text, lifting, numbers
-from solver.exact.simplex import ExactSimplex
-from solver.preparation import Prepared
-from solver.result import Place
+from solver.proof.exact import fraction_text, lifting, numbers
+from solver.proof.exact.simplex import ExactSimplex
+from solver.result import VariableStatus
+from solver.solving.preparation import Prepared
 from tests.shared_problems import needs_shared
 from tests.solver.proof import oracle
 from tests.solver.samples import factory, mixed, unlimited
@@ -30,8 +30,13 @@ def test_exact_pivots_reach_the_answer_from_any_basis_even_a_singular_one():
     for seed in range(150):
         problem = Prepared(mixed(seed)).whole.problem
         rng = np.random.default_rng(seed)
-        nonbasic = rng.choice([Place.AT_LOWER, Place.AT_UPPER, Place.AT_ZERO], problem.columns)
-        basis = rng.permutation(np.r_[nonbasic, [Place.BASIC] * problem.rows]).astype(np.int8)
+        nonbasic = rng.choice(
+            [VariableStatus.AT_LOWER, VariableStatus.AT_UPPER, VariableStatus.AT_ZERO],
+            problem.columns,
+        )
+        basis = rng.permutation(np.r_[nonbasic, [VariableStatus.BASIC] * problem.rows]).astype(
+            np.int8
+        )
         simplex = ExactSimplex(problem, basis, unlimited())
         answer = simplex.solve()
         assert (answer.status, answer.exact_objective) == oracle.solve(problem), seed

@@ -8,7 +8,7 @@ import pytest
 import solver
 from benchmarks import peers
 from solver import generators
-from solver.result import Place
+from solver.result import VariableStatus
 from tests.solver.samples import mixed, packing, stopped_after, with_slacks
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -86,7 +86,9 @@ def test_a_cycle_that_large_pivots_do_not_break_is_ended_by_perturbation():
 def lowest_basic_values(problem, combination):
     matrix = with_slacks(problem)
     for made in range(solver.solve(problem, combination).iterations + 1):
-        basic = solver.solve(problem, combination, iteration_limit=made).basis == Place.BASIC
+        basic = (
+            solver.solve(problem, combination, iteration_limit=made).basis == VariableStatus.BASIC
+        )
         yield np.linalg.solve(matrix[:, basic], problem.row_upper).min()
 
 
@@ -121,7 +123,7 @@ def test_the_exterior_pivots_are_the_papers():
         result = solver.solve(
             problem, solver.Combination("exterior", "none"), iteration_limit=pivots
         )
-        assert set(np.flatnonzero(result.basis == Place.BASIC)) == set(basic)
+        assert set(np.flatnonzero(result.basis == VariableStatus.BASIC)) == set(basic)
     assert (result.status, result.phase1_iterations, result.safeguard_iterations) == (
         "optimal",
         0,

@@ -4,7 +4,7 @@ import pytest
 import solver
 from solver import generators
 from solver.catalogue import STEPS
-from solver.result import Place
+from solver.result import VariableStatus
 from tests.solver.samples import basic_of, packing, stopped_after, with_slacks
 
 UPDATES = list(STEPS["update"].methods)
@@ -42,7 +42,7 @@ def test_a_singular_basis_is_mended_with_slacks(update, size):
     matrix = rng.uniform(1, 2, (size, size))
     matrix[:, 1] = 2 * matrix[:, 0]
     problem = solver.Problem.from_arrays(-rng.uniform(1, 2, size), matrix, row_upper=1)
-    basis = np.repeat([Place.BASIC, Place.AT_UPPER], size)
+    basis = np.repeat([VariableStatus.BASIC, VariableStatus.AT_UPPER], size)
     combination = solver.Combination(update=update)
     result = solver.solve(problem, combination, basis=basis)
     assert result.objective == pytest.approx(solver.solve(problem).objective)

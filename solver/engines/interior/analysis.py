@@ -1,0 +1,120 @@
+"""Chooses how to lay out a sparse Newton system, from symbolic counts alone.
+
+Every estimate of work is in about nanoseconds, but counted, so the choice is the same everywhere.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.core.watch import Watch
+from solver.engines.interior.ordering import minimum_degree
+from solver.engines.interior.sparse import graph_of
+from solver.engines.interior.symbolic import Tree
+from solver.problem import Matrix
+
+WORK_PER_OPERATION = 0.04  # in a factorization
+WORK_PER_FACTOR_ENTRY = 6
+WORK_PER_PRODUCT = 1.2  # in forming the normal equations
+WORK_PER_SOLVED_ENTRY = 1.5
+WORK_PER_NODE = 25
+SOLVES_PER_ITERATION = 3
+# Another layout or order is tried only if an iteration costs more than this share of trying it.
+WORTH_TRYING = 0.25
+WORK_PER_ORDERED_ENTRY = 150
+# Keeping columns costs accuracy, so it has to save this factor of edges to be tried first.
+KEEPING_HANDICAP = 2.5
+# A column this short is always eliminated.
+SHORT_COLUMN = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Which columns are kept as nodes beside the rows, the graph of those, and their order."""
+
+    matrix: Matrix
+    kept: NDArray[np.bool_]
+    start: NDArray[np.int32]
+    neighbours: NDArray[np.int32]
+    tree: Tree
+
+    @cached_property
+    def entries(self) -> float:
+        return float(np.sum(self.tree.counts, dtype=float))
+
+    @cached_property
+    def operations(self) -> float:
+        return float(np.square(self.tree.counts, dtype=float).sum())
+
+    @cached_property
+    def factor_work(self) -> float:
+        return (
+            WORK_PER_OPERATION * self.operations
+            + WORK_PER_FACTOR_ENTRY * self.entries
+            + WORK_PER_PRODUCT * _products(np.diff(self.matrix.indptr)[~self.kept])
+            + 3 * WORK_PER_NODE * len(self.start)
+        )
+
+    @property
+    def solve_work(self) -> float:
+        lines = len(self.start) + self.matrix.shape[1]
+        return WORK_PER_SOLVED_ENTRY * (self.entries + self.matrix.nnz) + WORK_PER_NODE * lines
+
+    @property
+    def work(self) -> float:
+        return self.factor_work + SOLVES_PER_ITERATION * self.solve_work
+
+
+def best_layout(matrix: Matrix, watch: Watch) -> Layout:
+    """For a `csc_array`: the normal equations, or a system that keeps the longer columns."""
+    by_row, lengths = matrix.tocsr(), np.diff(matrix.indptr)
+
+    def lay_out(longest: int) -> Layout:
+        kept = lengths > longest
+        with watch.borrowed_memory():
+            start, neighbours = graph_of(matrix, by_row, kept.view(np.uint8), watch)
+            tree = Tree(start, neighbours, minimum_degree(start, neighbours, True, watch), watch)
+        return Layout(matrix, kept, start, neighbours, tree)
+
+    (_, first), *others = _candidates(lengths, matrix.shape[0])
+    best = lay_out(first)
+    for edges, longest in others:
+        # A factor has at least as many entries as its graph has edges.
+        if edges < best.entries and _is_worth_trying(best, 2 * edges):
+            best = min(best, lay_out(longest), key=lambda layout: layout.work)
+    if _is_worth_trying(best, 2 * len(best.neighbours)):
+        order = minimum_degree(best.start, best.neighbours, False, watch)
+        by_degree = replace(best, tree=Tree(best.start, best.neighbours, order, watch))
+        best = min(best, by_degree, key=lambda layout: layout.work)
+    return best
+
+
+def _is_worth_trying(best: Layout, entries: float) -> bool:
+    avoidable = WORK_PER_OPERATION * best.operations + WORK_PER_FACTOR_ENTRY * best.entries
+    return avoidable > WORTH_TRYING * WORK_PER_ORDERED_ENTRY * entries
+
+
+def _candidates(lengths: NDArray[np.int32], rows: int) -> list[tuple[float, int]]:
+    """The most edges and the longest eliminated column of each layout, the cheapest first.
+
+    One eliminates every column, one only the short ones, and one all but a few outliers.
+    """
+    sizes, counts = np.unique(np.maximum(lengths, SHORT_COLUMN), return_counts=True)
+    filled = np.minimum(np.cumsum(counts * sizes * (sizes - 1.0)) / 2, rows**2 / 2)
+    kept = len(lengths) - np.cumsum(counts)
+    kept_entries = counts @ sizes.astype(float) - np.cumsum(counts * sizes.astype(float))
+    edges = filled + kept_entries + kept
+    # Each kept column is taken to fill a row of the factor, as far as its entries can reach.
+    outliers = int(np.argmin(filled + np.minimum(kept * float(rows), 30 * kept_entries)))
+    if edges[outliers] > 0.8 * edges[-1]:
+        outliers = len(sizes) - 1
+    found = [(float(edges[k]), int(sizes[k]), 1.0) for k in {outliers, len(sizes) - 1}]
+    if sizes[outliers] > SHORT_COLUMN:
+        found.append((float(np.sum(lengths + 1.0)), SHORT_COLUMN, KEEPING_HANDICAP))
+    return [one[:2] for one in sorted(found, key=lambda one: (one[0] * one[2], one[1]))]
+
+
+def _products(lengths: NDArray[np.int32]) -> float:
+    return float(np.square(lengths, dtype=float).sum() / 2)

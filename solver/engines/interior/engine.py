@@ -1,0 +1,124 @@
+"""The interior point method as an engine: the path, the crossover, and the last pivots."""
+
+import numpy as np
+
+from solver.catalogue import Combination
+from solver.core.sparse import SparseMatrix
+from solver.core.watch import Watch
+from solver.engines.base import Ending, Engine, Snapshot
+from solver.engines.interior.crossover import Crossover, independent
+from solver.engines.interior.path import CentralPath, InteriorPoint
+from solver.engines.simplex.engines import TOLERANCE, DualEngine
+from solver.problem import Indices, Problem
+from solver.result import Basis, VariableStatus
+from solver.scaling.scaled import ScaledProblem
+
+# From a point with a greater error than this, the simplex does better to start afresh. The path
+# ends so where the problem is infeasible or unbounded, and the simplex then finds the proof.
+LARGEST_ERROR = 1e-3
+# A column joins the first basis only with a pivot of this size. Elimination refuses pivots below
+# 1e-11, so it is shown the columns shrunk.
+SMALLEST_PIVOT = 1e-5
+SHRINKING = 1e-11 / SMALLEST_PIVOT
+# Of the variables between their bounds, only this many for each row compete for the first basis.
+CANDIDATES_PER_ROW = 3
+PUSH_TOLERANCE = 1e-9
+
+
+class _Finisher(DualEngine):
+    """After a crossover, a change to the primal algorithm is part of the method."""
+
+    primal_is_safeguard = False
+
+
+class InteriorEngine(Engine):
+    def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
+        super().__init__(scaled, combination, watch)
+        self.path: CentralPath | None = None
+        self._path_end: Snapshot | None = None
+        self._simplex: DualEngine | None = None
+
+    @classmethod
+    def first_basis(cls, problem: Problem) -> None:
+        return None
+
+    def solve(self, start: Basis | None) -> Ending:
+        """A start that holds columns comes from an earlier solve, and the simplex goes on there."""
+        scaled, watch = self.scaled, self.watch
+        problem = scaled.problem
+        is_warm = start is not None and (start[: problem.columns] == VariableStatus.BASIC).any()
+        if is_warm or not (problem.rows and (scaled.lower < scaled.upper).any()):
+            with watch.crossing_over(), watch.timing("crossover"):
+                return self._start_simplex().solve(start)
+        with watch.borrowed_memory():
+            self.path = CentralPath(scaled, watch)
+            point = self.path.follow()
+        self._path_end = self.path.snapshot() if point.error <= LARGEST_ERROR else None
+        self.path = None
+        if self._path_end is None:
+            with watch.safeguard():
+                start = None if scaled.is_dense else DualEngine.first_basis(problem)
+                return self._start_simplex().solve(start)
+        with watch.crossing_over(), watch.timing("crossover"):
+            return self._cross_over(point)
+
+    def resume(self, scaled: ScaledProblem, start: Basis) -> Ending:
+        self.scaled = scaled
+        if self._simplex is None:
+            return self.solve(start)
+        with self.watch.crossing_over(), self.watch.timing("crossover"):
+            return self._simplex.resume(scaled, start)
+
+    def correct(self, start: Basis) -> Ending:
+        with self.watch.crossing_over():
+            return self._start_simplex().correct(start)
+
+    def basis(self) -> Basis | None:
+        return self._simplex.basis() if self._simplex else None
+
+    def snapshot(self) -> Snapshot:
+        """The crossover keeps the objective, so the end of the path stands for it."""
+        if path := self.path:
+            return path.snapshot()
+        if self._simplex and not self._path_end:
+            return self._simplex.snapshot()
+        return self._path_end or Snapshot()
+
+    def _start_simplex(self) -> DualEngine:
+        self._simplex = _Finisher(self.scaled, self.combination, self.watch)
+        return self._simplex
+
+    def _cross_over(self, point: InteriorPoint) -> Ending:
+        problem = self.scaled.problem
+        order = np.argsort(point.weights, kind="stable")
+        inside = order[point.weights[order] > 1][::-1]
+        with self.watch.borrowed_memory():
+            rows, chosen = self._independent(inside)
+        places = np.full(len(order), VariableStatus.AT_LOWER, np.int8)
+        places[problem.columns :] = VariableStatus.BASIC
+        places[problem.columns + rows], places[chosen] = (
+            VariableStatus.AT_LOWER,
+            VariableStatus.BASIC,
+        )
+        simplex = self._start_simplex()
+        simplex.tableau.set_basis(places)
+        simplex.tableau.set_tolerances(PUSH_TOLERANCE, PUSH_TOLERANCE)
+        Crossover(simplex.tableau).run(point.values, point.reduced_costs, order)
+        return simplex.run(TOLERANCE, nearly_done=True)
+
+    def _independent(self, inside: Indices) -> tuple[Indices, Indices]:
+        """Of the variables, heaviest first: some independent columns, and the rows they cover."""
+        scaled, problem = self.scaled, self.scaled.problem
+        is_open = np.ones(problem.rows, bool)
+        is_open[inside[inside >= problem.columns] - problem.columns] = False
+        rows = np.flatnonzero(is_open)
+        columns = inside[inside < problem.columns][: CANDIDATES_PER_ROW * len(rows)]
+        size = max(len(rows), len(columns))
+        if not len(columns):
+            return columns, columns
+        block = scaled.columns(columns)[rows]
+        self.watch.claim(60 * block.nnz + 400 * size)
+        block.resize(size, size)
+        square = SparseMatrix(block, np.ones(size), np.full(size, SHRINKING))
+        pivot_rows, pivot_columns = independent(square, self.watch)
+        return rows[pivot_rows], columns[pivot_columns]

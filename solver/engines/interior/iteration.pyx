@@ -1,0 +1,394 @@
+"""A primal-dual interior point method for  min cᵀx  with  A x = b  and  lower ≤ x ≤ upper.
+
+Each finite bound is a *pair* of two positive numbers: its `slack` to x, and its multiplier `z`.
+With `side` +1 for a lower bound and -1 for an upper one, the method drives these residuals to zero:
+
+    primal    b - A x
+    bound     side (x - bound) - slack
+    dual      c - Aᵀ y - Σ side z
+
+while it keeps all products slack · z near their mean μ, which falls. A step is Mehrotra's predictor
+and corrector (1992), then Gondzio's centring correctors (1996) while they pay. The regularization
+is a proximal term about the current point, so it shortens a step but does not move the optimum.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+
+from solver.core.vector cimport larger, smaller
+from solver.core.watch cimport Watch, now
+from solver.engines.interior.newton cimport NewtonSystem
+
+cdef double TOLERANCE = 1e-8
+# The crossover has to tell which of a pair is zero. While both of some pair are above this, the
+# method goes on to the finer tolerance.
+cdef double UNDECIDED = 1e-5, FINER_TOLERANCE = 1e-12
+cdef int MOST_ITERATIONS = 300
+# It gives up after this many iterations without progress, and sooner once it is near the end.
+cdef int PATIENCE = 20, FINAL_PATIENCE = 3
+cdef double NEAR_THE_END = 1e-6
+cdef double REGULARIZATION = 1e-11
+# A direction whose error is this multiple of what is allowed is found again, regularized more.
+cdef double SPOILED = 30, BOOST = 30, LARGEST_BOOST = 1e5
+cdef int MOST_REFINEMENTS = 3
+cdef double STEP_SHARE = 0.9
+# A centring corrector aims this much further, and at products within these multiples of the target.
+cdef double ASPIRATION = 0.2
+cdef double LOW_PRODUCT = 0.1, HIGH_PRODUCT = 10
+# It may use one more of them for each of these that a factorization costs in solves.
+CORRECTOR_RATIOS = (0, 3, 8, 20, 50)
+
+
+@cython.final
+cdef class Point:
+    """A point, or a direction together with the longest steps that it allows."""
+
+    cdef readonly double[::1] x, y, slack, z
+    cdef double primal_step, dual_step
+    cdef int primal_block, dual_block
+
+    def __init__(self, int columns, int rows, int pairs):
+        self.x, self.y = np.zeros(columns + 1), np.zeros(rows + 1)
+        self.slack, self.z = np.zeros((2, pairs + 1))
+
+    cdef void copy(self, Point other) noexcept nogil:
+        self.x[:] = other.x
+        self.y[:] = other.y
+        self.slack[:] = other.slack
+        self.z[:] = other.z
+        self.primal_step, self.dual_step = other.primal_step, other.dual_step
+        self.primal_block, self.dual_block = other.primal_block, other.dual_block
+
+    cdef inline double primal_reach(self) noexcept nogil:
+        return smaller(1, self.primal_step)
+
+    cdef inline double dual_reach(self) noexcept nogil:
+        return smaller(1, self.dual_step)
+
+
+@cython.final
+cdef class Barrier:
+    """After `run`, `best` is the point with the least `error`."""
+
+    cdef readonly Point at, best
+    cdef readonly double error
+    cdef readonly double objective, objective_gap, primal_error  # of the latest point
+    cdef readonly const int[::1] owner
+    cdef readonly const double[::1] side
+    cdef NewtonSystem system
+    cdef Watch watch
+    cdef int rows, columns, pairs, correctors
+    cdef const double[::1] b, c, bound
+    cdef const Py_ssize_t[::1] free
+    cdef Point step, trial
+    cdef double[::1] primal, dual, missing, diagonal, change, trial_change, inverse_slack, f, g
+    cdef double mu, x_size, z_size, b_size, c_size, dual_error, gap_error, regularization
+    cdef double boost, undecided
+    cdef double[3] records
+
+    def __init__(self, NewtonSystem system, b, c, lower, upper, Watch watch):
+        self.system, self.watch, self.rows, self.columns = system, watch, len(b), len(c)
+        below, above = np.flatnonzero(np.isfinite(lower)), np.flatnonzero(np.isfinite(upper))
+        self.pairs = len(below) + len(above)
+        watch.claim(80 * self.columns + 60 * self.rows + 120 * self.pairs)
+        self.b, self.c = np.append(b, 0), np.append(c, 0)
+        self.owner = np.concatenate((below, above)).astype(np.int32)
+        self.side = np.repeat([1.0, -1.0], [len(below), len(above)])
+        self.bound = np.concatenate((lower[below], upper[above]))
+        self.free = np.flatnonzero(np.isinf(lower) & np.isinf(upper))
+        self.at, self.best, self.step, self.trial = [
+            Point(self.columns, self.rows, self.pairs) for _ in range(4)
+        ]
+        self.primal, self.g = np.zeros((2, self.rows + 1))
+        self.dual, self.diagonal, self.f = np.zeros((3, self.columns + 1))
+        self.change, self.trial_change = np.zeros((2, self.pairs + 1))
+        self.missing, self.inverse_slack = np.zeros((2, self.pairs + 1))
+        np.asarray(self.at.x)[:self.columns] = np.clip(0, lower, upper)
+        self.c_size = 1 + np.abs(c).max(initial=0)
+        self.b_size = 1 + np.abs(b).max(initial=0)
+        ratio = system.factor_work / system.solve_work
+        self.correctors = sum([ratio >= limit for limit in CORRECTOR_RATIOS])
+
+    def run(self):
+        cdef int _, idle = 0
+        cdef double error
+        self.error, self.boost = INFINITY, 1
+        self.records[:] = [INFINITY, INFINITY, INFINITY]
+        with nogil:
+            self.start(self.at)
+            for _ in range(MOST_ITERATIONS):
+                error = self.measure(self.at)
+                if error < self.error:
+                    self.error = error
+                    self.best.copy(self.at)
+                idle = 0 if self.has_progressed() else idle + 1
+                if error < (TOLERANCE if self.undecided < UNDECIDED else FINER_TOLERANCE):
+                    break
+                if idle > (PATIENCE if self.error > NEAR_THE_END else FINAL_PATIENCE):
+                    break
+                if error == INFINITY:
+                    break
+                self.watch.count_interior(self.objective)
+                self.watch.show(self, -1, -1)
+                while not self.find_step() and self.boost < LARGEST_BOOST:
+                    self.boost *= BOOST
+                self.move(self.at, self.step)
+
+    cdef bint has_progressed(self) noexcept nogil:
+        """Whether μ, or a residual that is still too large, is well below its record."""
+        cdef int k
+        cdef bint progressed = False
+        cdef double[3] sizes = [
+            larger(self.primal_error, TOLERANCE), larger(self.dual_error, TOLERANCE),
+            larger(self.gap_error, 1e-6 * TOLERANCE),
+        ]
+        for k in range(3):
+            if sizes[k] < 0.8 * self.records[k]:
+                self.records[k], progressed = sizes[k], True
+        return progressed
+
+    cdef int find_step(self) except -1 nogil:
+        """Return whether the Newton system could be solved accurately enough."""
+        cdef int k, _
+        cdef double target
+        self.factorize()
+
+        # Step 1: the predictor aims all products at zero, and shows how far μ can fall.
+        for k in range(self.pairs):
+            self.change[k] = -self.at.slack[k] * self.at.z[k]
+        self.find_direction(self.change, self.step)
+        target = self.mean_product(self.step.primal_reach(), self.step.dual_reach())
+        target = self.mu * smaller(1, target / self.mu) ** 3 if self.pairs else 0
+
+        # Step 2: the corrector aims them at the target, and makes up for the predictor's error.
+        for k in range(self.pairs):
+            self.change[k] += target - self.step.slack[k] * self.step.z[k]
+        self.find_direction(self.change, self.step)
+
+        # Step 3: centring correctors, while they lengthen the step.
+        for _ in range(self.correctors):
+            if not self.centre(target):
+                break
+        return self.refine() < SPOILED
+
+    cdef int start(self, Point at) except -1 nogil:
+        """Mehrotra's point: the shortest solutions of both equations, shifted well inside."""
+        cdef int k
+        cdef double slack_shift = 0, z_shift = 0, product = 0, slacks = 0, zs = 0, mean_cost = 0
+        self.diagonal[:] = 1
+        self.update_system(1e-10)
+        self.primal[:] = self.b
+        self.system.add_product(-1, &at.x[0], &self.primal[0])
+        self.system.solve(&self.f[0], &self.primal[0], &self.step.x[0], &self.step.y[0])
+        self.system.solve(&self.c[0], &self.g[0], &self.dual[0], &at.y[0])
+        for k in range(self.columns):
+            at.x[k] += self.step.x[k]
+            mean_cost += fabs(self.c[k]) / self.columns
+        for k in range(self.pairs):
+            self.f[self.owner[k]] += 1
+        for k in range(self.pairs):
+            at.slack[k] = self.side[k] * (at.x[self.owner[k]] - self.bound[k])
+            at.z[k] = -self.side[k] * self.dual[self.owner[k]] / self.f[self.owner[k]]
+            slack_shift, z_shift = larger(slack_shift, -at.slack[k]), larger(z_shift, -at.z[k])
+        slack_shift, z_shift = 1.5 * slack_shift + 1, 1.5 * z_shift + 0.01 * mean_cost + 1
+        for k in range(self.pairs):
+            product += (at.slack[k] + slack_shift) * (at.z[k] + z_shift)
+            slacks += at.slack[k] + slack_shift
+            zs += at.z[k] + z_shift
+        self.x_size = self.z_size = 1
+        if self.pairs:
+            self.x_size = slack_shift + 0.5 * product / zs
+            self.z_size = z_shift + 0.5 * product / slacks
+        for k in range(self.pairs):
+            at.slack[k] += self.x_size
+            at.z[k] += self.z_size
+        return 0
+
+    cdef double measure(self, Point at) noexcept nogil:
+        """Compute the residuals and μ. Return the largest of the three relative errors."""
+        cdef int k, column
+        cdef double primal = 0, dual = 0, bound_objective = 0, products = 0, bound_error = 0
+        cdef double x_size = 0, objective = 0
+        self.primal[:] = self.b
+        self.dual[:] = self.c
+        self.undecided = 0
+        self.system.add_product(-1, &at.x[0], &self.primal[0])
+        self.system.subtract_transposed(&at.y[0], &self.dual[0])
+        for k in range(self.pairs):
+            column = self.owner[k]
+            self.dual[column] -= self.side[k] * at.z[k]
+            self.missing[k] = self.side[k] * (at.x[column] - self.bound[k]) - at.slack[k]
+            bound_error = larger(bound_error, fabs(self.missing[k]) / (1 + fabs(self.bound[k])))
+            bound_objective += self.side[k] * self.bound[k] * at.z[k]
+            products += at.slack[k] * at.z[k]
+            self.undecided = larger(self.undecided, smaller(at.slack[k], at.z[k]))
+        for k in range(self.rows):
+            primal = larger(primal, fabs(self.primal[k]))
+            bound_objective += self.b[k] * at.y[k]
+        for k in range(self.columns):
+            dual, x_size = larger(dual, fabs(self.dual[k])), larger(x_size, fabs(at.x[k]))
+            objective += self.c[k] * at.x[k]
+        self.objective, self.mu = objective, products / max(1, self.pairs)
+        self.primal_error = larger(primal, bound_error) / (self.b_size + 1e-3 * x_size)
+        self.dual_error = dual / self.c_size
+        if not fabs(objective + bound_objective + products) < INFINITY:
+            return INFINITY
+        self.gap_error = products / (1 + fabs(objective))
+        self.objective_gap = fabs(objective - bound_objective) / (1 + fabs(objective))
+        return larger(
+            larger(self.primal_error, self.dual_error),
+            larger(self.gap_error, 0.01 * self.objective_gap),
+        )
+
+    cdef int factorize(self) except -1 nogil:
+        cdef int k, column
+        cdef double distance
+        self.diagonal[:] = self.boost * REGULARIZATION * self.z_size / self.x_size
+        for k in range(self.pairs):
+            self.inverse_slack[k] = 1 / self.at.slack[k]
+            self.diagonal[self.owner[k]] += self.at.z[k] * self.inverse_slack[k]
+        # A free variable is held back as if it had a bound as far away as it is large.
+        for k in range(self.free.shape[0]):
+            column = self.free[k]
+            distance = larger(fabs(self.at.x[column]), self.x_size)
+            self.diagonal[column] += self.mu / (distance * distance)
+        return self.update_system(self.boost * REGULARIZATION * self.x_size / self.z_size)
+
+    cdef int update_system(self, double regularization) except -1 nogil:
+        cdef double started = now()
+        self.regularization = regularization
+        try:
+            return self.system.update(&self.diagonal[0], regularization)
+        finally:
+            self.watch.factorization_seconds += now() - started
+
+    cdef int find_direction(self, double[::1] change, Point step) except -1 nogil:
+        """The Newton direction that removes the residuals and adds `change` to the products."""
+        self.f[:] = self.dual
+        self.eliminate_pairs(change)
+        self.system.solve(&self.f[0], &self.primal[0], &step.x[0], &step.y[0])
+        self.complete(self.at, change, step)
+        return 0
+
+    cdef void eliminate_pairs(self, double[::1] change) noexcept nogil:
+        """Move the pairs' equations into the right-hand side `f` of their columns."""
+        cdef int k
+        for k in range(self.pairs):
+            self.f[self.owner[k]] -= (
+                self.side[k] * (change[k] - self.at.z[k] * self.missing[k]) * self.inverse_slack[k]
+            )
+
+    cdef void complete(self, Point at, double[::1] change, Point step) noexcept nogil:
+        """Find the pairs' parts of a direction, and how far it can go."""
+        cdef int k
+        cdef double slack, z, primal = 1e30, dual = 1e30
+        step.primal_block = step.dual_block = -1
+        for k in range(self.pairs):
+            slack = step.slack[k] = self.side[k] * step.x[self.owner[k]] + self.missing[k]
+            z = step.z[k] = (change[k] - at.z[k] * slack) * self.inverse_slack[k]
+            if at.slack[k] + primal * slack < 0:
+                primal, step.primal_block = -at.slack[k] / slack, k
+            if at.z[k] + dual * z < 0:
+                dual, step.dual_block = -at.z[k] / z, k
+        step.primal_step, step.dual_step = primal, dual
+
+    cdef double mean_product(self, double primal, double dual) noexcept nogil:
+        cdef int k
+        cdef double total = 0
+        for k in range(self.pairs):
+            total += (self.at.slack[k] + primal * self.step.slack[k]) * (
+                self.at.z[k] + dual * self.step.z[k]
+            )
+        return total / max(1, self.pairs)
+
+    cdef int centre(self, double target) except -1 nogil:
+        """Try a corrector that pulls outlying products in. Return whether to try another."""
+        cdef int k
+        cdef double primal = self.step.primal_reach(), dual = self.step.dual_reach()
+        cdef double product, gain, low = LOW_PRODUCT * target, high = HIGH_PRODUCT * target
+        cdef double far_primal = smaller(1, primal + ASPIRATION)
+        cdef double far_dual = smaller(1, dual + ASPIRATION)
+        if primal + dual > 1.8:
+            return False
+        for k in range(self.pairs):
+            product = (self.at.slack[k] + far_primal * self.step.slack[k]) * (
+                self.at.z[k] + far_dual * self.step.z[k]
+            )
+            self.trial_change[k] = self.change[k] + larger(
+                smaller(larger(product, low), high) - product, -high
+            )
+        self.find_direction(self.trial_change, self.trial)
+        gain = self.trial.primal_reach() + self.trial.dual_reach() - primal - dual
+        if gain > 0:
+            self.step.copy(self.trial)
+            self.change[:] = self.trial_change
+        return gain > 0.2 * ASPIRATION
+
+    cdef double refine(self) except -1 nogil:
+        """Improve the direction while its own error would spoil the residuals."""
+        cdef int k, attempt
+        cdef double error = 0, before = INFINITY
+        cdef double allowed = larger(0.01 * self.primal_error, 0.1 * TOLERANCE) * self.b_size
+        cdef double dual_allowed = larger(0.01 * self.dual_error, 0.1 * TOLERANCE) * self.c_size
+        for attempt in range(MOST_REFINEMENTS + 1):
+            for k in range(self.rows):
+                self.g[k] = self.primal[k] - self.regularization * self.step.y[k]
+            self.system.add_product(-1, &self.step.x[0], &self.g[0])
+            for k in range(self.columns):
+                self.f[k] = self.dual[k] + self.diagonal[k] * self.step.x[k]
+            self.eliminate_pairs(self.change)
+            self.system.subtract_transposed(&self.step.y[0], &self.f[0])
+            error = larger(largest(self.g) / allowed, largest(self.f) / dual_allowed)
+            if not error < before:
+                self.add_trial(-1 if attempt else 0)
+            if not 1 < error < 0.5 * before or attempt == MOST_REFINEMENTS:
+                break
+            before = error
+            self.system.solve(&self.f[0], &self.g[0], &self.trial.x[0], &self.trial.y[0])
+            self.add_trial(1)
+        if before < INFINITY:
+            self.complete(self.at, self.change, self.step)
+        return smaller(error, before)
+
+    cdef void add_trial(self, double times) noexcept nogil:
+        cdef int k
+        for k in range(self.columns):
+            self.step.x[k] += times * self.trial.x[k]
+        for k in range(self.rows):
+            self.step.y[k] += times * self.trial.y[k]
+
+    cdef void move(self, Point at, Point step) noexcept nogil:
+        """Stop short of the boundary by so much that the blocking pair's product stays fair."""
+        cdef int k
+        cdef double primal = step.primal_reach(), dual = step.dual_reach()
+        cdef double fair = (1 - STEP_SHARE) * self.mean_product(primal, dual)
+        cdef double primal_step = 1, dual_step = 1
+        if (k := step.primal_block) >= 0:
+            primal_step = step.primal_step * share(fair, at.slack[k] * (at.z[k] + dual * step.z[k]))
+        if (k := step.dual_block) >= 0:
+            dual_step = step.dual_step * share(
+                fair, at.z[k] * (at.slack[k] + primal * step.slack[k])
+            )
+        primal, dual = smaller(1, primal_step), smaller(1, dual_step)
+        for k in range(self.columns):
+            at.x[k] += primal * step.x[k]
+        for k in range(self.rows):
+            at.y[k] += dual * step.y[k]
+        for k in range(self.pairs):
+            at.slack[k] += primal * step.slack[k]
+            at.z[k] += dual * step.z[k]
+
+
+cdef inline double share(double fair, double product) noexcept nogil:
+    """Of the way to the boundary, after which `product` would have shrunk to `fair`."""
+    return smaller(larger(1 - fair / larger(product, 1e-300), STEP_SHARE), 1 - 1e-6)
+
+
+cdef inline double largest(const double[::1] values) noexcept nogil:
+    cdef int k
+    cdef double size = 0
+    for k in range(values.shape[0] - 1):
+        size = larger(size, fabs(values[k]))
+    return size

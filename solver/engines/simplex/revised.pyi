@@ -1,0 +1,3 @@
+from solver.engines.simplex.algorithm import Algorithm
+
+class Revised(Algorithm): ...

@@ -1,0 +1,1 @@
+"""The scaling stage: the methods that find the factors, and the problem in their units."""

@@ -1,8 +1,0 @@
-from typing import Any
-
-from solver.simplex.algorithm import Algorithm
-
-class Exterior(Algorithm):
-    speed: memoryview
-    pushing: bool
-    ratio_test: Any

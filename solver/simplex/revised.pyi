@@ -1,3 +1,0 @@
-from solver.simplex.algorithm import Algorithm
-
-class Revised(Algorithm): ...

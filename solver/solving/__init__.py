@@ -1,0 +1,1 @@
+"""A solve: the stages in their order, one method at a time or several side by side."""
