@@ -32,7 +32,7 @@ from django.db import connection
 
 import solver
 from dss.api.models import Token
-from dss.problems.blobs import Blob
+from dss.jobs.blobs import Blob
 from dss.problems.services import create_from_text
 from solver import formats, generators
 from solver.catalogue import general

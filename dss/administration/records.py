@@ -15,6 +15,7 @@ from dss.administration.base import ExcludableAdmin, RecordAdmin, list_link
 from dss.administration.campaigns import CHOSEN_PROBLEMS
 from dss.advice.models import Profile
 from dss.database import locks
+from dss.jobs import blobs
 from dss.learning import tasks
 from dss.learning.exchange import rows
 from dss.learning.exchange.exporting import export_csv
@@ -23,7 +24,7 @@ from dss.learning.exchange.reading import Refused
 from dss.learning.models import HistoryFile
 from dss.pages.formatting import STATUS_LABELS, counted, duration
 from dss.pages.http import posted, streamed_csv
-from dss.problems import blobs, storage
+from dss.problems import storage
 from dss.problems.models import Problem
 from dss.problems.services import too_large
 from dss.runs.models import COMBINATION_FIELDS, Machine, Run, Trial

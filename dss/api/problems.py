@@ -12,9 +12,8 @@ from dss.advice.services import recommend
 from dss.api import schemas
 from dss.api.replies import Pages, ask_again, later, wait_while
 from dss.api.schemas import Message, ProblemOut, Text
-from dss.pages.http import Request, download_as_given, download_file
-from dss.pictures.services import structure_of
-from dss.pictures.tasks import draw_structure
+from dss.pages.http import Request, download_as_given
+from dss.pictures.tasks import structure
 from dss.problems import library, services, texts
 from dss.problems.models import Original, Problem
 from dss.problems.views import own_problem
@@ -74,12 +73,11 @@ def download_model(
 ) -> HttpResponseBase:
     """A worker writes a large one. With `wait=false` the reply is 202 until it has."""
     problem = _ready(request, pk)
-    if not (file := texts.text_of(problem, format)) and wait:
-        wait_while(lambda: texts.is_being_written(problem, format))
-        file = texts.text_of(problem, format)
-    if not file:
-        return ask_again()
-    return download_file(file, "text/plain; charset=utf-8", problem.name, format)
+    writer = texts.WRITERS[format]
+    if not (file := writer.ask(problem)) and wait:
+        wait_while(lambda: writer.is_under_way(problem))
+        file = writer.ask(problem := _ready(request, pk))
+    return texts.as_download(problem, format, file) if file else ask_again()
 
 
 @router.get("/{int:pk}/original", url_name="original")
@@ -114,12 +112,12 @@ def get_recommendation(
 @router.get("/{int:pk}/ranges", response={200: schemas.Ranges, 202: Message}, url_name="ranges")
 def get_coefficient_ranges(request: Request, pk: int) -> Any:
     """The sizes of the coefficients as given, and of the matrix after each scaling."""
-    found = structure_of(problem := _ready(request, pk))
-    return found.ranges if found else later(draw_structure, problem)
+    found = structure.at_once(problem := _ready(request, pk))
+    return found.facts if found else later(structure.task, problem)
 
 
 @router.get("/{int:pk}/matrix.png", response={200: None, 202: Message}, url_name="matrix")
 def get_matrix_picture(request: Request, pk: int) -> HttpResponse:
-    if found := structure_of(problem := _ready(request, pk)):
-        return HttpResponse(bytes(found.picture), "image/png")
-    return later(draw_structure, problem)
+    if found := structure.at_once(problem := _ready(request, pk)):
+        return HttpResponse(found.open().read(), "image/png")
+    return later(structure.task, problem)

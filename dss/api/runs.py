@@ -14,8 +14,7 @@ from dss.api.schemas import Message, RunOut
 from dss.confirming.services import verdict_of
 from dss.confirming.verdicts import Claim
 from dss.pages.http import Request
-from dss.pictures.services import quick_traces
-from dss.pictures.tasks import trace_leaders
+from dss.pictures.tasks import quick_traces, traces
 from dss.problems.views import own_problem
 from dss.reports import views as reports
 from dss.reports.tasks import make_pdf
@@ -107,7 +106,7 @@ def get_traces(request: Request, pk: int) -> Any:
     """Objective against iteration for the leading trials, which are solved again for it."""
     run = require_ended(own_run(request, pk))
     series = quick_traces(run, run.measurements())
-    return later(trace_leaders, run) if series is None else series
+    return later(traces.task, run) if series is None else series
 
 
 @router.get(

@@ -1,6 +1,8 @@
 from django.conf import settings
 from django.db import models
 
+from dss.jobs.blobs import Stored
+
 
 class State(models.TextChoices):
     PENDING = "pending"
@@ -56,3 +58,21 @@ class Turn(models.Model):
 
     def __str__(self) -> str:
         return f"Turn of {self.person}"
+
+
+class File(Stored):
+    """What a job has made from its subject; see dss.jobs.files."""
+
+    kind = models.CharField(max_length=60)
+    subject = models.BigIntegerField(help_text="The id of what it was made from.")
+    version = models.TextField(help_text="How its subject was then, as JSON.")
+    facts = models.JSONField(null=True, help_text="What a page shows without opening it.")
+    final = models.BooleanField(default=True, help_text="False if a worker may improve on it.")
+    error = models.TextField(blank=True, help_text="Why there can be no such file.")
+    kept_until = models.DateTimeField(null=True, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["kind", "subject"], name="one_file_each")]
+
+    def __str__(self) -> str:
+        return f"File of {self.kind} {self.subject}"

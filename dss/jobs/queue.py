@@ -12,7 +12,6 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
-from django.utils.module_loading import autodiscover_modules
 from django_q.models import OrmQ
 from django_q.tasks import async_task
 
@@ -72,7 +71,7 @@ def do(job: Job) -> None:
     """Do a job that this worker has claimed."""
     try:
         with leases.Keeper() as keeper, keeper.holding(job) as lost:
-            _task_of(job).work(job.subject, lost)
+            _tasks[job.kind].work(job.subject, lost)
     except Exception as error:
         cause = leases.note_failure(job, error)
         leases.patiently(lambda: leases.retry_or(give_up, job, cause))
@@ -82,13 +81,7 @@ def do(job: Job) -> None:
 
 @transaction.atomic
 def give_up(job: Job, cause: str) -> None:
-    autodiscover_modules("tasks")
     if job.kind in _tasks and (on_failure := _tasks[job.kind].on_failure):
         on_failure(job.subject, cause)  # first, since a job is locked after its subject
     if not leases.held(job).update(state=State.FAILED, error=cause, **leases.RELEASED):
         transaction.set_rollback(True)
-
-
-def _task_of(job: Job) -> Task:
-    autodiscover_modules("tasks")
-    return _tasks[job.kind]

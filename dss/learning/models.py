@@ -1,7 +1,7 @@
 from django.db import models
 
 from dss.advice.models import ModelVersion
-from dss.problems.blobs import Stored
+from dss.jobs.blobs import Stored
 from dss.runs.models import Run
 
 

@@ -1,27 +1,27 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict
+from typing import Any
 
 from django.conf import settings
 
 import solver
-from dss.jobs.queue import task
+from dss.jobs.files import Made, maker
 from dss.pictures import matrix
-from dss.pictures.models import Structure, Traces
 from dss.problems.models import Problem
 from dss.runs.models import Run
 from solver import racing
 from solver.racing.measurement import Measurement
 
 LEADERS = 5
+INLINE_SECONDS = 0.1
 
 
-@task("draw-structure")
-def draw_structure(problem_id: int, cancelled: Callable[[], bool]) -> None:
-    if problem := Problem.objects.filter(pk=problem_id).first():
-        content = problem.load()
-        fields = {"picture": matrix.picture(content), "ranges": matrix.ranges(content)}
-        Structure.objects.get_or_create(problem=problem, defaults=fields)
+@maker("draw-structure", Problem, is_quick=lambda problem: problem.is_small, lasting=True)
+def structure(problem: Problem, cancelled: Callable[[], bool]) -> Made:
+    """A PNG of the nonzeros, with the ranges of the coefficients as its facts."""
+    content = problem.load()
+    return Made(matrix.picture(content), matrix.ranges(content))
 
 
 def leaders(measurements: list[Measurement]) -> list[Measurement]:
@@ -33,16 +33,11 @@ def leaders(measurements: list[Measurement]) -> list[Measurement]:
     return list(best.values())[:LEADERS]
 
 
-@task("trace-leaders")
-def trace_leaders(run_id: int, cancelled: Callable[[], bool]) -> None:
-    if run := Run.objects.filter(pk=run_id).first():
-        store_traces(run, leaders(run.measurements()), cancelled)
-
-
-def store_traces(run: Run, trials: list[Measurement], cancelled: Callable[[], bool]) -> None:
-    """Solve again, since recording a path would have spoilt the trials' timings."""
+@maker("trace-leaders", Run, lasting=True)
+def traces(run: Run, cancelled: Callable[[], bool]) -> Made:
+    """Objective against iteration. It solves again, since recording would spoil a trial's time."""
     series = []
-    for trial in trials:
+    for trial in leaders(run.measurements()):
         result = solver.solve(
             run.problem.load(),
             trial.combination,
@@ -53,5 +48,16 @@ def store_traces(run: Run, trials: list[Measurement], cancelled: Callable[[], bo
         )
         points = [point for point in result.trace if math.isfinite(point[1])]
         series.append({"combination": asdict(trial.combination), "points": points})
-    if not cancelled():
-        Traces.objects.get_or_create(run=run, defaults={"series": series})
+    return Made(facts=series)
+
+
+def quick_traces(run: Run, measurements: list[Measurement]) -> list[dict[str, Any]] | None:
+    """The traces of a run that has ended, if they are stored or take only a moment."""
+    if run.is_active:
+        return None
+    stored = traces.stored(run).values_list("facts", flat=True)
+    if (series := stored.first()) is not None:
+        return series
+    if sum(one.total_seconds for one in leaders(measurements)) <= INLINE_SECONDS:
+        traces.task.work(run.pk, lambda: False)
+    return stored.first()

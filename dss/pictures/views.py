@@ -6,10 +6,11 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
+from dss.jobs.files import MakingError
 from dss.pages.filters import in_words
 from dss.pages.http import Request
 from dss.pages.plots import plot
-from dss.pictures import services, tasks
+from dss.pictures import tasks
 from dss.problems.views import own_ready_problem
 from dss.runs.models import Run
 from dss.runs.views import own_run
@@ -23,16 +24,17 @@ PICTURE_WIDTH = 440
 def structure(request: Request, pk: int) -> HttpResponse:
     problem = own_ready_problem(request, pk)
     if request.htmx:
-        job = tasks.draw_structure.job(pk)
-        return HttpResponse(status=204) if job and not job.error else HttpResponseClientRefresh()
-    failed = tasks.draw_structure.job(pk)
-    context: dict[str, Any] = {"problem": problem, "error": failed and failed.error}
-    if found := services.structure_of(problem):
+        waiting = tasks.structure.is_under_way(problem)
+        return HttpResponse(status=204) if waiting else HttpResponseClientRefresh()
+    context: dict[str, Any] = {"problem": problem}
+    try:
+        found = tasks.structure.ask(problem)
+    except MakingError as error:
+        found, context["error"] = None, error.message
+    if found:
         shape = min(1.25, max(0.25, problem.rows / max(1, problem.columns)))
         context |= {"width": PICTURE_WIDTH, "height": round(PICTURE_WIDTH * shape)}
-        context |= _with_bars(found.ranges)
-    else:
-        tasks.draw_structure.enqueue(problem.pk, problem.owner_id)
+        context |= _with_bars(found.facts)
     return render(request, "pictures/structure.html", context)
 
 
@@ -49,23 +51,23 @@ def _with_bars(ranges: dict[str, list[dict[str, Any]]]) -> dict[str, Any]:
 
 @require_safe
 def picture(request: Request, pk: int) -> HttpResponse:
-    if not (found := services.structure_of(own_ready_problem(request, pk))):
+    if not (found := tasks.structure.at_once(own_ready_problem(request, pk))):
         raise Http404
-    return HttpResponse(bytes(found.picture), "image/png")
+    return HttpResponse(found.open().read(), "image/png")
 
 
 @require_POST
 def trace(request: Request, pk: int) -> HttpResponse:
     run = own_run(request, pk)
     if not run.is_active:
-        tasks.trace_leaders.enqueue(run.pk, run.owner_id)
+        tasks.traces.task.enqueue(run.pk, run.owner_id)
     return redirect(f"{run.get_absolute_url()}#traces")
 
 
 def traces_context(run: Run, measurements: list[Measurement]) -> dict[str, Any]:
     # The job first: it is deleted after the traces are stored, so one of the two is always seen.
-    job = tasks.trace_leaders.job(run.pk)
-    series = services.quick_traces(run, measurements)
+    job = tasks.traces.task.job(run.pk)
+    series = tasks.quick_traces(run, measurements)
     lines = [(in_words(Combination(**one["combination"])), one["points"]) for one in series or []]
     traces = plot(lines) if any(len(points) > 1 for _, points in lines) else None
     return {"traced": series is not None, "traces": traces, "traces_job": job}

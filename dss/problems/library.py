@@ -56,5 +56,4 @@ def describe(problem: Problem, name: str | None, tags: Iterable[str] | None) -> 
             raise ValidationError("A name has from 1 to 255 characters.")
         problem.name = name
         problem.save(update_fields=["name"])
-        problem.texts.all().delete()
         problem_renamed.send(Problem, problem=problem)

@@ -11,7 +11,7 @@ from django.urls import reverse
 
 import solver
 from dss.database.text import storable
-from dss.problems.blobs import Stored
+from dss.jobs.blobs import Stored
 from solver import formats
 from solver.formats.npz import read_npz, read_outline
 from solver.problem import tells_of_relaxing, without_relaxation_warning
@@ -179,21 +179,6 @@ class Original(Stored):
 
     def __str__(self) -> str:
         return f"Original of problem {self.pk}"
-
-
-class ModelText(Stored):
-    """A large problem as LP or MPS, from when it is asked for; see dss.problems.texts."""
-
-    problem = models.ForeignKey(Problem, models.CASCADE, related_name="texts", db_index=False)
-    format = models.CharField(max_length=3)
-    error = models.TextField(blank=True)
-    written_at = models.DateTimeField(null=True, help_text="Or when that failed.")
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["problem", "format"], name="one_text_each")]
-
-    def __str__(self) -> str:
-        return f"Problem {self.problem_id} as {self.format}"
 
 
 def _load(

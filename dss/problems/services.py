@@ -132,7 +132,6 @@ def set_sense(problem: Problem, maximize: bool) -> Problem:
     problem.maximize = maximize
     problem.save(update_fields=["maximize"])
     ProblemFile.objects.filter(pk=problem.pk).update(typed="")  # it states the other sense
-    problem.texts.all().delete()
     content = problem.load() if problem.is_small else None
     problem_stored.send(Problem, problem=problem, content=content)
     return problem

@@ -15,7 +15,7 @@ import solver
 from dss.accounts.limits import check_storage
 from dss.database import locks
 from dss.database.text import storable
-from dss.problems import blobs
+from dss.jobs import blobs
 from dss.problems.models import Original, Problem, ProblemFile
 from dss.problems.signals import problem_stored
 from solver import formats

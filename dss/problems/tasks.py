@@ -6,7 +6,7 @@ import solver
 from dss.accounts.limits import LimitError
 from dss.database.text import storable
 from dss.jobs.queue import task
-from dss.problems import blobs, storage, texts
+from dss.problems import storage, texts  # noqa: F401  # it declares kinds of file
 from dss.problems.models import Original, Problem, ProblemFile
 from solver import formats
 from solver.formats.sheets import SeveralModelsError
@@ -39,15 +39,3 @@ def read_upload(problem_id: int, cancelled: Callable[[], bool]) -> None:
         _refuse(problem_id, str(error))
     except LimitError as error:
         _refuse(problem_id, error.messages[0])
-
-
-@task("sweep-files")
-def sweep_files(subject: int, cancelled: Callable[[], bool]) -> None:
-    for pk in list(texts.expired().values_list("pk", flat=True)):
-        texts.expired().filter(pk=pk).delete()
-    blobs.sweep()
-
-
-def sweep_if_due() -> None:
-    if blobs.Blob.objects.abandoned().exists() or texts.expired().exists():
-        sweep_files.enqueue(0)

@@ -1,4 +1,5 @@
 import io
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -11,6 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 import solver
 from dss.accounts.limits import LimitError
+from dss.jobs.views import serve
 from dss.pages import http
 from dss.pages.http import Request, page_of, posted
 from dss.problems import library, services, texts
@@ -142,20 +144,10 @@ def sense(request: Request, pk: int) -> HttpResponse:
 
 @require_safe
 def download(request: Request, pk: int, kind: texts.Format) -> HttpResponseBase:
-    """The file, or else a page that waits for it."""
     problem = own_ready_problem(request, pk)
-    if request.htmx:
-        if texts.is_being_written(problem, kind):
-            return HttpResponse(status=204)
-        return render(request, "problems/written.html")
-    try:
-        file = texts.text_of(problem, kind)
-    except ValidationError as error:
-        messages.error(request, f"This model cannot be written as {kind.upper()}: {error.message}")
-        return redirect(problem)
-    if not file:
-        return render(request, "problems/writing.html", {"problem": problem}, status=202)
-    return http.download_file(file, "text/plain; charset=utf-8", problem.name, kind)
+    send = partial(texts.as_download, problem, kind)
+    what, back = f"{kind.upper()} file", problem.get_absolute_url()
+    return serve(request, texts.WRITERS[kind], problem, send, what=what, back=back)
 
 
 @require_safe

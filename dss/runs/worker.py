@@ -16,7 +16,7 @@ from django.utils import timezone
 from dss.advice.profiles import profile_of
 from dss.jobs import leases, queue, turns
 from dss.jobs.models import Job, State
-from dss.problems.tasks import sweep_if_due
+from dss.jobs.tasks import sweep_if_due
 from dss.runs import answers, cores, recording, tasks
 from dss.runs.highlights import highlights
 from dss.runs.models import Answer, Run, RunQuerySet, Trial

@@ -10,7 +10,7 @@ from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 from dss.api.models import Token
-from dss.problems import blobs
+from dss.jobs import blobs
 from dss.problems.models import Original
 from tests.dss.person import Person, multipart, stall, stalled_requests
 from tests.dss.support import PIVOTLAB, WORKSHOP, Service, same_database, solved, wait_for

@@ -17,8 +17,8 @@ from django.db import connections
 
 from dss.advice.models import ModelVersion
 from dss.api.models import Token
+from dss.jobs.blobs import Blob
 from dss.jobs.models import Job, State
-from dss.problems.blobs import Blob
 from dss.runs.models import Run, Trial
 from tests.dss.person import Person
 from tests.dss.support import ROOT, WORKSHOP, Service, same_database, wait_for

@@ -18,11 +18,13 @@ from dss.accounts.limits import LimitError
 from dss.answers.services import ask_what_if, full_answer
 from dss.api.models import Token
 from dss.database import locks
+from dss.jobs import blobs
+from dss.jobs.blobs import Blob, Piece
+from dss.jobs.models import File, Job
 from dss.plans import contents
 from dss.plans import services as plans
-from dss.problems import blobs, library, models, services, texts
-from dss.problems.blobs import Blob, Piece
-from dss.problems.models import ModelText, Original
+from dss.problems import library, models, services, texts
+from dss.problems.models import Original
 from dss.runs import rounding, worker
 from solver import generators
 from solver.formats import read_bytes, to_npz, to_text
@@ -142,7 +144,7 @@ def test_a_worker_writes_a_large_model_which_is_kept_until_it_is_outdated(signed
     for change in (
         lambda: library.describe(dense, "Renamed", None),
         lambda: services.set_sense(dense, maximize=False),
-        lambda: ModelText.objects.update(written_at=F("written_at") - timedelta(days=2)),
+        lambda: File.objects.update(kept_until=F("kept_until") - timedelta(days=2)),
     ):
         change()
         sweep()
@@ -162,7 +164,7 @@ def test_a_model_that_cannot_be_written_says_why(signed_in, user):
 def test_the_api_waits_for_the_worker_unless_it_is_told_not_to(client, user, problem):
     def work():
         with closing(connections["default"]):
-            wait_for(ModelText.objects.filter(format="lp").exists)
+            wait_for(Job.objects.filter(kind="write-lp").exists)
             work_until_idle()
 
     client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {Token.issue(user)}"

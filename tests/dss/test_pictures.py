@@ -6,8 +6,7 @@ from PIL import Image
 
 import solver
 from dss.pages.plots import plot
-from dss.pictures import matrix, services
-from dss.pictures.models import Traces
+from dss.pictures import matrix, tasks
 from dss.problems.services import create
 from tests.dss.support import FOUR, solved, text_of, work_until_idle
 
@@ -63,13 +62,13 @@ def test_a_large_problem_is_drawn_by_a_worker(signed_in, problem, monkeypatch):
 
 
 def test_slow_leaders_are_traced_on_request_and_keep_their_times(signed_in, problem, monkeypatch):
-    monkeypatch.setattr(services, "INLINE_SECONDS", 0)
+    monkeypatch.setattr(tasks, "INLINE_SECONDS", 0)
     run = solved(problem, FOUR)
     measured = run.measurements()
     assert "Draw the paths" in signed_in.get(run.get_absolute_url()).text
     signed_in.post(f"/runs/{run.pk}/traces/")
     work_until_idle()
-    ends = sorted(one["points"][-1] for one in Traces.objects.get().series)
+    ends = sorted(one["points"][-1] for one in tasks.traces.stored(run).get().facts)
     assert [end[0] for end in ends] == sorted(one.iterations for one in measured)
     assert [end[1] for end in ends] == pytest.approx([run.objective] * 4)
     assert len(signed_in.get(run.get_absolute_url()).context["traces"].lines) == 4

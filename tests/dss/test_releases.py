@@ -35,12 +35,20 @@ from tests.dss.support import (
 
 # Migrations add rows to these.
 GROWING = {"django_migrations", "django_content_type", "auth_permission", "sqlite_sequence"}
+# The tables that now hold the rows of these.
+MOVED = {
+    "problems_blob": "jobs_blob",
+    "problems_piece": "jobs_piece",
+    "problems_modeltext": "jobs_file WHERE kind LIKE 'write-%'",
+    "pictures_structure": "jobs_file WHERE kind = 'draw-structure'",
+    "pictures_traces": "jobs_file WHERE kind = 'trace-leaders'",
+}
 
 
-def counts(cursor, tables):
+def counts(cursor, tables, moved=MOVED):
     found = {}
     for table in tables:
-        cursor.execute(f'SELECT count(*) FROM "{table}"')
+        cursor.execute(f"SELECT count(*) FROM {moved.get(table, table)}")
         found[table] = cursor.fetchone()[0]
     return found
 
@@ -50,7 +58,7 @@ def open_release(script, folder):
     with closing(sqlite3.connect(folder / "old")) as old:
         old.executescript(script)
         tables = {name for (name,) in old.execute("SELECT tbl_name FROM sqlite_master")} - GROWING
-        before = counts(old.cursor(), tables)
+        before = counts(old.cursor(), tables, moved={})
     done = pivotlab(folder / "home", "restore", folder / "old", **same_database())
     assert done.returncode == 0, done.stderr
     with connection.cursor() as cursor:

@@ -20,11 +20,12 @@ from dss.answers.tasks import analyse_answer
 from dss.campaigns.models import Campaign
 from dss.confirming.services import confirm
 from dss.experiments import services as experiments
+from dss.jobs import blobs
 from dss.learning import training
 from dss.learning.exchange.importing import import_csv
 from dss.learning.models import HistoryFile
-from dss.pictures.tasks import draw_structure, trace_leaders
-from dss.problems import blobs, texts
+from dss.pictures.tasks import structure, traces
+from dss.problems import texts
 from dss.problems.examples import EXAMPLES
 from dss.problems.models import Tag
 from dss.problems.services import create_from_text
@@ -56,9 +57,9 @@ def fill() -> dict:
     confirm(owner.runs.get(pk=things["run"]))
     work_until_idle()
     for run in owner.runs.all():
-        for task in (analyse_answer, measure_reference, trace_leaders):
+        for task in (analyse_answer, measure_reference, traces.task):
             task.enqueue(run.pk, owner.pk)
-    draw_structure.enqueue(things["problem"], owner.pk)
+    structure.task.enqueue(things["problem"], owner.pk)
     add_history()
     add_what_large_problems_have(owner)
     Machine.objects.filter(name=platform.node()).update(name="example", processor="Example")
@@ -78,7 +79,7 @@ def add_what_large_problems_have(owner: User) -> None:
     with patch.object(blobs, "PIECE_BYTES", 500), patch.object(texts, "INLINE_ENTRIES", 0):
         problem = create_from_text(owner, EXAMPLES["transport"].text, "In pieces")
         start_run(owner, problem, FOUR[:1])
-        texts.text_of(problem, "lp")
+        texts.WRITERS["lp"].ask(problem)
         work_until_idle()
 
 
