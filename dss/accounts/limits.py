@@ -4,14 +4,14 @@ Work without an owner belongs to the installation, and has no limits.
 """
 
 import math
+from collections.abc import Callable
 from datetime import timedelta
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import F, Sum
-from django.db.models.functions import Length
+from django.db.models import F
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -31,18 +31,21 @@ class LimitError(ValidationError):
         self.status = status
 
 
-def stored_bytes(owner: User) -> int:
-    problems = owner.problems.aggregate(size=Sum("stored_bytes", default=0))
-    runs = owner.runs.aggregate(
-        trials=Sum("trials_total", default=0), answers=Sum(Length("answer__content"), default=0)
-    )
-    plans = owner.plans.aggregate(size=Sum(Length("values__content"), default=0))
-    return problems["size"] + plans["size"] + runs["answers"] + runs["trials"] * TRIAL_BYTES
+class Total:
+    """An amount that a person uses. Each app adds its own part with `includes`."""
+
+    def __init__(self) -> None:
+        self._parts: list[Callable[[User], int]] = []
+
+    def includes(self, part: Callable[[User], int]) -> Callable[[User], int]:
+        self._parts.append(part)
+        return part
+
+    def __call__(self, owner: User) -> int:
+        return sum(part(owner) for part in self._parts)
 
 
-def queued_trials(owner: User) -> int:
-    left = Sum(F("trials_total") - F("trials_done"), default=0)
-    return owner.runs.active().aggregate(left=left)["left"]
+stored_bytes, queued_trials = Total(), Total()
 
 
 def check_storage(owner: User | None, more_bytes: int) -> None:

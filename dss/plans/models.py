@@ -1,7 +1,10 @@
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import models
+from django.db.models.functions import Length
 from django.urls import reverse
 
+from dss.accounts import limits
 from dss.answers.models import Change
 from dss.pages.formatting import number
 from dss.problems.models import Problem
@@ -136,3 +139,8 @@ class Download(models.Model):
 
     def __str__(self) -> str:
         return f"Download {self.pk}"
+
+
+@limits.stored_bytes.includes
+def _stored_bytes(owner: User) -> int:
+    return owner.plans.aggregate(size=models.Sum(Length("values__content"), default=0))["size"]

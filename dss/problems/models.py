@@ -10,6 +10,7 @@ from django.db import models
 from django.urls import reverse
 
 import solver
+from dss.accounts import limits
 from dss.database.text import storable
 from dss.jobs.blobs import Stored
 from solver import formats
@@ -136,6 +137,11 @@ class Problem(models.Model):
     @property
     def _identity(self) -> tuple[int, str, str, bool, tuple[str, ...]]:
         return self.pk, self.digest, self.name, bool(self.maximize), tuple(self.warnings)
+
+
+@limits.stored_bytes.includes
+def _stored_bytes(owner: User) -> int:
+    return owner.problems.aggregate(size=models.Sum("stored_bytes", default=0))["size"]
 
 
 class TagQuerySet(models.QuerySet["Tag"]):

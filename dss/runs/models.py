@@ -2,9 +2,12 @@ from functools import cache
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import models
+from django.db.models.functions import Length
 from django.urls import reverse
 
+from dss.accounts import limits
 from dss.jobs.models import Leased, State
 from dss.pages.formatting import STATUS_LABELS
 from dss.problems.models import Problem
@@ -257,3 +260,18 @@ class Prediction(models.Model):
 
     def __str__(self) -> str:
         return f"Prediction for run {self.pk}"
+
+
+@limits.stored_bytes.includes
+def _stored_bytes(owner: User) -> int:
+    used = owner.runs.aggregate(
+        trials=models.Sum("trials_total", default=0),
+        answers=models.Sum(Length("answer__content"), default=0),
+    )
+    return used["answers"] + used["trials"] * limits.TRIAL_BYTES
+
+
+@limits.queued_trials.includes
+def _queued_trials(owner: User) -> int:
+    left = models.Sum(models.F("trials_total") - models.F("trials_done"), default=0)
+    return owner.runs.active().aggregate(left=left)["left"]

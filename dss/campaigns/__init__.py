@@ -1,1 +1,0 @@
-"""Benchmark campaigns: one run on each of many problems."""
