@@ -1,24 +1,31 @@
 from typing import Any
 
 from django import forms
-from django.conf import settings
 from django.contrib import admin
-from django.db.models import Count, Q, QuerySet, Sum
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.contrib.admin.widgets import AutocompleteSelectMultiple
+from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 
 from dss.administration.base import RecordAdmin, list_link
-from dss.campaigns import services as campaigns
-from dss.campaigns.models import Campaign
-from dss.campaigns.tasks import start_campaign
+from dss.experiments import services
+from dss.experiments.models import Campaign, Entry
 from dss.pages.formatting import counted
 from dss.problems.models import Problem
+from dss.runs.models import Run
+from dss.runs.services import check_time_limit
 
 # In the session: the problems that were ticked in their list, too many for an address.
 CHOSEN_PROBLEMS = "campaign_problems"
 SETTINGS = ("name", "scope", "mode", "time_limit")
 
 
-class CampaignForm(forms.ModelForm):
+class NewCampaignForm(forms.ModelForm):
+    problems = forms.ModelMultipleChoiceField(
+        Problem.objects.all(),
+        widget=AutocompleteSelectMultiple(Entry._meta.get_field("problem"), admin.site),
+    )
+
     def clean_problems(self) -> QuerySet[Problem]:
         problems = self.cleaned_data["problems"]
         if unread := problems.exclude(status=Problem.Status.READY).first():
@@ -26,28 +33,44 @@ class CampaignForm(forms.ModelForm):
         return problems
 
     def clean_time_limit(self) -> float:
-        most = settings.PIVOTLAB_MAX_TRIAL_SECONDS
-        if not 0 < self.cleaned_data["time_limit"] <= most:
-            raise forms.ValidationError(f"It must be above 0 and at most {most:,} seconds.")
-        return self.cleaned_data["time_limit"]
+        return check_time_limit(self.cleaned_data["time_limit"])
+
+
+class CampaignFilter(admin.SimpleListFilter):
+    title = "campaigns"
+    parameter_name = "campaigns__id__exact"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
+        return list(Campaign.objects.order_by("-pk").values_list("pk", "name"))
+
+    def queryset(self, request: HttpRequest, runs: QuerySet[Run]) -> QuerySet[Run]:
+        if not (number := self.value()):
+            return runs
+        if not number.isdecimal():
+            raise IncorrectLookupParameters
+        return runs.filter(experiments__in=Campaign.objects.numbered(int(number)))
 
 
 @admin.register(Campaign)
 class CampaignAdmin(RecordAdmin):
-    form = CampaignForm
     list_display = (*SETTINGS, "progress", "created_at")
     search_fields = ("name",)
-    autocomplete_fields = ("problems",)
     actions = ["cancel"]
     deletable = True
+    view_on_site = False
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Campaign]:
-        return Campaign.objects.annotate(
-            started=Count("runs"),
-            going=Count("runs", filter=Q(runs__ended_at=None)),
-            done=Sum("runs__trials_done", default=0),
-            total=Sum("runs__trials_total", default=0),
-        ).order_by("-pk")
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return Campaign.objects.with_progress().annotate(started=Count("runs"))
+
+    def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> Any:
+        if not object_id.isdecimal():
+            return None
+        return self.get_queryset(request).numbered(int(object_id)).first()
+
+    def get_form(self, request: HttpRequest, obj: Any = None, *args: Any, **more: Any) -> Any:
+        return super().get_form(
+            request, obj, *args, **more, form=self.form if obj else NewCampaignForm
+        )
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return (*SETTINGS, "progress" if obj else "problems")
@@ -56,26 +79,25 @@ class CampaignAdmin(RecordAdmin):
         return [*SETTINGS[1:], "progress"] if obj else []
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
-        return {"problems": request.session.pop(CHOSEN_PROBLEMS, [])}
+        usual = {"scope": Campaign.Scope.LIKELY, "mode": Run.Mode.RACE, "time_limit": 10}
+        return usual | {"problems": request.session.pop(CHOSEN_PROBLEMS, [])}
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return admin.ModelAdmin.has_add_permission(self, request)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        super().save_related(request, form, formsets, change)
         if not change:
-            start_campaign.enqueue(form.instance.pk)
+            services.begin(form.instance, [one.pk for one in form.cleaned_data["problems"]])
 
     def progress(self, campaign: Any) -> str:
-        if not campaign.started and not campaign.cancelled:
+        if campaign.waiting and not campaign.started:
             return "Waiting for a worker"
-        state = "Cancelled" if campaign.cancelled else "Running" if campaign.going else "Finished"
-        trials = f"{campaign.done:,} of {campaign.total:,} trials"
-        text = f"{state}: {trials} in {counted(campaign.started, 'run')}"
+        trials = f"{campaign.trials_done:,} of {campaign.trials_started:,} trials"
+        text = f"{campaign.status.capitalize()}: {trials} in {counted(campaign.started, 'run')}"
         return list_link("runs_run", text, campaigns__id__exact=campaign.pk)
 
     @admin.action(description="Cancel", permissions=["change"])
     def cancel(self, request: HttpRequest, chosen: QuerySet[Campaign]) -> None:
         for campaign in chosen:
-            campaigns.cancel(campaign)
+            services.cancel(campaign)
         self.message_user(request, "Cancelled. What was measured is kept.")

@@ -12,7 +12,7 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 
 from dss.administration.base import ExcludableAdmin, RecordAdmin, list_link
-from dss.administration.campaigns import CHOSEN_PROBLEMS
+from dss.administration.campaigns import CHOSEN_PROBLEMS, CampaignFilter
 from dss.advice.models import Profile
 from dss.database import locks
 from dss.jobs import blobs
@@ -115,7 +115,7 @@ class RunAdmin(ParentAdmin, ExcludableAdmin):
         *("history", "best", "created_at", "training"),
     )
     list_select_related = ("problem", "owner")
-    list_filter = ("status", "mode", "excluded", "campaigns")
+    list_filter = ("status", "mode", "excluded", CampaignFilter)
     search_fields = ("problem__name", "owner__username")
     search_help_text = "By problem or owner."
     fields = (

@@ -1,6 +1,6 @@
 """Locks, taken in one order everywhere so that no two transactions can wait for each other.
 
-The order is that of ownership: a user, a campaign or an experiment, a problem, a plan, a run, then
+The order is that of ownership: a user, an experiment, a problem, a plan, a run, then
 the parts of those, and jobs last. Rows of one table go by rising id. A transaction may skip a step,
 but one that changes several parts of something locks that thing first. A statement that writes a
 single row needs no lock.

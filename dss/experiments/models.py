@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from dss.problems.models import Problem
 from dss.runs.models import Run, RunQuerySet
-from solver import Combination
+from solver import Combination, combinations
 
 
 class ExperimentQuerySet(models.QuerySet["Experiment"]):
@@ -22,15 +22,29 @@ class ExperimentQuerySet(models.QuerySet["Experiment"]):
             trials_started=Sum("runs__trials_total", default=0),
         ).order_by("-pk")
 
+    def numbered(self, number: int) -> "ExperimentQuerySet":
+        """The campaign that an address names."""
+        return self.filter(Q(pk=number) | Q(former_id=number))
+
 
 class Experiment(models.Model):
-    """One person's set of combinations, tried on each of many problems."""
+    """Some combinations, tried on each of many problems."""
+
+    class Scope(models.TextChoices):
+        LIKELY = "likely", "The 100 likeliest winners on each problem"
+        PAPER = "paper", "The paper's 800"
+        ALL = "all", "All combinations"
 
     MOST_PROBLEMS = 500
+    LIKELIEST = 100
 
-    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="experiments")
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.CASCADE, null=True, related_name="experiments"
+    )
     name = models.CharField(max_length=255)
-    methods = models.JSONField(help_text="The five fields of each combination.")
+    # It has one of these two.
+    methods = models.JSONField(default=list, help_text="The five fields of each combination.")
+    scope = models.CharField("combinations", max_length=10, choices=Scope, default="")
     mode = models.CharField(max_length=4, choices=Run.COMPARING_MODES)
     time_limit = models.FloatField(help_text="Seconds for each trial.")
     runs = models.ManyToManyField(Run, related_name="experiments")
@@ -39,6 +53,9 @@ class Experiment(models.Model):
     )
     cancelled = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
+    former_id = models.BigIntegerField(
+        null=True, help_text="Of a campaign from before version 0.3."
+    )
 
     objects = ExperimentQuerySet.as_manager()
 
@@ -55,6 +72,8 @@ class Experiment(models.Model):
 
     @property
     def combinations(self) -> list[Combination]:
+        if self.scope:
+            return combinations(paper=self.scope == self.Scope.PAPER)
         return [Combination(*fields) for fields in self.methods]
 
     @property
@@ -73,6 +92,21 @@ class Experiment(models.Model):
     def all_runs(self) -> RunQuerySet:
         own, earlier = (runs.values("pk") for runs in (self.runs, self.earlier_runs))
         return Run.objects.filter(Q(pk__in=own) | Q(pk__in=earlier))
+
+
+class CampaignManager(models.Manager.from_queryset(ExperimentQuerySet)):  # type: ignore[misc]
+    def get_queryset(self) -> ExperimentQuerySet:
+        return super().get_queryset().filter(owner=None)
+
+
+class Campaign(Experiment):
+    """An experiment without an owner. It belongs to the installation, and the admin shows it."""
+
+    objects = CampaignManager()
+
+    class Meta:
+        app_label = "history"  # see dss.learning.apps
+        proxy = True
 
 
 class Entry(models.Model):

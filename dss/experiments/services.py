@@ -101,12 +101,18 @@ def _create(
         mode=mode,
         time_limit=check_time_limit(time_limit),
     )
+    begin(experiment, problems)
+    return experiment
+
+
+def begin(experiment: Experiment, problems: Collection[int]) -> None:
+    """Give a new experiment these problems, the smallest first, in the transaction that made it."""
+    there = Problem.objects.filter(pk__in=locks.lock(Problem.objects.filter(pk__in=problems)))
     Entry.objects.bulk_create(
         Entry(experiment=experiment, problem_id=pk)
-        for pk in locks.lock(Problem.objects.filter(pk__in=problems))
+        for pk in there.order_by("nonzeros", "pk").values_list("pk", flat=True)
     )
     tasks.advance(experiment)
-    return experiment
 
 
 def timings_of(experiment: Experiment) -> Timings:

@@ -148,6 +148,8 @@ def _start(entry: Entry, problem: Problem) -> None:
     experiment = entry.experiment
     wanted = _missing(experiment, problem)
     ranked = rank(problem, wanted) if wanted else []  # before the locks: it may fit a model
+    if experiment.scope == Experiment.Scope.LIKELY:
+        ranked = ranked[: Experiment.LIKELIEST]
     with transaction.atomic():
         locks.keep(experiment.owner)
         if _lock(entry) and ranked:

@@ -62,7 +62,6 @@ INSTALLED_APPS = [
     "dss.steps",
     "dss.reports",
     "dss.learning",
-    "dss.campaigns",
     "dss.comparing",
     "dss.sharing",
     "dss.experiments",

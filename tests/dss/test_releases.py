@@ -35,8 +35,20 @@ from tests.dss.support import (
 
 # Migrations add rows to these.
 GROWING = {"django_migrations", "django_content_type", "auth_permission", "sqlite_sequence"}
+CAMPAIGNS = "(SELECT id FROM experiments_experiment WHERE former_id IS NOT NULL)"
 # The tables that now hold the rows of these.
 MOVED = {
+    "history_campaign": "experiments_experiment WHERE owner_id IS NULL",
+    "history_campaign_runs": f"experiments_experiment_runs WHERE experiment_id IN {CAMPAIGNS}",
+    "history_campaign_problems": f"experiments_entry WHERE experiment_id IN {CAMPAIGNS}",
+    **{
+        table: f"{table} WHERE {key} NOT IN {CAMPAIGNS}"
+        for table, key in [
+            ("experiments_experiment", "id"),
+            ("experiments_experiment_runs", "experiment_id"),
+            ("experiments_entry", "experiment_id"),
+        ]
+    },
     "problems_blob": "jobs_blob",
     "problems_piece": "jobs_piece",
     "problems_modeltext": "jobs_file WHERE kind LIKE 'write-%'",
@@ -82,6 +94,8 @@ def test_a_release_opens_whole(path, transactional_db, tmp_path, client):
     for model in admin.site._registry:
         listing = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
         assert client.get(listing, follow=True).status_code == 200, listing
+    assert "Example" in client.get("/admin/history/campaign/1/change/").text
+    assert client.get("/admin/runs/run/?campaigns__id__exact=1").context["cl"].result_count == 1
     # Fitting the models again is slow, and has its own tests.
     ModelVersion.objects.all().delete()
     Job.objects.filter(owner=None).delete()

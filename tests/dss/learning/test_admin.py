@@ -14,8 +14,9 @@ from django_q.models import Schedule
 import recommender
 from dss.administration import base
 from dss.advice.models import ModelVersion
-from dss.campaigns import services as campaigns
-from dss.campaigns.models import Campaign
+from dss.experiments.models import Campaign
+from dss.experiments.services import begin
+from dss.experiments.tasks import take_up
 from dss.learning.exchange.importing import import_csv
 from dss.learning.models import Evaluation
 from dss.operations.health import beat
@@ -114,6 +115,12 @@ def test_a_campaign_from_the_list_of_problems(staff, run, problem):
     assert "Finished: 100 of 100 trials in 1 run" in staff.get(CAMPAIGNS).text
     (made,) = listed(staff, "/admin/runs/run/", campaigns__id__exact=campaign.pk)
     assert (made.owner, made.problem, made.time_limit) == (None, problem, 5)
+    staff.post(f"{CAMPAIGNS}{campaign.pk}/change/", {"name": "Autumn"})
+    assert Campaign.objects.get().name == "Autumn"
+    staff.post(f"{CAMPAIGNS}{campaign.pk}/delete/", {"post": "yes"})
+    assert not Campaign.objects.exists() and Run.objects.filter(pk=made.pk).exists()
+    search = {"app_label": "experiments", "model_name": "entry", "field_name": "problem"}
+    assert problem.name in staff.get("/admin/autocomplete/", search).text
 
 
 def test_a_campaign_from_a_folder(staff, tmp_path):
@@ -141,10 +148,10 @@ def test_a_campaign_does_not_hold_the_database_while_it_waits_for_the_model(prob
         "starter_model",
         lambda: locked.append(connection.in_atomic_block) or starter_model(),
     )
-    campaign = Campaign.objects.create(name="Spring", scope="paper")
-    campaign.problems.add(problem)
+    campaign = Campaign.objects.create(name="Spring", scope="paper", mode="race", time_limit=1)
+    begin(campaign, [problem.pk])
     for _ in range(2):
-        campaigns.start_runs(campaign.pk, lambda: False)
+        take_up.work(campaign.entries.get().pk, lambda: False)
     assert campaign.runs.get().trials_total == 800
     assert set(locked) == {False}
 

@@ -17,9 +17,9 @@ from django_q.models import OrmQ
 
 from dss.advice.models import ModelVersion
 from dss.answers.tasks import analyse_answer
-from dss.campaigns.models import Campaign
 from dss.confirming.services import confirm
 from dss.experiments import services as experiments
+from dss.experiments.models import Campaign
 from dss.jobs import blobs
 from dss.learning import training
 from dss.learning.exchange.importing import import_csv
@@ -87,8 +87,8 @@ def add_history() -> None:
     import_csv(as_csv([*lines(), *lines(run="second", rescued=True)]).encode())
     problem = create_from_text(None, EXAMPLES["blending"].text, "Blending")
     HistoryFile.objects.create(name="history.csv", outcome="Imported 3 trials.")
-    campaign = Campaign.objects.create(name="Example")
-    campaign.problems.add(problem)
+    campaign = Campaign.objects.create(name="Example", scope="likely", mode="race", time_limit=10)
+    campaign.entries.create(problem=problem, is_waiting=False)
     campaign.runs.add(start_run(None, problem, FOUR))
     work_until_idle()
     training.evaluate_version(training.retrain())

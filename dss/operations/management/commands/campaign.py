@@ -9,11 +9,11 @@ from django.db import transaction
 
 import solver
 from dss.advice.models import Profile
-from dss.campaigns.models import Campaign
-from dss.campaigns.tasks import start_campaign
 from dss.commands.base import printable, seconds
 from dss.commands.site import SITE_COMMANDS
 from dss.database import migrating
+from dss.experiments.models import Campaign
+from dss.experiments.services import begin
 from dss.pages.formatting import counted
 from dss.problems import services
 from dss.problems.models import Problem
@@ -50,8 +50,7 @@ class Command(BaseCommand):
                 mode=options["mode"],
                 time_limit=time_limit,
             )
-            campaign.problems.set(problems)
-            start_campaign.enqueue(campaign.pk)
+            begin(campaign, [problem.pk for problem in problems])
         self.stdout.write(
             f"Campaign {campaign.pk} on {counted(len(problems), 'problem')} is queued. "
             "`pivotlab serve` or `pivotlab worker` runs it, and the admin shows its progress."
