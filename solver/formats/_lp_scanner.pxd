@@ -11,6 +11,8 @@ cpdef enum Kind:
     TIMES
     OPERATOR
     FAULT
+    # A fault that is none in a typed model.
+    ALGEBRA
     END_OF_FILE
 
 
@@ -27,7 +29,7 @@ cdef class Token:
 
     cpdef str text(self)
     cdef bint may_be_reserved(self) except -1
-    cdef refuse(self, str cause)
+    cdef refuse(self, error)
 
 
 @cython.final

@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from solver.formats.errors import ReadError, quoted, unsupported
+from solver.formats.errors import AlgebraError, ReadError, quoted, unsupported
 from solver.formats.lp_words import (
     NUMBER_WORDS,
     PHRASE_PATTERN,
@@ -37,8 +37,9 @@ cdef class Token:
         """Most names end in a digit, but of the reserved words only `sos1` and `sos2` do."""
         return not is_digit(self.source[self.end - 1]) or self.end - self.start == len("sos1")
 
-    cdef refuse(self, str cause):
-        self.kind, self.source, self.start, self.end = FAULT, cause, 0, len(cause)
+    cdef refuse(self, error):
+        self.kind = ALGEBRA if isinstance(error, AlgebraError) else FAULT
+        self.source, self.start, self.end = error.cause, 0, len(error.cause)
 
 
 @cython.final
@@ -60,8 +61,8 @@ cdef class Scanner:
 
     cpdef unexpected(self, str expected):
         cdef Token token = self.token
-        if token.kind == FAULT:
-            return ReadError(token.text(), token.line)
+        if token.kind in (FAULT, ALGEBRA):
+            return (ReadError if token.kind == FAULT else AlgebraError)(token.text(), token.line)
         found = "the end of the file" if token.kind == END_OF_FILE else quoted(token.text())
         return ReadError(f"expected {expected}, but found {found}", token.line)
 
@@ -194,7 +195,7 @@ cdef class Scanner:
         try:
             token.value = parse_number(token.text(), token.line)
         except ReadError as error:
-            token.refuse(error.cause)
+            token.refuse(error)
 
     cdef scan_symbol(self, Token token, Py_UCS4 letter):
         cdef Py_UCS4 after = self.letter(self.at + 1)
@@ -289,18 +290,18 @@ cdef inline bint ends_name(Py_UCS4 letter) noexcept:
     return letter in "+-<>=:*^]−≤≥"
 
 
-cdef str misuse(str symbol, str after):
+cdef misuse(str symbol, str after):
     """Why a symbol that begins no token is refused."""
     if symbol in "[]^*":
-        return unsupported("a quadratic term", 0).cause
+        return unsupported("a quadratic term", 0)
     if symbol in "-<":
-        return unsupported("an indicator constraint", 0).cause
+        return unsupported("an indicator constraint", 0)
     if symbol + after == "::":
-        return unsupported("a special ordered set (SOS)", 0).cause
+        return unsupported("a special ordered set (SOS)", 0)
     if symbol == "(":
-        return "LP format has no parentheses around terms; multiply them out"
+        return AlgebraError("LP format has no parentheses around terms; multiply them out")
     if symbol == "/":
-        return "LP format has no division, and its comments begin with \\"
+        return AlgebraError("LP format has no division, and its comments begin with \\")
     if symbol == ";":
-        return "LP format has no semicolons; if this is lp_solve's own format, export it as MPS"
-    return f"{quoted(symbol)} has no meaning here"
+        return AlgebraError("LP format has no semicolons")
+    return AlgebraError(f"{quoted(symbol)} has no meaning here")

@@ -2,13 +2,14 @@ from array import array
 
 from solver.formats._lp_scanner import Scanner, Token
 from solver.formats.draft import Draft
-
-LIKE_ARITHMETIC: str
+from solver.formats.written import WrittenRow
 
 class Statements:
     titles_have_colons: bool
     row_lower: array[float]
     row_upper: array[float]
+    has_arithmetic: bool
+    written: dict[int, WrittenRow]
     binaries: set[int]
     def __init__(self, scanner: Scanner, draft: Draft) -> None: ...
     def at_section(self) -> bool: ...

@@ -21,8 +21,9 @@ from solver.formats._store cimport Store, append_float
 import numpy as np
 
 from solver.formats.draft import INTEGER
-from solver.formats.errors import ReadError, quoted, unmeetable, unsupported
+from solver.formats.errors import AlgebraError, ReadError, quoted, unmeetable, unsupported
 from solver.formats.lp_words import ARITHMETIC, SENSES, UPPER_HALF
+from solver.formats.written import WrittenRow, as_limit
 from solver.problem import INFINITE_FROM
 
 cdef enum:
@@ -96,16 +97,20 @@ cdef class Statements:
     cdef public bint titles_have_colons
     cdef readonly array.array row_lower, row_upper
     cdef readonly set binaries
+    cdef readonly dict written
+    cdef readonly bint has_arithmetic  # in a name
     cdef Scanner scanner
     cdef Store draft
     cdef Terms terms, right_terms
     # Where the last row's entries begin in the draft.
     cdef Py_ssize_t last_row_start
+    # The constant that stands beside the variables of the constraint that is being read.
+    cdef double constant
 
     def __init__(self, Scanner scanner, Store draft):
         self.scanner, self.draft = scanner, draft
         self.row_lower, self.row_upper = array.array("d"), array.array("d")
-        self.binaries = set()
+        self.binaries, self.written = set(), {}
         self.terms, self.right_terms = Terms(), Terms()
 
     cpdef bint at_section(self) except -1:
@@ -167,7 +172,8 @@ cdef class Statements:
             self.draft.note(LIKE_NAME, name or self.default_name())
         cdef int relation = scanner.comparison("+, - or a comparison such as <=")
         if self.terms.count or blank:
-            lower, upper = interval(relation, self.right_side(name, line) - left)
+            self.constant = left
+            lower, upper = interval(relation, self.right_side(name, line))
         else:
             lower, upper = self.from_the_left(left, relation)
         cdef Token token = scanner.token
@@ -175,7 +181,7 @@ cdef class Statements:
             raise ReadError(TWO_SIDES, token.line)
         if not (token.starts_line or token.kind == LABEL or token.section):
             raise scanner.unexpected("the end of the constraint")
-        if not (lower < INFINITE and upper > -INFINITE):
+        if not (lower - self.constant < INFINITE and upper - self.constant > -INFINITE):
             raise unmeetable("constraint", name or self.default_name(), line)
         self.add_row(name, lower, upper, line)
 
@@ -203,35 +209,45 @@ cdef class Statements:
         cdef double middle = self.expression(self.terms, True)
         if self.terms.count and scanner.token.kind == SIGN:
             middle += self.expression(self.terms, False)
+        self.constant = middle
         if scanner.token.kind != OPERATOR:
             if self.terms.count:
-                return interval(-relation, left - middle)
+                return interval(-relation, left)
             if scanner.token.kind != LABEL and not self.at_section():
                 raise scanner.unexpected("a variable on the line of the comparison")
-            return interval(relation, middle - left)
+            self.constant = left
+            return interval(relation, middle)
         cdef long line = scanner.token.line
         cdef int second = scanner.comparison("a comparison")
         cdef double right = self.expression(self.right_terms, True)
         if self.right_terms.count or second != relation or relation == EQUAL:
             raise ReadError(TWO_SIDES, line)
         if relation == AT_MOST:
-            return left - middle, right - middle
-        return right - middle, left - middle
+            return left, right
+        return right, left
 
     cdef str default_name(self):
         return f"r{len(self.draft.row_names) + 1}"
 
     cdef add_row(self, str name, double lower, double upper, long line):
+        """The limits are those that were written, and so include the row's constant."""
         cdef int row, place
-        if lower == -INFINITY and self.completes_last_row(name):
+        cdef Terms right = self.right_terms
+        cdef bint is_plain = self.constant == 0 and right.count == 0
+        if lower == -INFINITY and is_plain and self.completes_last_row(name):
             self.row_upper[len(self.row_upper) - 1] = upper
             return
         row = self.draft.add_row(name, line)
         self.last_row_start = len(self.draft.entry_values)
         for place in range(self.terms.count):
             self.draft.add_entry(row, self.terms.columns[place], self.terms.values[place], line)
-        append_float(self.row_lower, lower)
-        append_float(self.row_upper, upper)
+        append_float(self.row_lower, lower - self.constant)
+        append_float(self.row_upper, upper - self.constant)
+        if not is_plain:
+            moved = {}
+            for place in range(right.count):
+                moved[right.columns[place]] = right.values[place]
+            self.written[row] = WrittenRow(self.constant, as_limit(lower), as_limit(upper), moved)
 
     cdef bint completes_last_row(self, str name) except -1:
         """Whether this is the upper half of a row with two sides, as our writer divides it."""
@@ -240,7 +256,7 @@ cdef class Statements:
         cdef int place
         if last < 0 or self.row_upper.data.as_doubles[last] != INFINITY:
             return False
-        if name != draft.row_names[last] + UPPER_HALF:
+        if name != draft.row_names[last] + UPPER_HALF or last in self.written:
             return False
         for entry in range(self.last_row_start, entries):
             place = self.terms.find(draft.entry_columns[entry])
@@ -315,7 +331,7 @@ cdef class Statements:
         cdef Token name = scanner.advance()
         if scanner.token.kind == TIMES:
             if scanner.following.kind == NUMBER:
-                raise ReadError(f"write the coefficient before {quoted(name.text())}", name.line)
+                raise AlgebraError(f"write the coefficient before {quoted(name.text())}", name.line)
             raise unsupported("a quadratic term", name.line)
         cdef int column = self.find(name)
         if column == ABSENT:
@@ -348,6 +364,7 @@ cdef class Statements:
         cdef int column = self.draft.add_column(name, line)
         if not name.isidentifier() and ARITHMETIC.search(name):
             self.draft.note(LIKE_ARITHMETIC, name)
+            self.has_arithmetic = True
         if name[0].isdigit():
             self.draft.note(LIKE_PRODUCT, name)
         return column

@@ -12,7 +12,8 @@ from scipy import sparse
 from solver.formats.draft import unused_name
 from solver.formats.errors import ReadError, listed
 from solver.formats.limits import Limits, check_count, check_name, check_nonzeros
-from solver.formats.linear import ARITHMETIC, Amount, Linear
+from solver.formats.linear import ARITHMETIC, Amount, Linear, difference
+from solver.formats.written import WrittenRow, as_limit
 from solver.problem import Problem
 
 AT_MOST, EQUAL, AT_LEAST = -1, 0, 1
@@ -35,6 +36,7 @@ class Builder:
         self.row_names: list[str] = []
         self.row_lower: list[float] = []
         self.row_upper: list[float] = []
+        self.written: dict[int, WrittenRow] = {}
         self._limits, self._spend = limits, spend
         self._starts, self._columns, self._values = array("q", [0]), array("i"), array("d")
         self._noted: dict[str, dict[str, None]] = {}
@@ -54,11 +56,21 @@ class Builder:
         self.upper[column] = min(self.upper[column], 1.0)
 
     def add_row(
-        self, name: str, amount: Amount, sides: list[tuple[int, Decimal]], line: int | None = None
+        self,
+        name: str,
+        amount: Amount,
+        sides: list[tuple[int, Decimal]],
+        line: int | None = None,
+        right: Linear | None = None,
     ) -> None:
-        """Require `amount` to stand in each relation to its number. The name may be empty."""
+        """Require `amount` to stand in each relation to its number. The name may be empty.
+
+        `right` is a sum of variables, with no constant, that is added to those numbers.
+        """
         check_name(name, self._limits, line)
         check_count(len(self.row_names) + 1, "rows", self._limits, line)
+        if right is not None:
+            amount = difference(amount, right)
         terms = amount.terms(self._spend) if isinstance(amount, Linear) else {}
         constant = amount.constant if isinstance(amount, Linear) else amount
         check_nonzeros(len(self._values) + len(terms), self._limits, line)
@@ -69,14 +81,24 @@ class Builder:
         self.row_names.append(name)
         self.row_lower.append(-math.inf)
         self.row_upper.append(math.inf)
+        row = len(self.row_names) - 1
+        moved = {} if right is None else {at: float(value) for at, value in right.terms().items()}
+        if constant or moved:
+            self.written[row] = WrittenRow(float(constant), -math.inf, math.inf, moved)
         for relation, side in sides:
-            self.limit_row(-1, relation, float(side - constant))
+            self.limit_row(row, relation, side - constant, side)
 
-    def limit_row(self, row: int, relation: int, side: float) -> None:
+    def limit_row(self, row: int, relation: int, limit: Decimal, as_written: Decimal) -> None:
+        """`limit` holds for the row's terms, and `as_written` for them and its constant."""
+        written = self.written.get(row)
         if relation != AT_MOST:
-            self.row_lower[row] = side
+            self.row_lower[row] = float(limit)
+            written = written and written._replace(lower=as_limit(float(as_written)))
         if relation != AT_LEAST:
-            self.row_upper[row] = side
+            self.row_upper[row] = float(limit)
+            written = written and written._replace(upper=as_limit(float(as_written)))
+        if written:
+            self.written[row] = written
 
     def columns_in_rows(self) -> set[int]:
         return set(self._columns)

@@ -20,6 +20,10 @@ class LimitError(ReadError):
     """A refusal that no other way of reading the same file could lift."""
 
 
+class AlgebraError(ReadError):
+    """The LP format lacks something that a typed model may have, such as brackets."""
+
+
 class UnpackedSizeError(LimitError):
     """The content is larger than `Limits.unpacked_bytes`."""
 

@@ -6,6 +6,7 @@ A section's word may also be a variable's name; where it stands decides which it
 import math
 import re
 from collections.abc import Iterable
+from enum import Flag, auto
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from solver.formats.errors import ReadError, quoted, unsupported
 from solver.formats.limits import Limits
 from solver.formats.lp_words import SENSES
 from solver.formats.numerals import is_number, parse_number
-from solver.problem import Problem
+from solver.formats.written import Reading
 
 REFUSED = {
     "semi-continuous": "the semi-continuous variable",
@@ -33,12 +34,22 @@ CROSSED = (
 )
 SAME_LABEL = "Several constraints have the same name, so the later ones are numbered: {}."
 NO_END = "The model has no End line; check that it is complete."
-AFTER_END = "The text after End is ignored"
+AFTER_END = "The text after End is ignored, from line {} on."
 EXTRA_ROWS = "The rows under {} are read as ordinary constraints."
 
 
-def read_lp(text: Iterable[str], limits: Limits) -> Problem:
-    return _Reader(text, limits).read()
+class Doubt(Flag):
+    """What suggests that a text which the LP format can read was typed by other rules."""
+
+    NONE = 0
+    NO_END = auto()
+    AFTER_END = auto()
+    ARITHMETIC = auto()
+
+
+def read_lp(text: Iterable[str], limits: Limits) -> tuple[Reading, Doubt]:
+    reader = _Reader(text, limits)
+    return reader.read(), reader.doubts
 
 
 class _Reader:
@@ -46,8 +57,9 @@ class _Reader:
         self.draft = Draft(limits)
         self.scanner = Scanner(text, self._comment)
         self.statements = Statements(self.scanner, self.draft)
+        self.doubts = Doubt.NONE
 
-    def read(self) -> Problem:
+    def read(self) -> Reading:
         self._objective()
         while self.scanner.token.kind is not Kind.END_OF_FILE:
             title = self.scanner.advance()
@@ -57,10 +69,13 @@ class _Reader:
             self._section(title)
         else:
             self.draft.warnings.append(NO_END)
+            self.doubts |= Doubt.NO_END
+        if self.statements.has_arithmetic:
+            self.doubts |= Doubt.ARITHMETIC
         self._settle_bounds()
         self._settle_row_names()
         limits = np.asarray(self.statements.row_lower), np.asarray(self.statements.row_upper)
-        return self.draft.problem(self.draft.matrix(), *limits)
+        return Reading(self.draft.problem(self.draft.matrix(), *limits), self.statements.written)
 
     def _comment(self, comment: str, line: int) -> None:
         draft = self.draft
@@ -119,7 +134,8 @@ class _Reader:
     def _after_end(self) -> None:
         token = self.scanner.token
         if token.kind is not Kind.END_OF_FILE:
-            self.draft.warnings.append(f"{AFTER_END}, from line {token.line} on.")
+            self.draft.warnings.append(AFTER_END.format(token.line))
+            self.doubts |= Doubt.AFTER_END
 
     def _settle_bounds(self) -> None:
         draft = self.draft

@@ -14,7 +14,8 @@ from solver.formats._mps_tables import Tables, repeated_entry
 from solver.formats.draft import Draft
 from solver.formats.errors import LimitError, ReadError, quoted, unmeetable, unsupported
 from solver.formats.limits import Limits
-from solver.problem import INFINITE_FROM, Floats, Matrix, Problem
+from solver.formats.written import Reading, WrittenRow
+from solver.problem import INFINITE_FROM, Floats, Matrix
 
 Fields = Callable[[str, int], list[str]] | None
 
@@ -48,7 +49,7 @@ FREED = "A negative upper bound with no lower bound makes the lower bound minus 
 BINARY = "Marked integer columns with no bound of their own lie between 0 and 1: {}."
 
 
-def read_mps(text: Iterable[str], limits: Limits) -> Problem:
+def read_mps(text: Iterable[str], limits: Limits) -> Reading:
     """Free format is tried first. If no format fits, the one that got furthest names the cause."""
     errors = []
     for fields in _layouts(text):
@@ -63,8 +64,8 @@ def read_mps(text: Iterable[str], limits: Limits) -> Problem:
             continue
         if reader.tables.ambiguous and fields is None:
             with suppress(ReadError):
-                return _Reader(limits, mps_fields.by_characters).read(text).problem()
-        return reader.problem()
+                return _Reader(limits, mps_fields.by_characters).read(text).reading()
+        return reader.reading()
     raise max(errors, key=lambda error: error.line or math.inf)
 
 
@@ -94,7 +95,7 @@ class _Reader:
                 self._take(line)
         return self
 
-    def problem(self) -> Problem:
+    def reading(self) -> Reading:
         if self.section != "ENDATA":
             raise self._error("the file ends without ENDATA, so it may have been cut short")
         self._settle_objective()
@@ -103,7 +104,13 @@ class _Reader:
             self.draft.warnings.append(
                 f"The text after ENDATA is ignored, from line {self.ignored_from} on."
             )
-        return self.draft.problem(self._matrix(), *self._row_limits())
+        problem = self.draft.problem(self._matrix(), *self._row_limits())
+        lower, upper = problem.row_lower, problem.row_upper
+        ranges = {
+            row: WrittenRow(0.0, float(lower[row]), float(upper[row]), {}, self._direction(row))
+            for row in self.tables.ranges
+        }
+        return Reading(problem, ranges)
 
     def _take(self, line: str) -> None:
         words = line.split()
@@ -252,15 +259,19 @@ class _Reader:
         lower = np.where(kinds == "L", -np.inf, sides)
         upper = np.where(kinds == "G", np.inf, sides)
         for row, width in tables.ranges.items():
-            text = tables.written_ranges[row]
-            kind, side = kinds[row], float(sides[row])
-            if kind == "G" or (kind == "E" and width > 0):
+            text, side = tables.written_ranges[row], float(sides[row])
+            if self._direction(row) > 0:
                 upper[row] = _far_end(side, abs(width), text, 1)
             else:
                 lower[row] = _far_end(side, abs(width), text, -1)
         for row in np.flatnonzero((lower >= INFINITE_FROM) | (upper <= -INFINITE_FROM)).tolist():
             raise unmeetable("row", self.draft.row_names[row], tables.row_lines[row])
         return lower, upper
+
+    def _direction(self, row: int) -> int:
+        """Whether the row's range reaches up from its right-hand side, or down."""
+        kind = self.tables.row_kinds[row]
+        return 1 if kind == "G" or (kind == "E" and self.tables.ranges[row] > 0) else -1
 
     def _error(self, cause: str) -> ReadError:
         return ReadError(cause, self.tables.line)

@@ -87,6 +87,6 @@ def _read(file: IO[bytes], file_name: str, limits: Limits, sheet: str | None) ->
 def _read_text(file: IO[bytes], limits: Limits) -> Problem:
     recognition.refuse_binary(packing.first_bytes(file, HEAD))
     text = Text(file)
-    problem = read_text(text, limits)
+    problem = read_text(text, limits).problem
     problem.warnings.extend(text.warnings)
     return problem

@@ -15,10 +15,11 @@ from solver.formats.building import AT_LEAST, AT_MOST, EQUAL, Builder, decimal_a
 from solver.formats.draft import Draft
 from solver.formats.errors import ReadError, quoted, unmeetable, unsupported
 from solver.formats.limits import Limits
-from solver.formats.linear import ZERO, Amount, Linear, difference, settled
+from solver.formats.linear import ONE, ZERO, Amount, Linear, difference, settled, weighted_sum
 from solver.formats.typed.declarations import NEGATIVE, ONLY_DECLARED, Declarations
 from solver.formats.typed.expressions import INFINITY, Expressions
 from solver.formats.typed.tokens import END, Tokens, spelled
+from solver.formats.written import Reading
 from solver.problem import INFINITE_FROM, Problem
 
 SENSE = re.compile(r"(max|min)(imi[sz]e|imum)?")
@@ -50,15 +51,17 @@ class Side(NamedTuple):
     columns: list[int]
 
 
-def read_typed(text: str, limits: Limits) -> Problem:
+def read_typed(text: str, limits: Limits) -> Reading:
+    reader = _Reader(Tokens(text), limits)
     with decimal_arithmetic():
-        problem = _Reader(Tokens(text), limits).read()
+        problem = reader.read()
     # The text may be a file of ours that someone has gone on typing in.
     renamings = Draft(limits)
     for line, comment in enumerate(text.split("\n"), 1):
         renamings.read_renaming(comment, line)
     rows, columns = renamings.true_names(list(problem.row_names), list(problem.column_names))
-    return replace(problem, given_row_names=rows, given_column_names=columns)
+    problem = replace(problem, given_row_names=rows, given_column_names=columns)
+    return Reading(problem, reader.builder.written)
 
 
 def _dialect(tokens: Tokens) -> Dialect:
@@ -253,7 +256,9 @@ class _Reader:
             relation, further = tokens.take_relation(), self._side(False).amount
             if isinstance(further, Linear):
                 raise ReadError(f"the further limit of {quoted(name)} must be a number", line)
-            self.builder.limit_row(self.rows[name], relation, float(further))
+            written = self.builder.written.get(self.rows[name])
+            constant = Decimal(repr(written.constant)) if written else ZERO
+            self.builder.limit_row(self.rows[name], relation, further, further + constant)
             return
         sides = [self._side(True)]
         relations: list[int] = []
@@ -262,7 +267,7 @@ class _Reader:
             sides.append(self._side(False))
         if not relations:
             raise tokens.unexpected("+, - or a comparison such as <=")
-        side, limits = self._arranged(sides, relations, line)
+        side, limits, right = self._arranged(sides, relations, line)
         if any(limit * relation >= INFINITE_FROM for relation, limit in limits if relation):
             raise unmeetable("constraint", name or f"r{len(self.builder.row_names) + 1}", line)
         if qualities := self.declarations.read_qualities():
@@ -274,9 +279,12 @@ class _Reader:
         if self.in_bounds and (len(side.columns) != 1 or not _is_bare(side.amount)):
             raise ReadError("a bound has one variable, and no coefficient", line)
         if not self._taken_as_bound(name, side, limits):
+            left = (
+                side.amount if right is None else weighted_sum([(ONE, side.amount), (ONE, right)])
+            )
             self.rows[name] = len(self.builder.row_names)
             self.rows.pop("", None)
-            self.builder.add_row(name or spelled(remark[1:-1]), side.amount, limits, line)
+            self.builder.add_row(name or spelled(remark[1:-1]), left, limits, line, right)
 
     def _side(self, is_first: bool) -> Side:
         tokens, mentioned = self.tokens, self.expressions.mentioned
@@ -296,7 +304,7 @@ class _Reader:
 
     def _arranged(
         self, sides: list[Side], relations: list[int], line: int
-    ) -> tuple[Side, list[tuple[int, Decimal]]]:
+    ) -> tuple[Side, list[tuple[int, Decimal]], Linear | None]:
         """The constraint as one expression, and the numbers that limit it."""
         if len(sides) == 3:
             first, middle, last = sides
@@ -304,7 +312,7 @@ class _Reader:
             if isinstance(low, Linear) or isinstance(high, Linear) or abs(sum(relations)) != 2:
                 raise ReadError(TWO_SIDES, line)
             self.used.update(middle.columns)
-            return middle, [(-relations[0], low), (relations[1], high)]
+            return middle, [(-relations[0], low), (relations[1], high)], None
         (left, right), relation = sides, relations[0]
         if right.columns and not left.columns:
             left, right, relation = right, left, -relation
@@ -312,9 +320,10 @@ class _Reader:
             raise ReadError("a constraint needs a variable on the line of its comparison", line)
         self.used.update(left.columns)
         if isinstance(right.amount, Decimal):
-            return left, [(relation, right.amount)]
-        both = Side(difference(left.amount, right.amount), left.columns + right.columns)
-        return both, [(relation, ZERO)]
+            return left, [(relation, right.amount)], None
+        terms = Linear([(ONE, right.amount)], ZERO, ZERO)
+        both = Side(difference(left.amount, terms), left.columns + right.columns)
+        return both, [(relation, right.amount.constant)], terms
 
     def _taken_as_bound(self, name: str, side: Side, limits: list[tuple[int, Decimal]]) -> bool:
         amount = settled(side.amount)
