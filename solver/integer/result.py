@@ -33,7 +33,8 @@ class IntegerResult(Progress):
     """The outcome of `solve_integer`. A search that was stopped may still have a plan.
 
     `relaxation` is PivotLab's result with fractions allowed. `fixed` is its result with the whole
-    numbers held at their values in the plan, which has the plan's shadow prices.
+    numbers held at their values in the plan, which has the plan's shadow prices. `proved` says
+    that PivotLab's own search reached the answer too, so that it does not rest on HiGHS.
     """
 
     status: Status
@@ -41,10 +42,11 @@ class IntegerResult(Progress):
     relaxation: Result = field(repr=False)
     fixed: Result | None = field(default=None, repr=False)
     warnings: list[str] = field(default_factory=list)
+    proved: bool = False
 
     @property
     def explanation(self) -> str:
-        """Who found what, and whose word it is."""
+        """Who found what, and what was checked."""
         if self.solved_by == PIVOTLAB:
             if self.status is Status.INFEASIBLE:
                 return "PivotLab proved that no plan exists, even with fractions allowed."
@@ -52,20 +54,21 @@ class IntegerResult(Progress):
                 return "No variable must be whole, so PivotLab solved the model and proved this."
             return "PivotLab stopped before it found a plan."
         if self.status is Status.INFEASIBLE:
-            return f"HiGHS reports that no plan in whole numbers exists. {self._with_fractions()}"
+            who = "PivotLab proved" if self.proved else "A search by the solver HiGHS found"
+            return f"{who} that no plan in whole numbers exists. {self._with_fractions()}"
         if self.x is None:
-            return "HiGHS stopped before it found a plan in whole numbers. One may still exist."
-        found = (
-            "HiGHS found this plan, and PivotLab checked that it meets every constraint and is "
-            "whole where it must be."
-        )
+            return "The search stopped before it found a plan in whole numbers. One may exist."
+        checked = "PivotLab checked that this plan meets every constraint"
+        checked += " and is whole where it must be."
         if self.status is Status.UNBOUNDED:
-            return f"{found} PivotLab proved that the objective can improve without end."
+            return f"{checked} It also proved that the objective can improve without end."
         if self.status is not Status.OPTIMAL:
-            return f"{found} The search did not finish, so a better plan may exist."
-        if self.gap:
-            return f"{found} That no plan is better than the bound is HiGHS's word."
-        return f"{found} That no better plan exists is HiGHS's word."
+            unfinished = "The search by the solver HiGHS did not finish"
+            return f"{checked} {unfinished}, so a better plan may exist."
+        best = "no plan is better than the bound" if self.gap else "no better plan exists"
+        if self.proved:
+            return f"{checked} After the solver HiGHS, it searched too, and proved that {best}."
+        return f"{checked} That {best} is HiGHS's word."
 
     def _repr_html_(self) -> str:
         facts = {

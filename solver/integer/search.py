@@ -1,130 +1,188 @@
-"""HiGHS's branch and cut. Nothing that it returns has been checked."""
+"""Who searches when, and what it takes to believe that a plan is the best.
+
+With ordinary numbers one search by HiGHS is enough, if its plan passes the check. With risky ones
+PivotLab's own branching has a short turn, which settles most small problems. HiGHS then searches
+again in other ways, on a problem tightened by the best plan, until two of its searches agree with
+that plan. If they never do, the branching goes on to the end.
+"""
 
 import math
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
-from typing import Any
+from time import perf_counter
 
-import highspy
 import numpy as np
-from scipy import sparse
 
+from solver.integer import highs
+from solver.integer.branching import Tree
+from solver.integer.highs import Claim, Way
+from solver.integer.limits import Limits
+from solver.integer.plans import Plan, Plans
 from solver.integer.result import Progress
+from solver.integer.tightening import tightened
+from solver.integer.units import is_risky
 from solver.problem import Floats, Problem
 from solver.result import Status
 
-POLL_SECONDS = 0.1
-# HiGHS takes entries up to this size for zero, and the size cannot be set lower.
-SMALLEST_ENTRY = 1e-12
-# Its tolerances are absolute, so a row or an objective in tinier units than this is scaled up.
-TINY_UNITS = 1e-2
-BOUND_ROUNDING = 1e-9
-STATUSES = {
-    "kOptimal": Status.OPTIMAL,
-    "kInfeasible": Status.INFEASIBLE,
-    "kUnboundedOrInfeasible": Status.UNBOUNDED,
-    "kUnbounded": Status.UNBOUNDED,
-    "kTimeLimit": Status.TIME_LIMIT,
-    "kSolutionLimit": Status.ITERATION_LIMIT,  # which is what it calls the limit on nodes
-    "kInterrupt": Status.CANCELLED,
-    "kMemoryLimit": Status.MEMORY_LIMIT,
-}
+WAYS = Way(1e-6, True), Way(1e-9, False), Way(1e-8, True), Way(1e-7, False)
+# The branching's short turn, and how many branches it may take besides to find a first plan.
+SHORT_TURN, FIRST_PLAN = 300, 5000
+# A turn is shorter where its branches together would have more nonzeros than this.
+TURN_NONZEROS = 3_000_000
+REPORT_SECONDS = 0.1
+# If HiGHS's last plan fails the check, so many earlier ones are tried.
+EARLIER_PLANS = 3
+BOUND_ROUNDING = 1e-7
+
+DROPPED = (
+    "Some coefficients are so small beside the others in their row that HiGHS takes them for zero. "
+    "The plan was checked with them, but the search did without."
+)
+DIED = (
+    "The process in which HiGHS searched ended before its time. The usual cause is that the "
+    "computer ran out of memory."
+)
+UNSETTLED = (
+    "The search could not settle which plan is best. The usual cause is a very large coefficient "
+    "beside a yes-or-no variable; make it as small as the model allows."
+)
 
 
 class Search:
-    """One search. `best` is kept up to date, in the problem's own units, while `run` runs."""
+    """`run` it once. `plans.best`, `bound`, `nodes`, `proved` and `warnings` then hold the rest."""
 
     def __init__(
-        self, problem: Problem, seconds: float, nodes: float, gap: float, tolerance: float
+        self,
+        problem: Problem,
+        relaxed: Floats | None,
+        limits: Limits,
+        progress: Callable[[Progress], object],
     ) -> None:
-        self.best = Progress()
-        self._problem = problem
-        self._stop = False
-        self._cost_scale = float(_scales(np.abs(problem.c).max(initial=0.0, keepdims=True))[0])
-        self._options = {
-            "output_flag": False,
-            "threads": 1,
-            "time_limit": float(seconds),
-            "mip_max_nodes": int(min(nodes, highspy.kHighsIInf)),
-            "mip_rel_gap": float(gap),
-            "mip_abs_gap": 1e-9,
-            "mip_feasibility_tolerance": tolerance,
-            "small_matrix_value": SMALLEST_ENTRY,
-            "large_matrix_value": math.inf,
-            "infinite_cost": math.inf,
-        }
-        self._matrix = sparse.csc_array(problem.A, copy=True)
-        largest = np.zeros(problem.rows)
-        np.maximum.at(largest, self._matrix.indices, np.abs(self._matrix.data))
-        self._row_scales = _scales(largest)
-        self._matrix.data *= self._row_scales[self._matrix.indices]
-        self.drops_entries = bool((np.abs(self._matrix.data) <= SMALLEST_ENTRY).any())
+        self._problem, self._relaxed = _with_whole_bounds(problem), relaxed
+        self.plans = Plans(self._problem, limits)
+        self.bound: float | None = None
+        self.nodes = 0
+        self.proved = False
+        self.warnings: list[str] = []
+        self._limits, self._progress, self._reported = limits, progress, -math.inf
+        self._promising: deque[Plan] = deque(maxlen=EARLIER_PLANS)  # not yet checked
+        self._last_seen: Floats | None = None
+        self._shown: Plan | None = None
 
-    def run(self, go_on: Callable[[Progress], bool]) -> Status:
-        """HiGHS works in a thread of its own, so that the caller's can report and cancel."""
-        with ThreadPoolExecutor(1) as pool:
-            work = pool.submit(self._work)
-            try:
-                while wait([work], POLL_SECONDS).not_done:
-                    self._stop = not go_on(self.best) or self._stop
-            finally:
-                self._stop = True
-        return work.result()
+    def run(self) -> Status:
+        status = self._settle()
+        if status is Status.NUMERICAL_FAILURE and DIED not in self.warnings:
+            self.warnings.append(UNSETTLED)
+        if status.is_answer:
+            self.warnings += self.plans.near_misses()
+        self._report(self.bound, self.nodes, now=True)
+        return status
 
-    def _work(self) -> Status:
-        highs = highspy.Highs()
-        for name, value in self._options.items():
-            highs.setOptionValue(name, value)
-        if highs.passModel(self._model()) == highspy.HighsStatus.kError:
-            return Status.NUMERICAL_FAILURE
-        highs.cbMipImprovingSolution.subscribe(self._on_plan)
-        highs.cbMipInterrupt.subscribe(self._on_pause)
-        highs.run()
-        info = highs.getInfo()
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            self._note_plan(highs.getSolution().col_value)
-        self._note_bound(info)
-        return STATUSES.get(highs.getModelStatus().name, Status.NUMERICAL_FAILURE)
+    def _settle(self) -> Status:
+        problem, limits, plans = self._problem, self._limits, self.plans
+        tree: Tree | None = None
+        claims: list[Claim] = []
+        is_hard = is_risky(problem)
+        for way in WAYS:
+            if stop := limits.reached():
+                return stop
+            suited = problem
+            if is_hard or claims:
+                suited = tightened(problem, plans.best and plans.best.objective, limits.reached)
+            claims.append(claim := self._ask_highs(suited, way))
+            if claim.died:
+                self.warnings.append(DIED)
+                return claim.status
+            if not claim.status.is_answer and claim.status is not Status.NUMERICAL_FAILURE:
+                return claim.status
+            needed = 2 if is_hard and (tree is None or is_risky(suited)) else 1
+            if self._holds(claim) and sum(map(self._holds, claims)) >= needed:
+                self.warnings += [DROPPED] * claim.drops_entries
+                return claim.status
+            if tree is None:
+                tree = Tree(problem, plans, limits)
+                if (status := self._short_turn(tree)) not in (None, Status.NUMERICAL_FAILURE):
+                    return status
+        return (tree and self._branch(tree, math.inf)) or Status.NUMERICAL_FAILURE
 
-    def _model(self) -> Any:
-        problem, matrix, whole = self._problem, self._matrix, self._problem.integer
-        model = highspy.HighsLp()
-        model.num_row_, model.num_col_ = problem.rows, problem.columns
-        model.sense_ = highspy.ObjSense(-1 if problem.maximize else 1)
-        model.col_cost_ = problem.c * self._cost_scale
-        model.offset_ = problem.constant * self._cost_scale
-        model.col_lower_ = np.where(whole, np.ceil(problem.lower - BOUND_ROUNDING), problem.lower)
-        model.col_upper_ = np.where(whole, np.floor(problem.upper + BOUND_ROUNDING), problem.upper)
-        model.row_lower_ = problem.row_lower * self._row_scales
-        model.row_upper_ = problem.row_upper * self._row_scales
-        entries = model.a_matrix_
-        entries.start_, entries.index_, entries.value_ = matrix.indptr, matrix.indices, matrix.data
-        model.integrality_ = [highspy.HighsVarType(int(flag)) for flag in whole]
-        return model
+    def _ask_highs(self, suited: Problem, way: Way) -> Claim:
+        plans = self.plans
+        start = plans.best.x if plans.best else None
+        typical = self._relaxed if start is None else start
+        claim = highs.search(
+            suited, way, self._limits, start=start, typical=typical, on_report=self._note
+        )
+        self.nodes += claim.nodes
+        self._limits.nodes = max(0, self._limits.nodes - claim.nodes)
+        if claim.x is not None:
+            plans.offer(plans.rounded(claim.x))
+        while self._promising:
+            if plans.would_improve((plan := self._promising.pop()).objective):
+                plans.offer(plan)
+        self._shown = None
+        self.bound = None if self._is_refuted(claim.bound) else claim.bound
+        return claim
 
-    def _on_plan(self, event: Any) -> None:
-        self._note_plan(event.data_out.mip_solution)
+    def _holds(self, claim: Claim) -> bool:
+        """Whether this is an answer, and agrees with the best plan that has passed the check."""
+        best = self.plans.best
+        if best is None:
+            return claim.status is Status.INFEASIBLE and not claim.drops_entries
+        if claim.status is not Status.OPTIMAL or claim.x is None or self._is_refuted(claim.bound):
+            return False
+        claimed = float(self._problem.c @ claim.x + self._problem.constant)
+        return not self.plans.beats(claimed, best.objective)
 
-    def _on_pause(self, event: Any) -> None:
-        self._note_bound(event.data_out)
-        event.interrupt(self._stop)
+    def _is_refuted(self, bound: float | None) -> bool:
+        best = self.plans.best
+        return best is not None and bound is not None and self.plans.beats(best.objective, bound)
 
-    def _note_plan(self, values: Any) -> None:
-        x = np.array(values, float)
-        objective = float(self._problem.c @ x + self._problem.constant)
-        self.best = replace(self.best, x=x, objective=objective)
+    def _short_turn(self, tree: Tree) -> Status | None:
+        turn = min(SHORT_TURN, TURN_NONZEROS // (1 + self._problem.nonzeros))
+        status = self._branch(tree, turn)
+        for _ in range(FIRST_PLAN // SHORT_TURN):
+            if status or self.plans.best:
+                break
+            status = self._branch(tree, turn)
+        return status
 
-    def _note_bound(self, report: Any) -> None:
-        bound = report.mip_dual_bound / self._cost_scale
-        self.best = replace(
-            self.best,
-            bound=bound if math.isfinite(bound) else None,
-            nodes=max(0, report.mip_node_count),
+    def _branch(self, tree: Tree, nodes: float) -> Status | None:
+        def on_node() -> None:
+            self.nodes += 1
+            self._report(tree.bound, self.nodes)
+
+        status = tree.grow(nodes, on_node)
+        self.bound, self.proved = tree.bound, status is not None and status.is_answer
+        return status
+
+    def _note(self, claim: Claim) -> None:
+        if claim.x is not None and claim.x is not self._last_seen:
+            self._last_seen, plan = claim.x, self.plans.rounded(claim.x)
+            is_better = not self._shown or self.plans.beats(
+                plan.objective, self._shown.objective, 0
+            )
+            if is_better and self.plans.meets_rows(plan):
+                self._promising.append(plan)
+                self._shown = plan
+        self._report(
+            None if self._is_refuted(claim.bound) else claim.bound, self.nodes + claim.nodes
         )
 
+    def _report(self, bound: float | None, nodes: int, now: bool = False) -> None:
+        if not now and perf_counter() - self._reported < REPORT_SECONDS:
+            return
+        self._reported, plan = perf_counter(), self.plans.best
+        if self._shown and self.plans.would_improve(self._shown.objective):
+            plan = self._shown
+        objective, x = (plan.objective, plan.x) if plan else (None, None)
+        self._progress(Progress(objective=objective, x=x, bound=bound, nodes=nodes))
 
-def _scales(largest: Floats) -> Floats:
-    """Powers of two, which change no digit."""
-    exponents = np.minimum(1 - np.frexp(largest)[1], 1000)
-    return np.where((largest > 0) & (largest < TINY_UNITS), np.ldexp(1.0, exponents), 1.0)
+
+def _with_whole_bounds(problem: Problem) -> Problem:
+    def rounded_down(bounds: Floats) -> Floats:
+        # Only a bound with many digits, such as 2.999999999, can be a rounded whole number.
+        margin = np.minimum(BOUND_ROUNDING, 1e-8 * np.abs(bounds).clip(1e-4))
+        return np.where(problem.integer, np.floor(bounds + margin), bounds)
+
+    return replace(problem, lower=-rounded_down(-problem.lower), upper=rounded_down(problem.upper))

@@ -58,7 +58,7 @@ def test_solve_relaxes_and_says_so_while_the_plan_has_shadow_prices():
     assert (relaxed.objective, result.relaxation.objective, result.objective) == (12.5, 12.5, 12)
     assert "relaxed" in relaxed.warnings[0]
     assert (result.x.tolist(), result.fixed.duals.tolist()) == ([2, 1], [2])
-    assert "HiGHS's word" in result.explanation
+    assert "no better plan exists" in result.explanation
 
 
 def test_without_marks_our_own_solver_answers():

@@ -52,7 +52,7 @@ def test_ranges_and_plans_in_whole_numbers_are_shown():
     found = solver.solve_integer(replace(problem, given_integer=np.array([True, False])))
     facts, variables, _ = tables(found)
     assert (facts[1][:4], variables[1]) == (["optimal", "36", "36", "0%"], ["doors", "2"])
-    assert "is HiGHS's word" in html.fromstring(found._repr_html_()).text_content()
+    assert "no better plan exists" in html.fromstring(found._repr_html_()).text_content()
 
 
 def test_names_and_warnings_stay_text():
