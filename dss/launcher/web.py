@@ -3,6 +3,9 @@
 In each process one thread talks to all the clients. A request reaches the site's threads only when
 it has arrived whole, and a reply is kept until its client has taken it, both on disk if they are
 large. So a slow or silent client costs a connection, and never a thread.
+
+Waitress has no settings for some of this, so the classes below extend its internal ones, and its
+version is pinned. To move to another, run tests/dss/test_waitress.py and test_clients.py with it.
 """
 
 import gc
