@@ -1,13 +1,13 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from dss import home
 from dss.operations.views import healthz, server_error
-from dss.pages import views
 
 handler500 = server_error
 urlpatterns = [
-    path("", views.home, name="home"),
-    path("help/", views.help_page, name="help"),
+    path("", home.home, name="home"),
+    path("help/", home.help_page, name="help"),
     path("healthz", healthz, name="healthz"),
     path("accounts/", include("dss.accounts.urls")),
     path("problems/", include("dss.problems.urls")),

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from dss.steps.forms import colour_of, label_of
 from dss.steps.words import written
-from solver import Problem
+from solver import Problem, Status
 from solver.problem import Floats
 from solver.steps import Move, Step, Walk
 
@@ -20,6 +21,10 @@ MARGIN = 0.08
 REACH = 2.5
 MOST_LABELS = 12
 LONGEST_LABEL = 18
+# How much of an unbounded region is shown beyond its last vertex, as a share of the rest.
+BEYOND = 0.6
+
+Limit = tuple[str, Floats, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +53,14 @@ class Frame:
         edges = pairwise([*corners, corners[0]])
         return [at for edge in edges if (at := _crossing(*edge, normal, level)) is not None][:2]
 
+    def arrow(self, start: Floats, way: Floats) -> dict[str, Any]:
+        """From a point within the frame, almost to its edge."""
+        room = np.where(way > 0, self.high, self.low) - start
+        end = start + 0.93 * (room[way != 0] / way[way != 0]).min() * way
+        across, up = way / (self.high - self.low) * (WIDTH, HEIGHT)
+        angle = round(math.degrees(math.atan2(-up, across)), 1)
+        return {"points": self.points([start, end]), "tip": self.place(end), "angle": angle}
+
     def ticks(self, axis: int) -> list[tuple[float, str]]:
         low, high = self.low[axis], self.high[axis]
         unit = 10 ** np.floor(np.log10((high - low) / 3))
@@ -56,13 +69,14 @@ class Frame:
         return [(self.place(np.full(2, at))[axis], written(float(at))) for at in levels]
 
 
-def drawing(walks: list[tuple[str, Walk]], number: int) -> dict[str, Any]:
-    """The first walk is the one whose steps are shown, and it stands at the step of this number."""
-    walk = walks[0][1]
-    problem, step = walk.problem, walk.steps[number - 1]
+def drawing(walks: list[Walk], step: Step | None = None) -> dict[str, Any]:
+    """The first walk is the one whose steps are shown. It stands at this step, if there is one."""
+    problem, result = walks[0].problem, walks[0].result
     limits = list(_limits(problem))
-    paths = [[one.point for one in each.steps if _has_point(one)] for _, each in walks]
-    frame = _frame(limits, paths)
+    paths = [[one.point for one in each.steps if _has_point(one)] for each in walks]
+    ways_out = [] if result.status is Status.INFEASIBLE else _ways_out(limits)
+    has_ray = result.status is Status.UNBOUNDED
+    frame = _frame(limits, [*paths, *[[result.x]] * has_ray], ways_out)
     region = frame.corners
     for _, normal, level in limits:
         region = _cut(region, normal, level)
@@ -72,7 +86,7 @@ def drawing(walks: list[tuple[str, Walk]], number: int) -> dict[str, Any]:
         for name, normal, level in limits
         if name and len(ends := frame.line(normal, level)) == 2
     }
-    here = step.point if _has_point(step) else None
+    here = step.point if step and _has_point(step) else None
     return {
         "width": WIDTH,
         "height": HEIGHT,
@@ -80,15 +94,19 @@ def drawing(walks: list[tuple[str, Walk]], number: int) -> dict[str, Any]:
         "x_ticks": frame.ticks(0),
         "y_ticks": frame.ticks(1),
         "region": frame.points(region),
+        "sides": [frame.points(side) for side in _sides(region, limits)],
+        "is_open": bool(region and ways_out),
+        "ray": has_ray and frame.arrow(result.x, result.ray),
         "lines": [(*line, len(lines) <= MOST_LABELS and label) for line, label in lines.items()],
         "paths": [
             {
-                "label": label,
+                "label": label_of(each.result.combination),
+                "colour": colour_of(each.result.combination),
                 "points": frame.points(path),
                 "dots": list(dict.fromkeys(map(frame.place, path))),
                 "steps": len(each.steps) - 1,
             }
-            for (label, each), path in zip(walks, paths, strict=True)
+            for each, path in zip(walks, paths, strict=True)
         ],
         "here": here is not None and frame.place(here),
         "here_in_words": [] if here is None else [written(round(x, 11)) for x in here.tolist()],
@@ -101,7 +119,7 @@ def _has_point(step: Step) -> bool:
     return has_values and bool(np.isfinite(step.point).all())
 
 
-def _limits(problem: Problem) -> Iterator[tuple[str, Floats, float]]:
+def _limits(problem: Problem) -> Iterator[Limit]:
     """Each as `normal · x ≤ level`, with its constraint's name, or with none if it is a bound."""
     normals = np.vstack([np.eye(2), sparse.csc_array(problem.A).toarray()])
     names = ["", "", *problem.row_names]
@@ -112,7 +130,30 @@ def _limits(problem: Problem) -> Iterator[tuple[str, Floats, float]]:
             yield name, normal, upper
 
 
-def _frame(limits: list[tuple[str, Floats, float]], paths: list[list[Floats]]) -> Frame:
+def _ways_out(limits: list[Limit]) -> list[Floats]:
+    """Directions in which no limit is ever met. There is one unless the region is bounded."""
+    normals = [normal for _, normal, _ in limits if normal.any()]
+    ways = [*np.eye(2), *normals, *(np.array([-y, x]) for x, y in normals)]
+    return [
+        way
+        for way in (*ways, *(-one for one in ways))
+        if all(_excess(way, normal, 0) <= 0 for normal in normals)
+    ]
+
+
+def _sides(region: list[Floats], limits: list[Limit]) -> Iterator[list[Floats]]:
+    """The edges that a limit makes, as opposed to those where the picture ends."""
+    if not region:
+        return
+    size = np.abs(region).max(axis=0)
+    for side in map(list, pairwise([*region, region[0]])):
+        for _, normal, level in limits:
+            if (np.abs(np.array(side) @ normal - level) < 1e-9 * np.abs(normal) @ size).all():
+                yield side
+                break
+
+
+def _frame(limits: list[Limit], paths: list[list[Floats]], ways_out: list[Floats]) -> Frame:
     """Around the region's vertices, or all the lines' crossings if it has none, and the paths."""
     crossings: list[Any] = []
     for (_, a, b), (_, c, d) in combinations(limits, 2):
@@ -125,7 +166,10 @@ def _frame(limits: list[tuple[str, Floats, float]], paths: list[list[Floats]]) -
     low, high, size = _extent(held)
     points = np.array([point for path in paths for point in path]).reshape(-1, 2)
     is_near = ((points >= low - REACH * size) & (points <= high + REACH * size)).all(axis=1)
-    low, high, size = _extent(np.vstack([held, points[is_near]]))
+    held = np.vstack([held, points[is_near]])
+    size = _extent(held)[2]
+    further = [held + BEYOND * way / np.abs(way / size).max() for way in ways_out]
+    low, high, size = _extent(np.vstack([held, *further]))
     return Frame(low - MARGIN * size, low + (1 + 2 * MARGIN) * size)
 
 

@@ -40,6 +40,12 @@ COMPANIONS = ALGORITHMS | {
 }
 
 
+def colour_of(combination: Combination) -> int:
+    """A number from 1 that a method keeps, whichever others are drawn."""
+    is_variant = combination.algorithm == TEXTBOOK.algorithm and combination.pivoting in COMPANIONS
+    return 1 + list(COMPANIONS).index(combination.pivoting if is_variant else combination.algorithm)
+
+
 def _method_field(step: str) -> forms.ChoiceField:
     choices = [(one.name, one.label) for one in STEPS[step].methods.values()]
     return forms.ChoiceField(label=STEPS[step].label, choices=choices, required=False)

@@ -22,8 +22,14 @@ DUAL_PHASE_1 = (
     "solving a helper problem, whose right-hand sides are zero and whose bounds are small boxes. "
     "The choices below go by that problem's values, and the tableau shows your model's."
 )
+IMPROVABLE = "The plan is feasible, and can still be improved."
+DEGENERATE = (
+    "The plan is already optimal, but this tableau does not show it. A reduced cost promises a "
+    "gain, which a basic variable on its bound keeps out of reach. Such a basis is degenerate."
+)
+ROUNDING = 1e-12
 LEADS = {
-    Move.PRIMAL: "The plan is feasible, and can still be improved.",
+    Move.PRIMAL: "The plan is feasible, and a reduced cost promises a gain.",
     Move.DUAL: "No reduced cost promises a gain, but the plan breaks a constraint or a bound.",
     Move.EXTERIOR: "The basic solution may lie outside the feasible region. The set P holds the "
     "nonbasic variables that still promise a gain.",
@@ -62,7 +68,7 @@ def shown(walk: Walk, number: int, fractions: bool) -> dict[str, Any]:
     objective = words.sense * tableau.objective if tableau else walk.objective(step)
     return {
         "title": _title(walk, number),
-        "lead": _lead(walk, step),
+        "lead": _lead(walk, step, objective),
         "notes": _notes(words, walk.steps[number - 2] if number > 1 else None),
         "objective": words.number(objective) if has_point else "",
         "choices": choices.in_order() if choices else _interior(words),
@@ -105,11 +111,18 @@ def _title(walk: Walk, number: int) -> str:
     return f"Step {number} of {count}: {_kind(walk, step)}"
 
 
-def _lead(walk: Walk, step: Step) -> str:
+def _lead(walk: Walk, step: Step, objective: Number) -> str:
     if step.move is Move.END:
         return ENDS.get(walk.result.status, NO_ANSWER)[1]
     if step.phase1:
         return DUAL_PHASE_1 if step.move is Move.DUAL else PRIMAL_PHASE_1
+    result, problem = walk.result, walk.problem
+    if step.move is Move.PRIMAL and result.status is Status.UNBOUNDED:
+        return IMPROVABLE
+    if step.move is Move.PRIMAL and result.status is Status.OPTIMAL:
+        assert result.x is not None and result.objective is not None
+        size = abs(problem.c) @ abs(result.x) + abs(problem.constant)
+        return DEGENERATE if abs(objective - result.objective) <= ROUNDING * size else IMPROVABLE
     return LEADS[step.move]
 
 

@@ -83,6 +83,7 @@ ROUTES = {
     "": public(),
     "healthz": public(),
     "help/": public(),
+    "examples/<slug:slug>/steps/": public("garden"),
     "problems/samples/<str:name>": public("table.csv"),
     "accounts/": personal(),
     "accounts/delete/": personal(),

@@ -1,6 +1,7 @@
 """The page that shows a small problem's steps."""
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -15,6 +16,7 @@ from dss.steps.drawing import drawing
 from dss.steps.forms import ALGORITHMS
 from dss.steps.templatetags.steps import as_query
 from solver import Combination
+from solver.formats import read_bytes
 from solver.steps import Move, record
 from tests.dss.support import PASSWORD, solved, text_of
 from tests.solver.proof.awkward import typed
@@ -111,14 +113,72 @@ def test_every_plane_can_be_drawn():
     problems.append(solver.Problem.from_arrays([-1, -1], typed(np.array([[1e-9, 1e9]])), 0, 1e15))
     statuses = set()
     for problem in problems:
-        walked = [(name, record(problem, one, 99, 60)) for name, one in ALGORITHMS.items()]
-        picture = drawing(walked, 1)
-        statuses.add(walked[0][1].result.status)
+        walked = [record(problem, one, 99, 60) for one in ALGORITHMS.values()]
+        picture = drawing(walked, walked[0].steps[0])
+        statuses.add(walked[0].result.status)
+        if walked[0].result.status == "unbounded":
+            x, y = picture["ray"]["tip"]
+            assert picture["is_open"] and 0 <= x <= picture["width"] and 0 <= y <= picture["height"]
         assert not re.search("nan|inf", str({**picture, "paths": [], "names": []}))
-        if walked[0][1].result.status == "optimal":
+        if walked[0].result.status == "optimal":
             x, y = picture["paths"][0]["dots"][-1]
             assert 0 <= x <= picture["width"] and 0 <= y <= picture["height"]
     assert statuses == {"optimal", "infeasible", "unbounded"}
+
+
+@pytest.mark.parametrize(
+    ("model", "sides", "is_open", "has_ray"),
+    [
+        ("max: x + y; a: x + 2y <= 4;", 3, False, False),
+        ("min: x + y; a: x + 2y >= 4;", 3, True, False),
+        ("max: x + y; a: x - y <= 1; b: y - x <= 2;", 4, True, True),
+        ("max: x + y; a: x - y >= 1; b: y - x >= 2;", 0, False, False),
+    ],
+)
+def test_a_region_is_closed_only_where_it_has_a_limit(model, sides, is_open, has_ray):
+    picture = drawing([record(read_bytes(model.encode()), ALGORITHMS["revised"], 99, 60)])
+    assert (len(picture["sides"]), picture["is_open"]) == (sides, is_open)
+    assert bool(picture["ray"]) == has_ray
+    if has_ray:
+        assert -90 < picture["ray"]["angle"] < 0  # up and to the right
+
+
+def test_a_degenerate_optimum_is_not_said_to_be_improvable():
+    problem = read_bytes(b"max: 3x + 9y; a: x + 4y <= 8; b: x + 2y <= 4;")
+    walk = record(problem, ALGORITHMS["revised"], 99, 60)
+    first, second, _ = (showing.shown(walk, number, fractions=True) for number in (1, 2, 3))
+    assert (first["objective"], "can still be improved" in first["lead"]) == ("0", True)
+    assert (second["objective"], "already optimal" in second["lead"]) == ("18", True)
+
+
+def test_a_method_keeps_its_colour(client, db):
+    colours = set()
+    for query in ("", "algorithm=dual", "pivoting=bland&beside=interior", "beside=bland"):
+        paths = client.get(f"/examples/garden/steps/?{query}").context["picture"]["paths"]
+        colours |= {(one["label"], one["colour"]) for one in paths}
+    assert len(colours) == len(dict(colours)) == len(set(dict(colours).values())) == 5
+
+
+def test_a_visitor_sees_each_example_solved(client, db):
+    garden = client.get("/?example=garden")
+    assert "The maximum is 30" in text_of(garden)
+    assert dict(garden.context["plan"]) == pytest.approx({"carrots": 6, "tomatoes": 6})
+    assert "limit water would raise the maximum by 1." in text_of(garden)
+    for slug in EXAMPLES:
+        page = client.get("/", {"example": slug})
+        path = f"/examples/{slug}/steps/"
+        assert path in page.text
+        end = client.get(path, {"step": 99, "numbers": "decimals"}).context["step"]
+        assert value_of(end["objective"]) == pytest.approx(page.context["objective"], rel=1e-5)
+        problem, dearest = EXAMPLES[slug].load(), page.context["dearest"]
+        unit = np.array(problem.row_names) == dearest["name"]
+        more = replace(
+            problem, row_lower=problem.row_lower + unit, row_upper=problem.row_upper + unit
+        )
+        change = solver.solve(more).objective - page.context["objective"]
+        assert change == pytest.approx(dearest["size"] * (1 if dearest["rises"] else -1), rel=1e-3)
+    assert client.get("/?example=absent").context["shown"].slug == "production"
+    assert client.get("/examples/absent/steps/").status_code == 404
 
 
 def test_methods_are_drawn_as_they_are_ticked(signed_in, garden):

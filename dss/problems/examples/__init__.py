@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import solver
+from solver.formats import read_bytes
+
 WORKBOOK, TABLE = (Path(__file__).with_name(name) for name in ("workshop.xlsx", "table.csv"))
 SAMPLES = {path.name: path for path in (WORKBOOK, TABLE)}  # to download and start from
 
@@ -19,6 +22,9 @@ class Example:
     @property
     def text(self) -> str:
         return Path(__file__).with_name(f"{self.slug}.lp").read_text(encoding="utf-8")
+
+    def load(self) -> solver.Problem:
+        return read_bytes(self.text.encode())
 
 
 EXAMPLES = {
