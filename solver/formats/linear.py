@@ -17,6 +17,7 @@ ZERO, ONE = Decimal(0), Decimal(1)
 # What is left of two terms that cancel, as in x / 3 * 3 - x, is below this share of them.
 LEFTOVER = Decimal("1e-28")
 SHORT_SUM = 8
+STEPS_FOR_A_TERM = 4
 
 Terms: TypeAlias = dict[int, Decimal]
 _serials = count()
@@ -59,13 +60,16 @@ class Linear:
                 weight = outer * inner
                 if part._terms is not None:
                     steps += len(part._terms)
-                    for column, value in part._terms.items():
-                        _add(terms, column, weight * value)
+                    if weight == 1 and (not terms or terms.keys().isdisjoint(part._terms.keys())):
+                        terms.update(part._terms)  # which shares the numbers, and so saves memory
+                    else:
+                        for column, value in part._terms.items():
+                            _add(terms, column, weight * value)
                     continue
                 if part._serial not in weights:
                     heapq.heappush(waiting, (-part._serial, part))
                 _add(weights, part._serial, weight)
-            spend(steps)
+            spend(STEPS_FOR_A_TERM * steps)
         self._terms = {column: value for column, value in terms.items() if value}
         self._parts = []
         return self._terms
@@ -114,7 +118,10 @@ def product(left: Amount, right: Amount) -> Amount:
 def quotient(left: Amount, right: Amount) -> Amount:
     right = settled(right)
     if isinstance(right, Linear):
-        raise NotLinearError("divides by a variable, which is not linear")
+        raise NotLinearError(
+            "divides by a variable, which is not linear; to limit a ratio a/b to r, where b is "
+            "positive, multiply out and require a - r*b <= 0"
+        )
     if not right:
         raise ZeroDivisionError
     return left / right if isinstance(left, Decimal) else product(ONE / right, left)

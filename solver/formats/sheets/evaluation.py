@@ -4,15 +4,21 @@ Cells may depend on each other in chains of any length, so no cell calls another
 meets cells which are not yet known stops, and is tried again after them.
 """
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
+from typing import TypeVar
 
-from solver.formats.errors import LimitError, ReadError, quoted
-from solver.formats.linear import Linear, NotLinearError
-from solver.formats.sheets.formulas import Parsed, Reference, moved_text, parse
+from solver.formats.errors import ReadError, quoted
+from solver.formats.linear import ZERO, NotLinearError
+from solver.formats.sheets.entries import FROM_1904
+from solver.formats.sheets.formulas import Node, Parsed, Reference, moved_text, parse
 from solver.formats.sheets.interpreter import Interpreter
+from solver.formats.sheets.rewriting import not_linear
+from solver.formats.sheets.saved import SavedValues
 from solver.formats.sheets.scope import Scope
+from solver.formats.sheets.store import Store, WaitingError
 from solver.formats.sheets.values import (
     Area,
     Cell,
@@ -20,63 +26,103 @@ from solver.formats.sheets.values import (
     Grid,
     NotUnderstoodError,
     Scalar,
+    Truth,
     UnusableError,
 )
-from solver.formats.sheets.workbook import Formula, Sheet, Workbook
+from solver.formats.sheets.workbook import Formula, Workbook
 
-# A step is the work of passing over one cell of a range. Other work counts as several steps.
+# A step is about the work of passing over one cell of a range. Other work counts as several steps.
 MOST_STEPS = 40_000_000
-SAME_VALUE = Decimal("1e-6")
-# Formulas with no other functions than these leave no room for misreading Excel's rules.
-SIMPLE = {"SUM", "SUMPRODUCT"}
+# So many steps of each formula are not counted, as the limit on cells bounds them already.
+FREE_STEPS = 300
 # After so many tries a formula fetches all its single cells at once.
 PATIENCE = 3
+SPILL_ROUNDS = 8
+PLACING = {"ROW", "COLUMN", "ROWS", "COLUMNS", "OFFSET"}
+NOT_SAVED = ", and has no saved value; open the workbook and save it again"
+OUTDATED = ", and its saved value no longer holds, as a cell that it depends on has changed"
+OVERFLOWS = "spills over more cells than it did when the workbook was saved"
 
-
-class WaitingError(Exception):
-    """The formula must be tried again once these cells are known."""
-
-    def __init__(self, cells: list[Cell]) -> None:
-        self.cells = cells
+Result = TypeVar("Result")
 
 
 class Evaluator:
-    """`variables` gives the cells whose content is replaced. If numbers replace it, nothing shows
-    which saved values still hold, so `trusts_saved` must be off.
+    """`variables` gives the cells whose content is replaced. `binaries` are the columns of those
+    that can only be 0 or 1.
     """
 
     def __init__(
-        self, book: Workbook, variables: dict[Cell, Scalar], trusts_saved: bool = True
+        self,
+        book: Workbook,
+        variables: Mapping[Cell, Scalar],
+        binaries: Collection[int] = (),
+        trusts_saved: bool = True,
     ) -> None:
-        self._trusts_saved = trusts_saved
+        if book.has_spills_to_measure:
+            book.has_spills_to_measure = False
+            _measure_spills(book)
         self.book = book
-        self.taken_as_saved: list[Cell] = []  # constants whose formulas cannot be worked out
-        self.stale: list[Cell] = []  # simple formulas whose saved values differ from ours
-        self.doubtful: list[Cell] = []  # other such formulas
-        self._known = dict(variables)
-        self._sheets: dict[str, Sheet] = {}
+        self.touched: set[Cell] = set()  # the cells that the latest change may have altered
+        self._variables = variables
         self._parsed: dict[str, Parsed] = {}
-        self._grids: dict[Area, Grid] = {}
-        self._blocks: dict[Area, Grid] = {}
-        self._steps = 0
-        # What Excel's rounding may leave where large values of the variables cancel.
-        sizes = (abs(one.value) for one in variables.values() if isinstance(one, Linear))
-        self._noise = max(sizes, default=Decimal(0)) / 10**10
-        self._height = max((cell.row for cell in variables), default=1)
-        self._width = max((cell.column for cell in variables), default=1)
+        self._store = Store(book, variables, binaries, MOST_STEPS)
+        self._saved = SavedValues(book, variables)
+
+    @property
+    def taken_as_saved(self) -> list[Cell]:
+        """Constants whose formulas cannot be worked out."""
+        return self._saved.taken
+
+    @property
+    def stale(self) -> list[Cell]:
+        """Formulas whose saved values differ from ours, which are used."""
+        return self._saved.stale
+
+    @property
+    def doubtful(self) -> list[Cell]:
+        """Formulas that may have been misread, so that the model must be refused."""
+        return self._saved.doubtful(self._store)
 
     def value(self, cell: Cell) -> Scalar:
-        self._work_out([cell])
-        return self._known[cell]
+        if cell not in self._store.known:
+            self._work_out([cell])
+        return self._store.known[cell]
 
     def result(self, text: str, sheet: str) -> Grid:
         """The values of a formula that belongs to a sheet, but to no cell."""
-        while True:
-            interpreter = Interpreter(self, Scope(self.book, Cell(sheet, 1, 1), self.parsed))
-            try:
-                return interpreter.array(self.parsed(text).root)
-            except WaitingError as waiting:
-                self._work_out(waiting.cells)
+        grid = self._apart(Interpreter.array, text, sheet)
+        if any(isinstance(item, Truth) for item in grid.items):
+            raise not_linear("=")
+        return grid
+
+    def areas(self, text: str, sheet: str) -> list[Area]:
+        """The ranges that such a formula gives."""
+        return self._apart(Interpreter.areas, text, sheet)
+
+    def inputs(self) -> dict[Cell, Decimal]:
+        """The cells with a plain number that have been read so far, variable cells aside."""
+        known, found = self._store.known, {}
+        for place in self._store.ledger.cells() | known.keys():
+            if type(place) in (tuple, Cell) and place not in self._variables:
+                sheet = self.book.sheet(place[0])
+                value = known[place] if place in known else sheet.values.get(place[1:])
+                if isinstance(value, Decimal) and place[1:] not in sheet.formulas:
+                    found[Cell(*place)] = value
+        return dict(sorted(found.items()))
+
+    def changed(self, numbers: Mapping[Cell, Decimal]) -> "Evaluator":
+        """Another evaluator, in which these cells hold these numbers. Variable cells may too.
+
+        It works out again only what depends on them, and takes no saved value that does.
+        """
+        other = copy.copy(self)
+        other._store, lost = self._store.after(numbers)
+        other.touched = {each for each in lost if isinstance(each, Cell)}
+        other._saved = self._saved.without(other.touched)
+        if not numbers.keys() & self._variables.keys():
+            for formula in (each for each in lost if isinstance(each, Formula) and each.spills):
+                other._check_spill(formula)
+        return other
 
     def formula_text(self, cell: Cell) -> str | None:
         formula = self.book.sheet(cell.sheet).formulas.get(cell[1:])
@@ -84,75 +130,36 @@ class Evaluator:
 
     def parsed(self, text: str) -> Parsed:
         if text not in self._parsed:
-            self.spend(2 * len(text))
+            self.spend(4 * len(text))
             self._parsed[text] = parse(text)
         return self._parsed[text]
 
     def spend(self, steps: int) -> None:
-        self._steps += steps
-        if self._steps > MOST_STEPS:
-            raise LimitError(f"the formulas take more than the limit of {MOST_STEPS:,} steps")
+        self._store.spend(steps)
 
-    def scalar(self, cell: Cell) -> Scalar:
-        if cell in self._known:
-            return self._known[cell]
-        sheet = self._sheet(cell.sheet)
-        if cell[1:] in sheet.formulas:
-            raise WaitingError([cell])
-        return sheet.values.get(cell[1:])
-
-    def scalars(self, cells: list[Cell]) -> list[Scalar]:
-        values, unknown = [], []
-        for cell in cells:
+    def _apart(self, ask: Callable[[Interpreter, Node], Result], text: str, sheet: str) -> Result:
+        store = self._store
+        while True:
+            FROM_1904.set(self.book.from_1904)
+            store.reads = []
+            interpreter = Interpreter(store, Scope(self.book, Cell(sheet, 1, 1), self.parsed))
             try:
-                values.append(self.scalar(cell))
-            except WaitingError:
-                unknown.append(cell)
-        if unknown:
-            raise WaitingError(unknown)
-        return values
-
-    def hides_from_subtotal(self, area: Area) -> bool:
-        """SUBTOTAL passes over other subtotals, and may pass over hidden rows."""
-        sheet = self._sheet(area.sheet)
-        self.spend(area.size)
-        formulas = filter(None, (sheet.formulas.get(cell[1:]) for cell in area.cells()))
-        return any("SUBTOTAL" in formula.text.upper() for formula in formulas) or any(
-            row in sheet.hidden_rows for row in range(area.top, area.top + area.height)
-        )
-
-    def grid(self, area: Area) -> Grid:
-        """A range such as A:A is cut down to the size of the largest sheet that has been met."""
-        sheet = self._sheet(area.sheet)
-        if area.size > 10_000:
-            area = area._replace(
-                height=min(area.height, self._height), width=min(area.width, self._width)
-            )
-        if area not in self._grids:
-            self.spend(3 * area.size)
-            known, cells = self._known, list(area.cells())
-            if unknown := [at for at in cells if at[1:] in sheet.formulas and at not in known]:
-                raise WaitingError(unknown)
-            items = [known[at] if at in known else sheet.values.get(at[1:]) for at in cells]
-            self._grids[area] = Grid(area.height, area.width, items)
-        return self._grids[area]
-
-    def _sheet(self, name: str) -> Sheet:
-        if name not in self._sheets:
-            sheet = self._sheets[name] = self.book.sheet(name)
-            self._height = max(self._height, sheet.height)
-            self._width = max(self._width, sheet.width)
-            raise WaitingError([])  # its other ranges may have been cut too short
-        return self._sheets[name]
+                found = ask(interpreter, self.parsed(text).root)
+            except WaitingError as waiting:
+                self._work_out(waiting.cells)
+            else:
+                store.ledger.record(f"{sheet}!{text}", store.reads)
+                return found
 
     def _work_out(self, cells: list[Cell]) -> None:
-        stack = cells[::-1]
+        FROM_1904.set(self.book.from_1904)
+        stack, known = cells[::-1], self._store.known
         tries: dict[Cell, int] = {}  # of the cells that wait for others
         while stack:
             cell = stack[-1]
             try:
-                if cell not in self._known:
-                    self._known[cell] = self._calculated(cell)
+                if cell not in known:
+                    known[cell] = self._calculated(cell)
             except WaitingError as waiting:
                 tries[cell] = tries.get(cell, 0) + 1
                 if circle := next((other for other in waiting.cells if other in tries), None):
@@ -168,90 +175,119 @@ class Evaluator:
                 stack.pop()
                 tries.pop(cell, None)
 
+    def _interpreter(self, cell: Cell, formula: Formula) -> Interpreter:
+        return Interpreter(self._store, Scope(self.book, cell, self.parsed, _shift(cell, formula)))
+
     def _single_cells(self, cell: Cell) -> Iterable[Cell]:
         if formula := self.book.sheet(cell.sheet).formulas.get(cell[1:]):
-            scope = Scope(self.book, cell, self.parsed, _shift(cell, formula))
-            for source in self.parsed(formula.text).sources:
+            scope = self._interpreter(cell, formula).scope
+            parsed = self.parsed(formula.text)
+            # ROW(A1) and the like name a cell without reading it, and it may be the formula's own.
+            for source in [] if parsed.functions & PLACING else parsed.sources:
                 if isinstance(source, Reference) and source.first == source.last:
                     with suppress(ExcelError, NotUnderstoodError):
                         if isinstance(area := scope.resolve(source), Area):
                             yield from area.cells()
 
     def _calculated(self, cell: Cell) -> Scalar:
-        sheet = self._sheet(cell.sheet)
-        formula, saved = sheet.formulas.get(cell[1:]), sheet.values.get(cell[1:])
-        if formula is None:
-            return saved
-        self.spend(20)
-        if not self._trusts_saved or (self.book.awaits_calculation and not saved):
-            saved = None
-        interpreter = Interpreter(self, Scope(self.book, cell, self.parsed, _shift(cell, formula)))
+        store = self._store
+        sheet = store.sheet(cell.sheet)
+        if (formula := sheet.formulas.get(cell[1:])) is None:
+            return sheet.values.get(cell[1:])
+        store.reads, before = [], store.steps
+        store.spend(50)
+        interpreter = self._interpreter(cell, formula)
         try:
-            parsed = self.parsed(formula.text)
-            value = self._interpreted(interpreter, cell, formula, parsed)
-            if isinstance(value, Exception):
-                raise value.with_traceback(None)
-        except ExcelError as error:
-            value = ExcelError(*error.args[:1], *error.args[1:] or [cell])
+            value = self._interpreted(interpreter, cell, formula)
         except NotLinearError as error:
-            return UnusableError(cell, str(error), varies=True)
+            value = UnusableError(cell, str(error), varies=True)
         except RecursionError:
-            return UnusableError(cell, "is nested too deeply, with the names in it", varies=True)
+            value = UnusableError(cell, "is nested too deeply, with the names in it", varies=True)
         except (NotUnderstoodError, UnusableError) as error:
-            return self._unworkable(cell, formula, error, saved, interpreter)
-        if saved is None or self.book.may_be_stale or _agree(value, saved, self._noise):
-            return value
-        if parsed.functions <= SIMPLE and not isinstance(value, ExcelError):
-            self.stale.append(cell)
-        elif not self.stale and not interpreter.varies(parsed):
-            return saved
+            value = self._unworkable(cell, formula, error, interpreter)
         else:
-            self.doubtful.append(cell)
+            store.ledger.record(cell, store.reads)
+            parsed = self.parsed(formula.text)
+            self._saved.check(
+                store, cell, value, parsed, lambda: self._varies(interpreter, formula)
+            )
+            store.steps -= min(store.steps - before, FREE_STEPS)
+            return value
+        store.ledger.record(cell, store.reads)
         return value
 
-    def _interpreted(
-        self, interpreter: Interpreter, cell: Cell, formula: Formula, parsed: Parsed
-    ) -> Scalar:
+    def _interpreted(self, interpreter: Interpreter, cell: Cell, formula: Formula) -> Scalar:
+        root = self.parsed(formula.text).root
         if block := formula.block:
-            if block not in self._blocks:
-                self._blocks[block] = interpreter.array(parsed.root)
-            value = self._blocks[block].at(cell.row - block.top, cell.column - block.left)
+            grid = self._store.block(formula, lambda: interpreter.array(root))
+            row, column = cell.row - block.top, cell.column - block.left
+            if formula.spills and _overflows(grid, block):
+                raise NotUnderstoodError(OVERFLOWS)
+            if formula.spills and (row >= grid.height or column >= grid.width):
+                return None
+            value = grid.at(row, column)
         else:
-            value = interpreter.single(parsed.root)
-        return Decimal(0) if value is None else value
+            value = interpreter.single(root)
+        if isinstance(value, ExcelError):  # whose second argument is the cell in which it arose
+            return ExcelError(*value.args[:1], *value.args[1:] or [cell])
+        if isinstance(value, UnusableError):
+            raise value.with_traceback(None)
+        if isinstance(value, Truth):
+            raise not_linear("=")
+        return ZERO if value is None else value
 
     def _unworkable(
-        self,
-        cell: Cell,
-        formula: Formula,
-        error: Exception,
-        saved: Scalar,
-        interpreter: Interpreter,
+        self, cell: Cell, formula: Formula, error: Exception, interpreter: Interpreter
     ) -> Scalar:
         """A formula that is not understood still has its saved value, if that cannot change."""
         if isinstance(error, UnusableError) and error.varies:
             return error
-        try:
-            varies = interpreter.varies(self.parsed(formula.text))
-        except (NotUnderstoodError, RecursionError):
-            varies = True
-        if not varies and saved is not None:
-            self.taken_as_saved.append(cell)
+        varies = self._varies(interpreter, formula)
+        holds = self._store.ledger.departed.isdisjoint(self._store.reads)
+        if holds and not varies and (saved := self._saved.of(cell)) is not None:
+            self._saved.taken.append(cell)
             return saved
         if isinstance(error, UnusableError):
             return UnusableError(error.cell, error.cause, varies)
-        advice = "" if varies else ", and has no saved value; open the workbook and save it again"
-        return UnusableError(cell, f"{error}{advice}", varies)
+        advice = NOT_SAVED if holds else OUTDATED
+        return UnusableError(cell, f"{error}{'' if varies else advice}", varies)
+
+    def _varies(self, interpreter: Interpreter, formula: Formula) -> bool:
+        try:
+            return interpreter.varies(self.parsed(formula.text))
+        except (NotUnderstoodError, RecursionError):
+            return True
+
+    def _check_spill(self, formula: Formula) -> None:
+        """The cells that it would newly fill are blank to us, and may have been read as such."""
+        assert formula.block
+        anchor = Cell(*formula.block[:3])
+        self.value(anchor)
+        if _overflows(self._store.blocks.get(formula), formula.block):
+            raise ReadError(f"after the change, {quoted(anchor.seen_from(''))} {OVERFLOWS}")
+
+
+def _measure_spills(book: Workbook) -> None:
+    """A library cannot know how far a dynamic array spills, so it may save only the first cell."""
+    for _ in range(SPILL_ROUNDS):
+        evaluator, has_grown = Evaluator(book, {}), False
+        for name in book.parts:
+            for formula in {each for each in book.sheet(name).formulas.values() if each.spills}:
+                assert formula.block
+                with suppress(ReadError):
+                    evaluator.value(Cell(*formula.block[:3]))
+                grid = evaluator._store.blocks.get(formula)
+                if grid and _overflows(grid, formula.block):
+                    has_grown |= book.spill(formula, grid.height, grid.width)
+        if not has_grown:
+            return
+
+
+def _overflows(grid: Grid | None, block: Area) -> bool:
+    return grid is not None and (grid.height > block.height or grid.width > block.width)
 
 
 def _shift(cell: Cell, formula: Formula) -> tuple[int, int]:
     if formula.block:
         return 0, 0
     return cell.row - formula.origin[0], cell.column - formula.origin[1]
-
-
-def _agree(value: Scalar, saved: Scalar, noise: Decimal) -> bool:
-    value = value.value if isinstance(value, Linear) else value
-    if isinstance(value, Decimal) and isinstance(saved, Decimal):
-        return abs(value - saved) <= SAME_VALUE * (1 + abs(saved)) + noise
-    return value == saved or (isinstance(value, ExcelError) and isinstance(saved, ExcelError))

@@ -9,6 +9,7 @@ from solver.formats.errors import quoted
 from solver.formats.sheets.values import (
     LAST_COLUMN,
     LAST_ROW,
+    Cell,
     ExcelError,
     Grid,
     NotUnderstoodError,
@@ -34,6 +35,7 @@ TOKEN = re.compile(
     r"|(?P<symbol><>|<=|>=|\S))"
 )
 CORNER = re.compile(r"(?:(\$?)([A-Za-z]+))?(?:(\$?)([0-9]+))?")
+R1C1 = re.compile(r"(?:(R)(\[?)(-?[0-9]{0,7})\]?)?(?:(C)(\[?)(-?[0-9]{0,5})\]?)?", re.IGNORECASE)
 PREFIXES = re.compile(r"^(_XLFN\.|_XLWS\.)+")
 # From the loosest to the tightest. A leading minus binds more tightly than any of them.
 LEVELS = ("= <> < <= > >=", "&", "+ -", "* /", "^")
@@ -70,6 +72,10 @@ class Name:
     sheet: str
     name: str
 
+    @property
+    def key(self) -> str:
+        return self.name.casefold().removeprefix("_xlpm.")
+
 
 @dataclass(slots=True)
 class TablePart:
@@ -79,7 +85,9 @@ class TablePart:
 
 @dataclass(slots=True)
 class Call:
-    """A function. The signs that are not in a Chain count as functions too: `:` and `,`."""
+    """A function. The signs that are not in a Chain count as functions too: `:`, `,` and the
+    space between ranges, and `(` for calling a LAMBDA where it stands.
+    """
 
     name: str
     arguments: "list[Node]"
@@ -128,6 +136,23 @@ def moved_text(text: str, down: int, across: int) -> str:
     return TOKEN.sub(move, text[:LONGEST]) if down or across else text
 
 
+def from_r1c1(text: str, here: Cell) -> str:
+    """A reference such as R2C3 or R[-1]C, written as C2 is. A name stays as it is."""
+    sheet, mark, rest = text.rpartition("!")
+    ends = []
+    for end in rest.split(":"):
+        if not (found := R1C1.fullmatch(end)) or "-" in (found[3], found[6]):
+            return text
+        row, column = (
+            int(found[at + 1] or 0) + (own if found[at] or not found[at + 1] else 0)
+            for at, own in ((2, here.row), (5, here.column))
+        )
+        if min(row, column) < 1:
+            raise ExcelError("#REF!")
+        ends.append(column_letters(column) * bool(found[4]) + str(row) * bool(found[1]))
+    return f"{sheet}{mark}{ends[0]}:{ends[-1]}"
+
+
 def _corner(text: str, row: int, column: int) -> Corner:
     """A whole row or column leaves one of the two out, which then has the given value."""
     found = CORNER.fullmatch(text)
@@ -147,11 +172,16 @@ class _Parser:
         self.at = self.depth = 0
         self.sources: list[Reference | Name | TablePart] = []
         self.functions: set[str] = set()
+        self.bound: set[str] = set()  # the names that LET and LAMBDA give
 
     def parse(self) -> Parsed:
         root = self._union()
         if self.at < len(self.tokens):
             raise self._unexpected()
+        if self.bound:
+            self.sources = [
+                each for each in self.sources if not (type(each) is Name and each.key in self.bound)
+            ]
         return Parsed(root, self.sources, self.functions)
 
     def _take(self, symbol: str) -> bool:
@@ -185,12 +215,12 @@ class _Parser:
         while self.symbols[self.at] in ("+", "-"):
             minuses += self.symbols[self.at] == "-"
             self.at += 1
-        ends = [self._primary()]
-        while self._take(":"):
-            ends.append(self._primary())
-        node = ends[0] if len(ends) == 1 else Call(":", ends)
-        if len(ends) > 1:
-            self.functions.add(":")
+        is_single = self._take("@")
+        ranges = [self._range()]
+        while self._is_at_range():
+            ranges.append(self._range())
+        node = ranges[0] if len(ranges) == 1 else self._call(" ", ranges)
+        node = self._call("SINGLE", [node]) if is_single else node
         factor = Decimal((-1) ** minuses)
         scaled = minuses > 0
         while self._take("%"):
@@ -198,6 +228,28 @@ class _Parser:
         if isinstance(node, Constant) and isinstance(node.value, Decimal):
             return Constant(node.value * factor)
         return Chain(node, [("*", Constant(factor))]) if scaled else node
+
+    def _is_at_range(self) -> bool:
+        """Whether a space follows, and then a second range to cross the first."""
+        if self.at >= len(self.tokens) or self.symbols[self.at]:
+            return False
+        token = self.tokens[self.at]
+        return token[0][0] == " " and bool(token["reference"] or token["name"] or token["table"])
+
+    def _range(self) -> Node:
+        ends = [self._primary()]
+        if self._take("#"):
+            ends = [self._call("ANCHORARRAY", ends)]
+        while self._take(":"):
+            ends.append(self._primary())
+        return ends[0] if len(ends) == 1 else self._call(":", ends)
+
+    def _call(self, name: str, arguments: list[Node]) -> Call:
+        self.functions.add(name)
+        if name in ("LET", "LAMBDA"):
+            names = arguments[: -1 : 2 if name == "LET" else 1]
+            self.bound.update(each.key for each in names if isinstance(each, Name))
+        return Call(name, arguments)
 
     def _primary(self) -> Node:
         if self.at >= len(self.tokens):
@@ -226,8 +278,10 @@ class _Parser:
         node: Node
         if opening["function"]:
             name = PREFIXES.sub("", opening["function"].upper())
-            self.functions.add(name)
-            node = Call(name, self._arguments())
+            node = self._call(name, self._arguments())
+            if name == "LAMBDA" and self.symbols[self.at : self.at + 2] == [")", "("]:
+                self.at += 2
+                node = self._call("(", [node, *self._arguments()])
         else:
             node = self._union() if opening["symbol"] == "(" else self._array()
         if not self._take("}" if opening["symbol"] == "{" else ")"):
@@ -270,8 +324,9 @@ def _source(token: re.Match[str]) -> Reference | Name | TablePart:
     sheet = sheet.removeprefix("[0]")
     if token["table"]:
         table, _, inside = token["table"][:-1].partition("[")
+        this_row, inside = ["#this row"] * inside.startswith("@"), inside.removeprefix("@")
         parts = re.findall(r"\[((?:'.|[^\[\]'])*)\]", inside) or [inside]
-        parts = [re.sub("'(.)", r"\1", part).casefold() for part in parts]
+        parts = this_row + [re.sub("'(.)", r"\1", part).casefold() for part in parts]
         return Name(sheet, table) if "[" in sheet else TablePart(table.casefold(), parts)
     if token["name"]:
         return Name(sheet, token["name"])

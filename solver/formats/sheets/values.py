@@ -1,19 +1,29 @@
 """What a cell or a formula can be worth, and Excel's rules for turning one kind into another."""
 
-import re
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from solver.formats.linear import ONE, ZERO, Amount, Linear, NotLinearError, settled
+from solver.formats.errors import quoted
+from solver.formats.linear import ONE, ZERO, Amount, Linear, NotLinearError, product, settled
+from solver.formats.sheets.entries import entry
+from solver.formats.sheets.entries import numeral as numeral
 
 LONGEST_TEXT = 32_767
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 # Excel compares and shows numbers to 15 digits.
 SHOWN = Context(prec=15)
-NUMERAL = re.compile(r" *([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?) *(%?) *", re.ASCII)
+COMPARISONS: dict[str, Callable[..., bool]] = {
+    "<=": operator.le,
+    ">=": operator.ge,
+    "<>": operator.ne,
+    "<": operator.lt,
+    ">": operator.gt,
+    "=": operator.eq,
+}
 
 Place: TypeAlias = tuple[int, int]  # a row and a column, from 1
 
@@ -42,9 +52,17 @@ class Area(NamedTuple):
     def size(self) -> int:
         return self.height * self.width
 
+    @property
+    def rows(self) -> range:
+        return range(self.top, self.top + self.height)
+
+    @property
+    def columns(self) -> range:
+        return range(self.left, self.left + self.width)
+
     def cells(self) -> Iterator[Cell]:
-        for row in range(self.top, self.top + self.height):
-            for column in range(self.left, self.left + self.width):
+        for row in self.rows:
+            for column in self.columns:
                 yield Cell(self.sheet, row, column)
 
 
@@ -59,6 +77,16 @@ class ExcelError(Exception):
 
 class NotUnderstoodError(Exception):
     """Like NotLinearError, its text follows the word "it"."""
+
+
+class VariesError(NotLinearError):
+    """A constant was needed. The function or sign that needed it says so in its own words."""
+
+
+class Truth(Linear):
+    """A test of a binary variable. Like TRUE and FALSE, it is a number only in arithmetic."""
+
+    __slots__ = ()
 
 
 class UnusableError(Exception):
@@ -78,22 +106,59 @@ Plain: TypeAlias = Decimal | str | bool | None
 
 @dataclass(eq=False)
 class Grid:
-    """Values row by row. `index` is made by the first lookup, and says where each value is."""
+    """Values row by row. The last row and the last column each stand for so many more `beyond`
+    them, which is how a whole column is held. `notes` keeps what was found out, such as an index.
+    """
 
     height: int
     width: int
     items: list[Scalar]
-    index: dict[Key, list[int]] | None = field(default=None, repr=False)
+    beyond: tuple[int, int] = (0, 0)
+    notes: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def covering(cls, grids: "list[Grid]") -> "Grid":
+        """An empty grid with the shape that arithmetic on these gives."""
+        height, width = max(grid.height for grid in grids), max(grid.width for grid in grids)
+        rows, columns = (max(sizes) for sizes in zip(*(one.shape for one in grids), strict=True))
+        return cls(height, width, [], (rows - height, columns - width))
+
+    @property
+    def size(self) -> int:
+        return self.height * self.width
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height + self.beyond[0], self.width + self.beyond[1]
+
+    def like(self, items: list[Scalar]) -> "Grid":
+        return Grid(self.height, self.width, items, self.beyond)
+
+    def repeats(self) -> dict[int, int]:
+        """How many further cells each place at the edge stands for."""
+        down, across = self.beyond
+        more = dict.fromkeys(range(self.size - self.width, self.size) if down else (), down)
+        for place in range(self.width - 1, self.size, self.width) if across else ():
+            more[place] = (more.get(place, 0) + 1) * (across + 1) - 1
+        return more
 
     def at(self, row: int, column: int) -> Scalar:
         """A single row or column repeats, as it does in Excel's array arithmetic."""
         row, column = row * (self.height > 1), column * (self.width > 1)
         if row >= self.height or column >= self.width:
-            return ExcelError("#N/A")
+            if row >= self.shape[0] or column >= self.shape[1]:
+                return ExcelError("#N/A")
+            row, column = min(row, self.height - 1), min(column, self.width - 1)
         return self.items[row * self.width + column]
 
 
 Value: TypeAlias = Scalar | Area | Union | Grid
+
+
+def areas_of(value: Value) -> tuple[Area, ...]:
+    if isinstance(value, Area | Union):
+        return (value,) if isinstance(value, Area) else value.areas
+    raise value.with_traceback(None) if isinstance(value, Exception) else ExcelError("#VALUE!")
 
 
 def usable(value: Scalar) -> Plain | Linear:
@@ -104,28 +169,33 @@ def usable(value: Scalar) -> Plain | Linear:
 
 def amount(value: Scalar) -> Amount:
     """The value as arithmetic sees it."""
-    if isinstance(value, Decimal | Linear):
+    if type(value) is Decimal or type(value) is Linear:
         return value
+    if isinstance(value, Truth):
+        return product(ONE, value)
     value = usable(value)
     if not isinstance(value, str):
         return ONE if value else ZERO
-    if (found := numeral(value)) is not None:
-        return found
-    if any(map(str.isdigit, value)):  # such as a date, or a number with a decimal comma
-        raise NotUnderstoodError("calculates with text that is not a plain number")
-    raise ExcelError("#VALUE!")
+    readings, is_sure = entry(value)
+    if not is_sure:
+        raise unsure(value)
+    if not readings:
+        raise ExcelError("#VALUE!")
+    return readings[0]
 
 
-def numeral(text: str) -> Decimal | None:
-    found = NUMERAL.fullmatch(text[:100])
-    return found and Decimal(found[1]) / (100 if found[2] else 1)
+def unsure(words: str) -> NotUnderstoodError:
+    return NotUnderstoodError(
+        f"takes the text {quoted(words)} as a number or a date, and which one depends on the "
+        "computer's regional settings; put the value in a cell, or use DATE"
+    )
 
 
 def plain(value: Scalar) -> Plain:
     """The value, which must not depend on the variable cells."""
     known = usable(value)
     if isinstance(known, Linear) and isinstance(known := settled(known), Linear):
-        raise NotLinearError("depends on the variable cells in a way that is not linear")
+        raise VariesError("depends on the variable cells in a way that is not linear")
     return known
 
 
@@ -151,7 +221,8 @@ def truth(value: Scalar) -> bool:
 def text(value: Scalar) -> str:
     known = plain(value)
     if isinstance(known, Decimal):
-        return f"{SHOWN.normalize(known) + 0:f}"
+        shown = SHOWN.normalize(known)
+        return f"{shown + 0:f}" if not shown or -20 < shown.adjusted() < 21 else f"{shown:E}"
     return str(known).upper() if isinstance(known, bool) else known or ""
 
 
@@ -166,7 +237,11 @@ def sort_key(value: Scalar) -> Key:
 
 
 def compare(left: Scalar, right: Scalar) -> int:
-    """An empty cell equals 0, the empty text and FALSE."""
+    """An empty cell equals 0, the empty text and FALSE. No number equals any text."""
+    if type(left) is Linear and isinstance(right, str | bool):
+        return -1
+    if type(right) is Linear and isinstance(left, str | bool):
+        return 1
     first, second = sort_key(left), sort_key(right)
     if first[0] < 0:
         first = (second[0], "" if second[0] == 1 else ZERO)

@@ -3,12 +3,13 @@
 A sheet is read only when it is needed, and in one pass that takes formulas and saved values alike.
 """
 
+import copy
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import IO, Any, NamedTuple
@@ -19,6 +20,8 @@ from lxml import etree
 from solver.formats.errors import LimitError, ReadError, described, quoted
 from solver.formats.limits import Limits, check_unpacked
 from solver.formats.packing import WORKBOOK_PART, open_member, refusing_damage
+from solver.formats.sheets.entries import FROM_1904
+from solver.formats.sheets.entries import entry as typed
 from solver.formats.sheets.values import (
     LAST_COLUMN,
     LAST_ROW,
@@ -33,17 +36,23 @@ from solver.formats.sheets.values import (
 MOST_CELLS = 2_000_000
 MOST_BYTES = 250_000_000  # of all parts, unpacked
 MOST_WHOLE_PART = 20_000_000  # bytes of a part that is held whole, such as the list of names
+MOST_TAGS = 25_000_000  # of a part that is read piece by piece
+MOST_HELD = 2_000_000  # tags and attributes of one such piece, which is a row or a text
+CHUNK = 1 << 16
 SAFELY: dict[str, Any] = {"resolve_entities": False, "no_network": True, "remove_comments": True}
 ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})")
 ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
 
 class Formula(NamedTuple):
-    """`origin` is the cell that the text was written for. An array formula fills its `block`."""
+    """`origin` is the cell that the text was written for. An array formula fills its `block`.
+    One that `spills` is a dynamic array, whose block is as large as its result.
+    """
 
     text: str
     origin: Place
     block: Area | None = None
+    spills: bool = False
 
 
 class Table(NamedTuple):
@@ -105,6 +114,37 @@ class Workbook:
         # Libraries that cannot calculate save a zero for each formula, and set this.
         self.awaits_calculation = settings.get("fullCalcOnLoad") in ("1", "true")
         self.may_be_stale = self.awaits_calculation or settings.get("calcMode") == "manual"
+        self.has_spills_to_measure = self.may_be_stale and bool(self.part_of_kind("sheetMetadata"))
+        properties: Any = next(root.iterfind("{*}workbookPr"), {})
+        self.from_1904 = properties.get("date1904") in ("1", "true")
+
+    def with_values(self, numbers: Mapping[Cell, Decimal]) -> "Workbook":
+        """A copy in which these cells hold these numbers."""
+        sheets = {name: self.sheet(name) for name in {cell.sheet for cell in numbers}}
+        book = copy.copy(self)
+        book._sheets = self._sheets | {
+            name: replace(sheet, values=dict(sheet.values)) for name, sheet in sheets.items()
+        }
+        for cell, number in numbers.items():
+            book._sheets[cell.sheet].values[cell[1:]] = number
+        book.may_be_stale = True
+        return book
+
+    def spill(self, formula: Formula, height: int, width: int) -> bool:
+        """Let a dynamic array fill more cells, unless something stands in its way."""
+        assert formula.block
+        old, sheet = formula.block, self.sheet(formula.block.sheet)
+        block = old._replace(height=max(height, old.height), width=max(width, old.width))
+        self._count(block.size)
+        places = [cell[1:] for cell in block.cells()]
+        if any(sheet.formulas.get(at, at in sheet.values or formula) != formula for at in places):
+            return False
+        sheet.formulas.update(dict.fromkeys(places, formula._replace(block=block)))
+        sheet.height, sheet.width = (
+            max(sheet.height, block.rows[-1]),
+            max(sheet.width, block.columns[-1]),
+        )
+        return True
 
     def sheet_named(self, name: str) -> str | None:
         return self._by_lower_case.get(name.casefold())
@@ -159,26 +199,61 @@ class Workbook:
     @cached_property
     def _strings(self) -> dict[int, str]:
         part = self.part_of_kind("sharedStrings")
-        return dict(enumerate(map(_string, self._elements(part, "{*}si")))) if part else {}
+        return dict(enumerate(map(_string, self.elements(part, "{*}si")))) if part else {}
 
-    def _elements(self, part: str, *tags: str) -> Iterator[Any]:
+    def elements(self, part: str, *tags: str) -> Iterator[Any]:
         """Each is forgotten once it has been used."""
-        with open_member(self.archive, self.archive.getinfo(part)) as file:
-            for index, (_, element) in enumerate(etree.iterparse(file, tag=tags, **SAFELY)):
-                yield element if index else _without_doctype(element)
+        self._check_size(part)
+        parser = etree.XMLPullParser(tag=tags, **SAFELY)
+        held, is_first = 0, True
+        for chunk in self._chunks(part):
+            if (held := held + chunk.count(b"<") + chunk.count(b"=")) > MOST_HELD:
+                raise LimitError(
+                    f"a row or other piece of {quoted(part)} has more than the limit of "
+                    f"{MOST_HELD:,} tags and attributes"
+                )
+            parser.feed(chunk)
+            for _, element in parser.read_events():
+                yield _without_doctype(element) if is_first else element
+                held, is_first = 0, False
                 element.clear()
                 while element.getprevious() is not None:
                     del element.getparent()[0]
+        parser.close()
+
+    def _chunks(self, part: str) -> Iterator[bytes]:
+        with open_member(self.archive, self.archive.getinfo(part)) as file:
+            while chunk := file.read(CHUNK):
+                yield chunk
+
+    def _check_size(self, part: str) -> None:
+        """Counting is far quicker than parsing, so too large a part is refused at once."""
+        if self.archive.getinfo(part).file_size < MOST_WHOLE_PART:
+            return
+        cells = tags = texts = 0
+        for chunk in self._chunks(part):
+            tags += chunk.count(b"<")
+            texts += chunk.count(b"<si>") + chunk.count(b"<si/>")
+            cells += chunk.count(b"</c>") + chunk.count(b":c>") // 2
+            if max(self._cells + cells, texts) > MOST_CELLS:
+                self._count(max(cells, texts))
+            if tags > MOST_TAGS:
+                raise LimitError(f"{quoted(part)} has more than the limit of {MOST_TAGS:,} tags")
 
     def _read_sheet(self, name: str) -> Sheet:
-        sheet, row = Sheet(name), 0
+        sheet, row, rows = Sheet(name), 0, 0
         shared: dict[str, Formula] = {}
         followers: dict[Place, str] = {}
-        for element in self._elements(self.parts[name], "{*}row", "{*}mergeCell"):
+        for element in self.elements(self.parts[name], "{*}row", "{*}mergeCell"):
             if element.tag.endswith("mergeCell"):
                 sheet.merged.append(area_at(name, element.attrib["ref"]))
                 continue
             row = int(element.get("r", row + 1))
+            if (rows := rows + 1) > LAST_ROW or len(element) > LAST_COLUMN + 1:
+                raise LimitError(
+                    f"the sheet {quoted(name)} is larger than the limit of {LAST_ROW:,} rows "
+                    f"and {LAST_COLUMN:,} columns"
+                )
             if element.get("hidden") in ("1", "true"):
                 sheet.hidden_rows.add(row)
             for place, cell in cells_of(element, row):
@@ -208,7 +283,7 @@ class Workbook:
             elif tag == "f" and child.get("t") in ("array", "dataTable"):
                 block = area_at(sheet.name, child.get("ref") or Cell("", *place).address)
                 self._count(block.size)
-                formula = Formula(child.text or "TABLE()", place, block)
+                formula = Formula(child.text or "TABLE()", place, block, "cm" in cell.attrib)
                 sheet.formulas.update({member[1:]: formula for member in block.cells()})
             elif tag == "f" and child.text:
                 sheet.formulas[place] = Formula(child.text, place)
@@ -220,7 +295,12 @@ class Workbook:
     def _value(self, kind: str | None, saved: str) -> Scalar:
         if kind == "s":
             return self._strings[int(saved)]
-        if kind in ("str", "inlineStr", "d"):
+        if kind == "d":
+            FROM_1904.set(self.from_1904)
+            if not (readings := typed(saved.removesuffix("Z")).readings):
+                raise ValueError(f"{quoted(saved)} is not a date")
+            return readings[0]
+        if kind in ("str", "inlineStr"):
             return _unescaped(saved)
         if kind == "e":
             return ExcelError(saved[:20])

@@ -109,7 +109,7 @@ def test_a_plain_table_on_a_sheet():
     assert (costs(problem), problem.row_upper.tolist()) == ({"a": 1.25, "b": 2.5}, [4])
 
 
-@pytest.mark.parametrize("formula", ["NORM.S.INV(0.9)", "[1]Prices!A1", "MyMacro(C3)"])
+@pytest.mark.parametrize("formula", ["BESSELJ(0.9,1)", "[1]Prices!A1", "MyMacro(C3)"])
 def test_an_unknown_constant_needs_its_saved_value(formula):
     data = workshop({"B3": f"={formula}"})
     assert "no saved value" in refusal(data).cause
