@@ -22,6 +22,7 @@ GRACE_SECONDS = 0.3
 # HiGHS takes entries up to this size for zero, and the size cannot be set lower.
 SMALLEST_ENTRY = 1e-12
 MOST_NODES = 2**31 - 1
+FIRST_PLAN_NODES, FIRST_PLAN_GAP = 100, 0.5
 STATUSES = {
     "kOptimal": Status.OPTIMAL,
     "kInfeasible": Status.INFEASIBLE,
@@ -37,6 +38,7 @@ class Way:
 
     tolerance: float
     presolve: bool
+    first_plan: bool = False  # any fair plan will do
 
 
 @dataclass
@@ -56,11 +58,19 @@ def search(
     way: Way,
     limits: Limits,
     *,
+    columns: int,
     start: Floats | None,
     typical: Floats | None,
     on_report: Callable[[Claim], object],
 ) -> Claim:
-    """`on_report` is called for each better plan, and many times a second besides."""
+    """`on_report` is called for each better plan, and many times a second besides.
+
+    `start`, `typical` and the claim's values cover only the first so many `columns`.
+    """
+    if typical is not None:
+        typical = np.pad(typical, (0, problem.columns - columns))
+    if columns < problem.columns:
+        start = None
     units, sense = units_for(problem, typical), -1.0 if problem.maximize else 1.0
     claim = Claim(drops_entries=bool((np.abs(units.matrix.data) <= SMALLEST_ENTRY).any()))
     asked, is_loaded = perf_counter(), False
@@ -72,10 +82,11 @@ def search(
                 if not is_loaded:  # a first search is to have as much time as any other
                     limits.deadline, is_loaded = limits.deadline + perf_counter() - asked, True
             if "x" in report:
-                claim.x = np.array(report["x"], float) * units.columns
+                claim.x = (np.array(report["x"], float) * units.columns)[:columns]
             if "bound" in report:
                 bound = sense * report["bound"] / units.objective + 0.0
-                claim.bound, claim.nodes = bound if math.isfinite(bound) else None, report["nodes"]
+                is_bound = math.isfinite(bound) and not way.first_plan
+                claim.bound, claim.nodes = bound if is_bound else None, report["nodes"]
             on_report(claim)
             if "status" in report:
                 claim.status = STATUSES.get(report["status"], Status.NUMERICAL_FAILURE)
@@ -111,8 +122,10 @@ def _job(problem: Problem, units: Units, way: Way, limits: Limits, start: Floats
             "threads": 1,
             "presolve": "choose" if way.presolve else "off",
             "time_limit": limits.seconds,
-            "mip_max_nodes": int(min(limits.nodes, MOST_NODES)),
-            "mip_rel_gap": float(limits.gap),
+            "mip_max_nodes": int(
+                min(limits.nodes, FIRST_PLAN_NODES if way.first_plan else MOST_NODES)
+            ),
+            "mip_rel_gap": FIRST_PLAN_GAP if way.first_plan else float(limits.gap),
             "mip_abs_gap": 1e-9,
             "mip_feasibility_tolerance": way.tolerance,
             "small_matrix_value": SMALLEST_ENTRY,

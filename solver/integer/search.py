@@ -16,20 +16,23 @@ import numpy as np
 
 from solver.integer import highs
 from solver.integer.branching import Tree
+from solver.integer.exclusions import excluding
 from solver.integer.highs import Claim, Way
 from solver.integer.limits import Limits
 from solver.integer.plans import Plan, Plans
 from solver.integer.result import Progress
-from solver.integer.tightening import tightened
-from solver.integer.units import is_risky
+from solver.integer.tightening import confined, tightened
+from solver.integer.units import has_big_m, is_risky
 from solver.problem import Floats, Problem
 from solver.result import Status
 
 WAYS = Way(1e-6, True), Way(1e-9, False), Way(1e-8, True), Way(1e-7, False)
-# The branching's short turn, and how many branches it may take besides to find a first plan.
-SHORT_TURN, FIRST_PLAN = 300, 5000
-# A turn is shorter where its branches together would have more nonzeros than this.
-TURN_NONZEROS = 3_000_000
+FIRST_PLAN = Way(1e-7, True, first_plan=True)
+UNSTOPPED = Status.OPTIMAL, Status.INFEASIBLE, Status.NUMERICAL_FAILURE
+# The branches of a short turn. It has fewer where they would have more nonzeros in all than this.
+SHORT_TURN, TURN_NONZEROS = 200, 100_000
+# How many plans that miss a row are ruled out one by one, before another way is tried.
+EXCLUSIONS = 20
 REPORT_SECONDS = 0.1
 # If HiGHS's last plan fails the check, so many earlier ones are tried.
 EARLIER_PLANS = 3
@@ -80,38 +83,62 @@ class Search:
         return status
 
     def _settle(self) -> Status:
-        problem, limits, plans = self._problem, self._limits, self.plans
-        tree: Tree | None = None
+        suited = self._problem
+        if is_risky(suited):
+            suited = self._tightened(suited)
+            if not self.plans.best and self._relaxed is not None and has_big_m(suited):
+                # Any plan limits the values that a better one can have, and with them each big M.
+                self._ask_highs(self._tightened(confined(suited, self._relaxed)), FIRST_PLAN)
+                suited = self._tightened(suited)
         claims: list[Claim] = []
-        is_hard = is_risky(problem)
         for way in WAYS:
-            if stop := limits.reached():
-                return stop
-            suited = problem
-            if is_hard or claims:
-                suited = tightened(problem, plans.best and plans.best.objective, limits.reached)
-            claims.append(claim := self._ask_highs(suited, way))
+            claims.append(claim := self._ask_until_it_fits(suited, way))
             if claim.died:
                 self.warnings.append(DIED)
+            if claim.died or claim.status not in UNSTOPPED:
                 return claim.status
-            if not claim.status.is_answer and claim.status is not Status.NUMERICAL_FAILURE:
-                return claim.status
-            needed = 2 if is_hard and (tree is None or is_risky(suited)) else 1
-            if self._holds(claim) and sum(map(self._holds, claims)) >= needed:
+            is_doubted = len(claims) > 1 or is_risky(suited)
+            if self._holds(claim) and sum(map(self._holds, claims)) > is_doubted:
                 self.warnings += [DROPPED] * claim.drops_entries
                 return claim.status
-            if tree is None:
-                tree = Tree(problem, plans, limits)
-                if (status := self._short_turn(tree)) not in (None, Status.NUMERICAL_FAILURE):
+            suited = self._tightened(self._problem)
+            if len(claims) == 1:
+                status = self._branch(
+                    suited, min(SHORT_TURN, TURN_NONZEROS // (1 + suited.nonzeros))
+                )
+                if status and status is not Status.NUMERICAL_FAILURE:
                     return status
-        return (tree and self._branch(tree, math.inf)) or Status.NUMERICAL_FAILURE
+        return self._branch(suited, math.inf) or Status.NUMERICAL_FAILURE
+
+    def _tightened(self, problem: Problem) -> Problem:
+        best = self.plans.best
+        return tightened(problem, best.objective if best else None, self._limits.reached)
+
+    def _ask_until_it_fits(self, suited: Problem, way: Way) -> Claim:
+        claim = self._ask_highs(suited, way)
+        for _ in range(EXCLUSIONS):
+            if claim.status is not Status.OPTIMAL or claim.x is None or self._holds(claim):
+                break
+            narrower = excluding(suited, self._problem, self.plans.rounded(claim.x).x)
+            if narrower is None:
+                break
+            claim = self._ask_highs(suited := narrower, way)
+        return claim
 
     def _ask_highs(self, suited: Problem, way: Way) -> Claim:
         plans = self.plans
+        if stop := self._limits.reached():
+            return Claim(stop)
         start = plans.best.x if plans.best else None
         typical = self._relaxed if start is None else start
         claim = highs.search(
-            suited, way, self._limits, start=start, typical=typical, on_report=self._note
+            suited,
+            way,
+            self._limits,
+            columns=self._problem.columns,
+            start=start,
+            typical=typical,
+            on_report=self._note,
         )
         self.nodes += claim.nodes
         self._limits.nodes = max(0, self._limits.nodes - claim.nodes)
@@ -138,16 +165,9 @@ class Search:
         best = self.plans.best
         return best is not None and bound is not None and self.plans.beats(best.objective, bound)
 
-    def _short_turn(self, tree: Tree) -> Status | None:
-        turn = min(SHORT_TURN, TURN_NONZEROS // (1 + self._problem.nonzeros))
-        status = self._branch(tree, turn)
-        for _ in range(FIRST_PLAN // SHORT_TURN):
-            if status or self.plans.best:
-                break
-            status = self._branch(tree, turn)
-        return status
+    def _branch(self, suited: Problem, nodes: float) -> Status | None:
+        tree = Tree(suited, self.plans, self._limits)
 
-    def _branch(self, tree: Tree, nodes: float) -> Status | None:
         def on_node() -> None:
             self.nodes += 1
             self._report(tree.bound, self.nodes)

@@ -23,6 +23,7 @@ ROUNDING, EXCUSED = 1e-12, 1e-6
 # A coefficient is left alone unless it is so many times what is needed.
 WORTH_CUTTING = 8.0
 KEPT_BITS = 8
+REACH = 1e3
 
 
 def tightened(problem: Problem, objective: float | None, stop: Callable[[], object]) -> Problem:
@@ -41,6 +42,14 @@ def tightened(problem: Problem, objective: float | None, stop: Callable[[], obje
         if not moved.any() or stop():
             break
     return _with_cut_coefficients(replace(problem, lower=lower, upper=upper))
+
+
+def confined(problem: Problem, values: Floats) -> Problem:
+    """The problem with no variable far beyond the largest of these values. Plans may be lost."""
+    reach = np.ceil(REACH * max(1.0, np.abs(values).max()))
+    return replace(
+        problem, lower=np.maximum(problem.lower, -reach), upper=np.minimum(problem.upper, reach)
+    )
 
 
 class _Inequalities:

@@ -13,19 +13,23 @@ TINY = 1e-2
 LARGEST_ENTRY, LARGEST_VALUE, LARGEST_COST = 1e2, 1e4, 1e5
 SMALLEST = 1e-3
 # HiGHS can go wrong from this size of number on, or this ratio within a row of whole numbers.
-RISKY_SIZE, RISKY_RATIO = 1e7, 1e5
+RISKY_SIZE, RISKY_RATIO = 1e6, 1e5
 
 
 def is_risky(problem: Problem) -> bool:
     """Whether HiGHS's tolerances may be worth a whole unit of something in this problem."""
-    entries = sparse.coo_array(problem.A)
-    sizes, is_whole = np.abs(entries.data), problem.integer[entries.col]
-    smallest = _extremes(entries.row, sizes, problem.rows)[0]
-    if (sizes >= RISKY_RATIO * smallest[entries.row].clip(0, 10))[is_whole & (sizes > 0)].any():
-        return True
+    sizes = np.abs(problem.A if problem.is_dense else problem.A.data)
     limits = np.abs(np.concatenate((problem.row_lower, problem.row_upper)))
     numbers = (sizes, np.abs(problem.c), limits[np.isfinite(limits)], problem.lower, -problem.upper)
-    return any(part.max(initial=0.0) >= RISKY_SIZE for part in numbers)
+    return any(part.max(initial=0.0) >= RISKY_SIZE for part in numbers) or has_big_m(problem)
+
+
+def has_big_m(problem: Problem) -> bool:
+    """Whether a whole number's coefficient dwarfs another in its row."""
+    entries = sparse.coo_array(problem.A)
+    sizes = np.abs(entries.data)
+    smallest = _extremes(entries.row, sizes, problem.rows)[0]
+    return bool((sizes >= RISKY_RATIO * smallest[entries.row])[problem.integer[entries.col]].any())
 
 
 @dataclass(frozen=True, eq=False)
