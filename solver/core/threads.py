@@ -1,21 +1,30 @@
 """The cores at hand, and BLAS on one of them: for timings that compare, and for small work."""
 
+import inspect
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from threading import Lock
+from threading import RLock, get_ident
 
 import scipy.linalg  # noqa: F401  (its BLAS has to be loaded before the controller looks)
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
-# The setting belongs to the whole process, so it is restored only when its last user is done.
 _libraries = ThreadpoolController().select(user_api="blas").lib_controllers
-_threads_before: list[int] = []
-_lock = Lock()
-_users = 0
+# MKL and OpenMP can have a setting for each thread. Any other belongs to the whole process, so it
+# is restored only when its last user is done.
+_per_thread = [
+    library
+    for library in _libraries
+    if library.internal_api == "mkl" or getattr(library, "threading_layer", "") == "openmp"
+]
+_shared = [library for library in _libraries if library not in _per_thread]
+_shared_before: list[tuple[LibController, int]] = []
+_users: list[int] = []  # a thread's identifier for each use
+_lock = RLock()
 
 
 def available_cores() -> int:
@@ -53,23 +62,65 @@ def _words(file: Path, separator: str) -> list[str]:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    global _users
+    user, own_before = get_ident(), _limit(_per_thread)
     with _lock:
-        if _users == 0:
-            _threads_before[:] = [library.get_num_threads() or 1 for library in _libraries]
-            _set_threads(to_one=True)
-        _users += 1
+        if not _users:
+            _shared_before[:] = _limit(_shared)
+        _users.append(user)
     try:
         yield
     finally:
         with _lock:
-            _users -= 1
-            if _users == 0:
-                _set_threads(to_one=False)
+            _users.remove(user)
+            if not _users:
+                _restore(_shared_before)
+        _restore(own_before)
 
 
-def _set_threads(to_one: bool) -> None:
+def _limit(libraries: list[LibController]) -> list[tuple[LibController, int]]:
     """threadpoolctl's own `limit` takes as long as a small solve from a basis."""
-    for library, before in zip(_libraries, _threads_before, strict=True):
-        if before > 1:
-            library.set_num_threads(1 if to_one else before)
+    before = [(one, count) for one in libraries if (count := one.get_num_threads() or 1) > 1]
+    for library, _ in before:
+        _set_threads(library, 1)
+    return before
+
+
+def _restore(before: list[tuple[LibController, int]]) -> None:
+    for library, count in before:
+        if library.get_num_threads() == 1:  # or the user has chosen another number meanwhile
+            _set_threads(library, count)
+
+
+def _set_threads(library: LibController, count: int) -> None:
+    """Since threadpoolctl 3.8, OpenBLAS's usual setter obeys only the first thread that calls it.
+
+    That would lock the user's threads out, and ours too.
+    """
+    getattr(library, "_real_set_num_threads", library.set_num_threads)(count)
+
+
+def _after_fork() -> None:
+    """The other threads do not exist in the child, so their solves will never end."""
+    if _users:
+        _users[:] = [user for user in _users if user == get_ident()]
+        if not _users:
+            _restore(_shared_before)
+    _lock.release()
+    if sys.version_info < (3, 12):
+        _unlock_cached_properties()
+
+
+def _unlock_cached_properties() -> None:
+    """Python 3.11 gives each one a lock for all instances, which a lost thread may have held."""
+    for name, module in list(sys.modules.items()):
+        if name.partition(".")[0] in ("solver", "recommender"):
+            for owner in filter(inspect.isclass, getattr(module, "__dict__", {}).values()):
+                for member in vars(owner).values():
+                    if type(member) is cached_property:
+                        vars(member)["lock"] = RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_after_fork
+    )
