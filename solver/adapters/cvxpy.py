@@ -3,20 +3,23 @@
 from collections.abc import Callable
 from typing import Any
 
-import cvxpy as cp
 import numpy as np
-from cvxpy import settings as keys
-from cvxpy.reductions.solution import Solution, failure_solution
-from cvxpy.reductions.solvers import utilities
-from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from scipy import sparse
 
 from solver.adapters.assembling import Bounds, assemble
 from solver.adapters.running import NAME, Outcome, Settings, WarmStart, run
+from solver.adapters.versions import needing
 from solver.catalogue import Combination
 from solver.display.quoting import quoted
 from solver.problem import Floats, Problem
 from solver.result import Result, Status
+
+with needing("cvxpy", "1.9"):
+    import cvxpy as cp
+    from cvxpy import settings as keys
+    from cvxpy.reductions.solution import Solution, failure_solution
+    from cvxpy.reductions.solvers import utilities
+    from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 __all__ = ["PivotLab", "to_problem"]
 

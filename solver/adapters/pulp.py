@@ -9,13 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pulp
 
 from solver.adapters.assembling import Bounds, Rows, assemble
 from solver.adapters.running import NAME, Outcome, Settings, WarmStart, run
+from solver.adapters.versions import needing
 from solver.catalogue import Combination
 from solver.problem import Problem
 from solver.result import Result, Status
+
+with needing("pulp", "3"):
+    import pulp
 
 __all__ = ["PivotLab", "to_problem"]
 

@@ -6,36 +6,42 @@ newer interface, on which the usual one is built.
 
 import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from pyomo.common.collections import ComponentMap
-from pyomo.common.config import Bool, ConfigValue
-from pyomo.common.timing import HierarchicalTimer
-from pyomo.contrib.solver.common import util
-from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
-from pyomo.contrib.solver.common.config import BranchAndBoundConfig
-from pyomo.contrib.solver.common.factory import SolverFactory
-from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
-from pyomo.contrib.solver.common.solution_loader import SolutionLoader
-from pyomo.core import Suffix
-from pyomo.core.staleflag import StaleFlagManager
+import numpy as np
 
-from solver.adapters.pyomo_model import Compiled, compile_model
 from solver.adapters.running import NAME, Outcome, Settings, WarmStart, run
+from solver.adapters.versions import needing
 from solver.problem import Floats, Problem
 from solver.result import Status
+
+with needing("pyomo", "6.10.1"):
+    from pyomo.common.collections import ComponentMap
+    from pyomo.common.config import Bool, ConfigValue
+    from pyomo.common.timing import HierarchicalTimer
+    from pyomo.contrib.solver.common import util
+    from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
+    from pyomo.contrib.solver.common.config import BranchAndBoundConfig
+    from pyomo.contrib.solver.common.factory import SolverFactory
+    from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
+    from pyomo.contrib.solver.common.solution_loader import SolutionLoader
+    from pyomo.core import Suffix
+    from pyomo.core.base.PyomoModel import ModelSolution
+    from pyomo.core.staleflag import StaleFlagManager
+
+    from solver.adapters.pyomo_model import Compiled, compile_model
 
 __all__ = ["PivotLab", "to_problem"]
 
 logger = logging.getLogger("pyomo.solvers")
 
 VERSION = tuple(map(int, re.findall(r"\d+", version("pivotlab"))[:3]))
-SUFFIXES = ("dual", "rc")
+SUFFIXES = ("dual", "rc", "slack")
 CONDITIONS = {
     Status.OPTIMAL: TerminationCondition.convergenceCriteriaSatisfied,
     Status.INFEASIBLE: TerminationCondition.provenInfeasible,
@@ -141,7 +147,7 @@ class _UsualPivotLab(LegacySolverWrapper, PivotLab):
         **others: Any,
     ) -> Any:
         if unknown := set(suffixes or ()) - set(SUFFIXES):
-            raise ValueError(f"{NAME} gives the suffixes dual and rc, not {', '.join(unknown)}")
+            raise ValueError(f"{NAME} gives the suffixes dual, rc and slack, not {min(unknown)}")
         # Assigning to `self.config` would copy the values into the lasting one.
         lasting = self.config
         config = self.__dict__["config"] = lasting(preserve_implicit=True)
@@ -177,7 +183,17 @@ class _UsualPivotLab(LegacySolverWrapper, PivotLab):
         usual.problem.number_of_variables = outcome.problem.columns
         # The wrapper hands on a solution only if it has an objective value.
         results.incumbent_objective = outcome.result.objective
-        return super()._solution_handler(load_solutions, model, results, usual, solution)
+        usual = super()._solution_handler(load_solutions, model, results, usual, solution)
+        if load_solutions and hasattr(model, "solutions"):
+            model.solutions.clear(clear_symbol_maps=False)
+            if outcome.plan is not None:
+                model.solutions.solutions.append(results.solution_loader.as_stored(solution))
+                model.solutions.index = 0
+        elif not load_solutions and outcome.plan is not None and "slack" in _imported(model):
+            for row, slack in results.solution_loader.suffix("slack"):
+                symbol = solution.symbol_map.getSymbol(row)
+                solution.constraint.setdefault(symbol, {})["Slack"] = slack
+        return usual
 
 
 def _results(model: Any, compiled: Compiled, outcome: Outcome) -> Results:
@@ -228,12 +244,51 @@ class _Loader(SolutionLoader):
 
     def load_import_suffixes(self) -> None:
         """Without prices, those of an earlier solve must go: they would pass for this one's."""
-        parts, prices = (self._compiled.constraints, self._compiled.variables), self.outcome.prices
-        found = dict(zip(SUFFIXES, map(_pairs, parts, prices), strict=True)) if prices else {}
+        left = set(SUFFIXES)
         for suffix in self._model.component_objects(Suffix, active=True):
             if suffix.direction & Suffix.IMPORT:
                 suffix.clear()
-                suffix.update(found.pop(suffix.local_name, ()))  # the outermost of its name
+                if suffix.local_name in left:  # the outermost of its name
+                    left.remove(suffix.local_name)
+                    suffix.update(self.suffix(suffix.local_name))
+
+    def suffix(self, name: str) -> Iterable[tuple[Any, float]]:
+        compiled, plan, prices = self._compiled, self.outcome.plan, self.outcome.prices
+        if name == "slack":
+            return () if plan is None else _pairs(compiled.constraints, _slacks(compiled, plan))
+        if prices is None:
+            return ()
+        if name == "dual":
+            return _pairs(compiled.constraints, prices[0])
+        return _pairs(compiled.variables, prices[1])
+
+    def as_stored(self, summary: Any) -> ModelSolution:
+        """What `load_from` would leave for `store_to`, without its detour through names."""
+        assert self.outcome.plan is not None
+        stored = ModelSolution()
+        stored._metadata.update(status=summary.status, gap=summary.gap)
+        stored._entry["variable"] = {
+            id(variable): (variable, {"Value": value})
+            for variable, value in _pairs(self._compiled.variables, self.outcome.plan)
+        }
+        for name in _imported(self._model) & set(SUFFIXES):
+            entries = stored._entry["variable" if name == "rc" else "constraint"]
+            for part, value in self.suffix(name):
+                entries.setdefault(id(part), (part, {}))[1][name.title()] = value
+        return stored
+
+
+def _imported(model: Any) -> set[str]:
+    suffixes = model.component_objects(Suffix, active=True)
+    return {suffix.local_name for suffix in suffixes if suffix.direction & Suffix.IMPORT}
+
+
+def _slacks(compiled: Compiled, plan: Floats) -> Floats:
+    """The limit less the body. Of two limits it is the farther, as with Gurobi and CPLEX."""
+    problem = compiled.problem
+    sides = np.array([problem.row_lower, problem.row_upper]) - problem.A @ plan
+    below, above = np.where(np.isfinite(sides), sides, 0.0)
+    return np.where(np.abs(above) > np.abs(below), above, below)
 
 
 def _pairs(parts: list[Any], values: Floats) -> Iterator[tuple[Any, float]]:

@@ -195,5 +195,36 @@ def test_faulty_calls_are_refused():
         solve(pyo.AbstractModel())
     with pytest.raises(ValueError, match="no option 'tmlim'; choose from combination"):
         solve(pyo.ConcreteModel(), options={"tmlim": 5})
-    with pytest.raises(ValueError, match="not slack"):
-        solve(pyo.ConcreteModel(), suffixes=["slack"])
+    with pytest.raises(ValueError, match="not basis"):
+        solve(pyo.ConcreteModel(), suffixes=["basis"])
+
+
+@pytest.mark.parametrize("later", [False, True])
+def test_slacks_are_given_and_the_solution_can_be_stored(later):
+    model = models.in_pyomo(factory())
+    model.least = pyo.Constraint(expr=model.x[1] + 1 >= 2)
+    model.between = pyo.Constraint(expr=(1, model.x[0], 9))
+    model.slack = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    for _ in range(2):
+        results = solve(model, load_solutions=not later, suffixes=["slack"])
+        if later:
+            model.solutions.load_from(results)
+    rows = [*model.row.values(), model.least, model.between]
+    assert [model.slack[row] for row in rows] == [2, 0, 0, -5, 7]
+    model.solutions.store_to(results)
+    (stored,) = results.solution
+    assert (stored.variable["x[1]"]["Value"], stored.objective["goal"]["Value"]) == (6, 36)
+    assert stored.constraint["row[2]"] == {"Dual": 1.5, "Slack": 0}
+    results.write(ostream=io.StringIO(), format="json")
+    fresh = model.clone()
+    fresh.x[1].value = None
+    fresh.solutions.load_from(results)
+    assert fresh.x[1].value == 6
+
+
+def test_no_earlier_solution_is_stored_for_a_solve_that_has_none():
+    model = models.in_pyomo(factory())
+    solve(model)
+    model.impossible = pyo.Constraint(expr=model.x[0] >= 99)
+    model.solutions.store_to(results := solve(model))
+    assert len(results.solution) == 0
