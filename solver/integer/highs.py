@@ -29,6 +29,7 @@ STATUSES = {
     "kTimeLimit": Status.TIME_LIMIT,
     "kSolutionLimit": Status.ITERATION_LIMIT,  # which is what it calls the limit on nodes
     "kMemoryLimit": Status.MEMORY_LIMIT,
+    processes.KILLED: Status.MEMORY_LIMIT,
 }
 
 
@@ -50,7 +51,7 @@ class Claim:
     bound: float | None = None
     nodes: int = 0
     drops_entries: bool = False
-    died: bool = False
+    was_killed: bool = False
 
 
 def search(
@@ -90,7 +91,7 @@ def search(
             on_report(claim)
             if "status" in report:
                 claim.status = STATUSES.get(report["status"], Status.NUMERICAL_FAILURE)
-                claim.died = report["status"] == processes.DIED
+                claim.was_killed = report["status"] == processes.KILLED
                 return claim
             if is_loaded and reports.empty() and perf_counter() > limits.deadline + GRACE_SECONDS:
                 break

@@ -7,6 +7,7 @@ kept for the next search, and ends when its parent does. It is started by `subpr
 
 import atexit
 import os
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -20,8 +21,8 @@ from solver.core.threads import available_cores
 from solver.integer import worker
 from solver.integer.worker import Message
 
-# The status of a search whose process ended without a last report.
-DIED = "died"
+# The statuses of a search without a last report. A system that lacks memory kills a process.
+KILLED, CRASHED = "killed", "crashed"
 
 _lock = Lock()
 _all: set["_Process"] = set()
@@ -65,7 +66,10 @@ class _Process:
             while "status" not in (report := worker.read(self._popen.stdout)):
                 reports.put(report)
         except (EOFError, OSError, ValueError):
-            return {"status": DIED}
+            with suppress(subprocess.TimeoutExpired):
+                self._popen.wait(1)
+            is_killed = sys.platform != "win32" and self._popen.returncode == -signal.SIGKILL
+            return {"status": KILLED if is_killed else CRASHED}
         return report
 
     def kill(self) -> None:
@@ -94,7 +98,7 @@ class _Running:
         self._thread.start()
 
     def _work(self, job: Message) -> None:
-        last: Message = {"status": DIED}
+        last: Message = {"status": CRASHED}
         try:
             has_process = self._process is not None and self._process.wait_for_start()
             self.reports.put({})

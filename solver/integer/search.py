@@ -42,8 +42,8 @@ DROPPED = (
     "Some coefficients are so small beside the others in their row that HiGHS takes them for zero. "
     "The plan was checked with them, but the search did without."
 )
-DIED = (
-    "The process in which HiGHS searched ended before its time. The usual cause is that the "
+KILLED = (
+    "The process in which HiGHS searched was ended from outside. The usual cause is that the "
     "computer ran out of memory."
 )
 UNSETTLED = (
@@ -75,7 +75,7 @@ class Search:
 
     def run(self) -> Status:
         status = self._settle()
-        if status is Status.NUMERICAL_FAILURE and DIED not in self.warnings:
+        if status is Status.NUMERICAL_FAILURE:
             self.warnings.append(UNSETTLED)
         if status.is_answer:
             self.warnings += self.plans.near_misses()
@@ -93,9 +93,9 @@ class Search:
         claims: list[Claim] = []
         for way in WAYS:
             claims.append(claim := self._ask_until_it_fits(suited, way))
-            if claim.died:
-                self.warnings.append(DIED)
-            if claim.died or claim.status not in UNSTOPPED:
+            if claim.was_killed:
+                self.warnings.append(KILLED)
+            if claim.status not in UNSTOPPED:
                 return claim.status
             is_doubted = len(claims) > 1 or is_risky(suited)
             if self._holds(claim) and sum(map(self._holds, claims)) > is_doubted:
