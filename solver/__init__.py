@@ -10,6 +10,7 @@ from solver.analysis.ranging import sensitivity
 from solver.catalogue import Combination, combinations
 from solver.formats import ReadError, read, write
 from solver.integer import solve_integer
+from solver.models import InputError, Model, load
 from solver.problem import Problem
 from solver.result import Result, Status
 from solver.solving.contest import Progress, solve_first
@@ -17,6 +18,8 @@ from solver.solving.single import solve
 
 __all__ = [
     "Combination",
+    "InputError",
+    "Model",
     "Problem",
     "Progress",
     "ReadError",
@@ -26,6 +29,7 @@ __all__ = [
     "combinations",
     "conflict",
     "linprog",
+    "load",
     "read",
     "sensitivity",
     "solve",

@@ -4,6 +4,8 @@ import io
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import IO
@@ -15,6 +17,7 @@ from solver.formats.limits import Limits, check_file
 from solver.formats.npz import read_npz
 from solver.formats.sheets import read_workbook
 from solver.formats.text import HEAD, Text
+from solver.formats.written import Reading
 from solver.problem import Problem
 
 SUFFIXES = re.compile(r"(\.(mps|lp|npz|txt|ltx|csv|tsv|xlsx|xlsm|gz|bz2|xz|zip))+$", re.IGNORECASE)
@@ -30,11 +33,20 @@ def read(
     `sheet` chooses among the models of a workbook.
     Without `limits`, the defaults of `Limits` hold, except that an .npz file may be of any size.
     """
+    with opened(path, limits) as (file, within):
+        return read_file(file, Path(path).name, sheet=sheet, limits=within)
+
+
+@contextmanager
+def opened(
+    path: str | os.PathLike[str], limits: Limits | None
+) -> Iterator[tuple[IO[bytes], Limits]]:
+    """A file that can seek, and the limits that hold for it."""
     path = Path(path)
     try:
-        with path.open("rb") as opened:
-            file = opened if opened.seekable() else _buffered(opened, limits or Limits())
-            return _read(file, path.name, limits or _default_limits(file), sheet)
+        with path.open("rb") as given:
+            file = given if given.seekable() else _buffered(given, limits or Limits())
+            yield file, limits or _default_limits(file)
     except OSError as error:
         raise ReadError(f"cannot read {quoted(path.name)}: {error.strerror or error}") from error
 
@@ -50,7 +62,13 @@ def read_file(
     file: IO[bytes], name: str = "", *, sheet: str | None = None, limits: Limits | None = None
 ) -> Problem:
     """As `read_bytes`, from an open file that can seek."""
-    return _read(file, name, limits or Limits(), sheet)
+    limits = limits or Limits()
+    with unpacked(file, limits) as content:
+        if packing.is_workbook(content):
+            problem = read_workbook(content, limits, sheet)
+        else:
+            problem = read_content(content, limits, sheet).problem
+    return named(problem, name, limits)
 
 
 def _buffered(pipe: IO[bytes], limits: Limits) -> IO[bytes]:
@@ -68,25 +86,27 @@ def _default_limits(file: IO[bytes]) -> Limits:
     return Limits(file_bytes=sys.maxsize, unpacked_bytes=unpacked, nonzeros=sys.maxsize)
 
 
-def _read(file: IO[bytes], file_name: str, limits: Limits, sheet: str | None) -> Problem:
+def unpacked(file: IO[bytes], limits: Limits) -> AbstractContextManager[IO[bytes]]:
     check_file(file.seek(0, io.SEEK_END), limits)
-    with packing.unpacked(file, limits) as content:
-        if packing.is_workbook(content):
-            problem = read_workbook(content, limits, sheet)
-        elif sheet is not None:
-            raise ReadError(f"the file is not a workbook, so it has no sheet {quoted(sheet)}")
-        else:
-            problem = (read_npz if packing.is_npz(content) else _read_text)(content, limits)
+    return packing.unpacked(file, limits)
+
+
+def read_content(file: IO[bytes], limits: Limits, sheet: str | None) -> Reading:
+    """Of an unpacked file that is not a workbook."""
+    if sheet is not None:
+        raise ReadError(f"the file is not a workbook, so it has no sheet {quoted(sheet)}")
+    if packing.is_npz(file):
+        return Reading(read_npz(file, limits), {})
+    recognition.refuse_binary(packing.first_bytes(file, HEAD))
+    text = Text(file)
+    reading = read_text(text, limits)
+    reading.problem.warnings.extend(text.warnings)
+    return reading
+
+
+def named(problem: Problem, file_name: str, limits: Limits) -> Problem:
     if problem.name:
         return problem
     # A file's name need not be valid text.
     stem = SUFFIXES.sub("", Path(file_name).name).encode(errors="replace").decode()
     return replace(problem, name=stem[: limits.name_length])
-
-
-def _read_text(file: IO[bytes], limits: Limits) -> Problem:
-    recognition.refuse_binary(packing.first_bytes(file, HEAD))
-    text = Text(file)
-    problem = read_text(text, limits).problem
-    problem.warnings.extend(text.warnings)
-    return problem

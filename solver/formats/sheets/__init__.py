@@ -6,6 +6,6 @@ linear expression in the variable cells, and `model` turns Solver's settings int
 """
 
 from solver.formats.sheets.filling import filled_in, unpacked_size
-from solver.formats.sheets.model import SeveralModelsError, read_workbook
+from solver.formats.sheets.reading import SeveralModelsError, read_workbook
 
 __all__ = ["SeveralModelsError", "filled_in", "read_workbook", "unpacked_size"]

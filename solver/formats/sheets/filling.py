@@ -19,7 +19,6 @@ from solver.formats.building import decimal_arithmetic
 from solver.formats.draft import unused_name
 from solver.formats.errors import ReadError
 from solver.formats.limits import Limits
-from solver.formats.linear import Linear
 from solver.formats.packing import WORKBOOK_PART, open_member, unpacked
 from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.formulas import moved_text
@@ -31,7 +30,6 @@ from solver.formats.sheets.values import (
     ExcelError,
     Place,
     Scalar,
-    UnusableError,
 )
 from solver.formats.sheets.workbook import (
     MOST_BYTES,
@@ -55,23 +53,27 @@ NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def filled_in(
-    original: bytes, sheet: str, plan: Sequence[float], tables: Mapping[str, Rows] | None = None
+    original: bytes,
+    sheet: str,
+    plan: Sequence[float] | None,
+    tables: Mapping[str, Rows] | None = None,
+    changes: Mapping[Cell, Decimal] | None = None,
 ) -> bytes:
-    """The workbook with `plan` in the variable cells of the model on `sheet`.
+    """The workbook with `plan` in the variable cells of the model on `sheet`, and with `changes`.
 
     Each of `tables` becomes a further sheet, whose first row is its heading. A plain table has no
     variable cells, so it only gains those sheets.
     """
     with _opened(original) as book, decimal_arithmetic():
-        editor = _Editor(book)
-        settings = Settings(book, sheet)
-        if settings.text("adj"):
+        editor, values = _Editor(book), dict(changes or {})
+        settings = Settings(book, sheet, Evaluator(book, {}).changed(values))
+        if settings.text("adj") and plan is not None:
             cells = settings.variables().cells
             if len(cells) != len(plan):
                 raise ReadError(f"the plan has {len(plan)} values for {len(cells)} variable cells")
-            editor.fill(
-                {cell: Decimal(repr(float(x))) for cell, x in zip(cells, plan, strict=True)}
-            )
+            values |= {cell: Decimal(repr(float(x))) for cell, x in zip(cells, plan, strict=True)}
+        if values:
+            editor.fill(values)
         for name, rows in (tables or {}).items():
             editor.add_sheet(name, rows)
         return editor.saved()
@@ -100,23 +102,21 @@ class _Editor:
             self.trees[part] = self.book.tree(part, MOST_BYTES)
         return self.trees[part]
 
-    def fill(self, plan: dict[Cell, Decimal]) -> None:
-        """Formulas get their new values too, for viewers that do not calculate."""
-        variables = enumerate(plan.items())
-        symbolic = Evaluator(self.book, {at: Linear.variable(i, x) for i, (at, x) in variables})
-        numeric = Evaluator(self.book, dict(plan), trusts_saved=False)
+    def fill(self, values: dict[Cell, Decimal]) -> None:
+        """Formulas get their new values too, for viewers that do not calculate.
+
+        One that cannot be worked out keeps its saved value only if that cannot have changed.
+        """
         self.book.may_be_stale = True  # the saved values belong to the earlier plan
+        evaluator = Evaluator(self.book, {}).changed(values)
         for name, part in self.book.parts.items():
             sheet = self.book.sheet(name)
-            inputs = {cell[1:]: value for cell, value in plan.items() if cell.sheet == name}
+            inputs = {cell[1:]: value for cell, value in values.items() if cell.sheet == name}
             results: dict[Place, Scalar] = dict.fromkeys(sheet.formulas.keys() - inputs.keys())
             for place in sorted(results):
                 # A formula that is circular, or too much work, is left to the spreadsheet program.
                 with suppress(ReadError):
-                    value = symbolic.value(Cell(name, *place))
-                    if isinstance(value, UnusableError):
-                        value = numeric.value(Cell(name, *place))
-                    results[place] = value.value if isinstance(value, Linear) else value
+                    results[place] = evaluator.value(Cell(name, *place))
             if inputs or results:
                 _write_cells(self.tree(part), sheet, inputs, results)
         self._ask_for_calculation()

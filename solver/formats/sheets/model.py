@@ -1,20 +1,22 @@
-"""From a workbook to a problem."""
+"""From Solver's settings and the cells that they name to a problem."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
-from typing import IO
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.formats.building import AT_LEAST, AT_MOST, EQUAL, Builder, decimal_arithmetic
-from solver.formats.errors import LimitError, ReadError, listed, quoted
+from solver.formats.building import AT_LEAST, AT_MOST, EQUAL, Builder
+from solver.formats.errors import ReadError, quoted
 from solver.formats.limits import Limits
-from solver.formats.linear import ZERO, Amount, Linear, NotLinearError, difference
+from solver.formats.linear import ONE, ZERO, Amount, Linear, NotLinearError, Terms
 from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.labels import Labels
-from solver.formats.sheets.settings import Settings, sheets_with_models
+from solver.formats.sheets.names import cell_names, distinct, former_cell_names, row_name
+from solver.formats.sheets.options import unknown_options
+from solver.formats.sheets.settings import Settings
 from solver.formats.sheets.values import (
     Area,
     Cell,
@@ -23,10 +25,8 @@ from solver.formats.sheets.values import (
     Scalar,
     UnusableError,
     numeral,
-    text,
 )
-from solver.formats.sheets.workbook import Workbook, opened
-from solver.formats.table import Entry, Row, is_table, make_row, read_table
+from solver.formats.sheets.workbook import Workbook
 from solver.problem import Problem
 
 MAXIMIZE, MINIMIZE, TARGET = 1, 2, 3
@@ -35,7 +35,6 @@ INTEGER, BINARY, ALL_DIFFERENT = 4, 5, 6
 # Two constants that Excel would show as equal meet a constraint between them.
 SAME_CONSTANT = Decimal("1e-14")
 LARGEST_SAVED = 10**15
-WORDING = {AT_MOST: "at most", EQUAL: "exactly", AT_LEAST: "at least"}
 
 NO_OBJECTIVE = "The model has no objective cell, so any plan that meets the constraints is optimal."
 CONSTANT = "The objective cell {} does not depend on the variable cells, so every plan is as good."
@@ -46,137 +45,159 @@ AS_SAVED = (
     "cells, so their saved values are used: {}."
 )
 STALE = "The saved values of these cells differ from their formulas, and the formulas are used: {}."
+NO_VARIABLE = (
+    "The constraints on these cells hold no variable, so they limit no plan. Check that their "
+    "formulas pick the cells that you mean: {}."
+)
+UNKNOWN = "PivotLab does not know these settings, and takes them for options of the search: {}."
 
 
-class SeveralModelsError(ReadError):
-    """The workbook has a model on each of these `sheets`, and none was chosen."""
+class Constraint(NamedTuple):
+    """A line of Solver's dialog."""
 
-    def __init__(self, sheets: list[str]) -> None:
-        names = ", ".join(map(quoted, sheets[:50]))
-        super().__init__(f"the workbook has {len(sheets)} models; choose a sheet from {names}")
-        self.sheets, self.args = sheets, (sheets,)
+    number: int
+    kind: int
+    areas: list[Area]
 
 
-def read_workbook(file: IO[bytes], limits: Limits, sheet: str | None = None) -> Problem:
-    with opened(file, limits) as book, decimal_arithmetic():
-        models = sheets_with_models(book)
-        if sheet is None:
-            sheet = _only(models or [name for name in book.parts if _holds_table(book, name)])
-        elif (found := book.sheet_named(sheet)) is None:
-            choices = (
-                f"models are on {listed(models)}" if models else f"it has {listed(book.parts)}"
-            )
-            raise ReadError(f"the workbook has no sheet {quoted(sheet)}; {choices}")
+class Pair(NamedTuple):
+    """One cell of a constraint with its limit. It became a `row`, or else a variable's `bound`."""
+
+    cell: Cell
+    limit: Cell | None  # none for a number or a formula that was typed into the dialog
+    row: int | None
+    bound: float | None
+
+
+class SolverModel:
+    """The model on one sheet. Make and use it within `decimal_arithmetic`.
+
+    With `changes`, some cells hold other numbers. What those do not touch is taken from `saved`,
+    which is the model of the same sheet without them.
+    """
+
+    def __init__(
+        self,
+        book: Workbook,
+        sheet: str,
+        limits: Limits,
+        changes: Mapping[Cell, Decimal] | None = None,
+        saved: "SolverModel | None" = None,
+    ) -> None:
+        self.book, self.sheet, self.limits = book, sheet, limits
+        self.changes = dict(changes or {})
+        self.labels: Labels = saved.labels if saved else Labels(book)
+        if saved and not saved.settings.are_computed:
+            self._take_over(saved)
         else:
-            sheet = found
-        if sheet in models:
-            problem = _Model(book, sheet, limits).read()
-        elif _holds_table(book, sheet):
-            problem = _plain_table(book, sheet, limits)
-        else:
-            others = f"; models are on {listed(models)}" * bool(models)
-            raise ReadError(f"the sheet {quoted(sheet)} holds no model{others}")
-        return replace(problem, sheet=sheet)
+            self._set_up()
+        self.objective_cell: Cell | None = None
+        self.pairs: dict[int, list[Pair]] = {}  # by the number of the constraint
+        self._builder = Builder(limits, self.evaluator.spend)
+        self._compared: set[Cell] = set()
+        self._may_be_negative: set[int] = set()
+        self.problem = self._read()
+        self.written = self._builder.written
+        del self._builder
 
+    def changed(self, changes: Mapping[Cell, Decimal]) -> "SolverModel":
+        return SolverModel(self.book, self.sheet, self.limits, changes, self)
 
-def _only(sheets: list[str]) -> str:
-    if len(sheets) > 1:
-        raise SeveralModelsError(sheets)
-    if not sheets:
-        raise ReadError(
-            "the spreadsheet holds no model: set one up in Solver (Data, Solver) and save the "
-            "workbook, or lay it out as a table with a comparison such as <= in each constraint"
-        )
-    return sheets[0]
+    def former_names(self) -> tuple[list[str], list[str]]:
+        """Of the rows and of the columns, as release 0.2 gave them."""
+        of_columns = former_cell_names(self.labels, self.variables.areas, self.sheet)
+        of_rows = former_cell_names(self.labels, self._compared_areas(), self.sheet)
+        rows: list[str] = []
+        if 0 in self.pairs and (cell := self.objective_cell):
+            name = former_cell_names(self.labels, [Area(*cell, 1, 1)], self.sheet)[cell]
+            rows.append(f"Target for {name}")
+        compared: set[Cell] = set()
+        for number, kind, _ in self.constraints:
+            cells = (pair.cell for pair in self.pairs.get(number, ()) if pair.row is not None)
+            rows += [row_name(of_rows, cell, COMPARISONS[kind], compared) for cell in cells]
+        return distinct(rows), [of_columns[cell] for cell in self.columns]
 
+    def _compared_areas(self) -> list[Area]:
+        return [area for one in self.constraints if one.kind in COMPARISONS for area in one.areas]
 
-def _plain_table(book: Workbook, sheet: str, limits: Limits) -> Problem:
-    try:
-        return read_table(_rows(book, sheet, worked_out=True), limits)
-    except LimitError:
-        raise
-    except ReadError as error:
-        place = f"in row {error.line}, " if error.line else ""
-        raise ReadError(
-            f"the sheet {quoted(sheet)} has no model for Solver, and cannot be read as a plain "
-            f"table: {place}{error.cause}"
-        ) from error
-
-
-def _holds_table(book: Workbook, sheet: str) -> bool:
-    return is_table(_rows(book, sheet, worked_out=False))
-
-
-def _rows(book: Workbook, name: str, worked_out: bool) -> list[Row]:
-    sheet, evaluator = book.sheet(name), Evaluator(book, {})
-    rows: dict[int, list[tuple[int, Entry]]] = {}
-    for row, column in sorted({*sheet.values, *sheet.formulas}):
-        value = sheet.values.get((row, column), ZERO)
-        if worked_out:
-            value = evaluator.value(Cell(name, row, column))
-        if isinstance(value, Exception):
-            value = evaluator.formula_text(Cell(name, row, column)) or str(value.args[0])
-        rows.setdefault(row, []).append(
-            (column, value if isinstance(value, Decimal) else text(value))
-        )
-    return [made for row, cells in rows.items() if (made := make_row(row, iter(cells)))]
-
-
-class _Model:
-    def __init__(self, book: Workbook, sheet: str, limits: Limits) -> None:
-        self.book, self.sheet = book, sheet
-        self.settings, self.labels = Settings(book, sheet), Labels(book, sheet)
+    def _set_up(self) -> None:
+        book, plain = self.book, Evaluator(self.book, {})
+        self.settings = Settings(book, self.sheet, plain.changed(self.changes))
+        self.unknown = unknown_options(self.settings.all())
         self.variables = self.settings.variables()
         self.columns = {cell: column for column, cell in enumerate(self.variables.cells)}
+        self.constraints = list(self._constraints(plain))
         saved = [book.sheet(cell.sheet).values.get(cell[1:]) for cell in self.columns]
-        self.has_plan = any(isinstance(value, Decimal) for value in saved)
-        self.plan = [
+        plan = [
             value if isinstance(value, Decimal) and abs(value) < LARGEST_SAVED else ZERO
             for value in saved
         ]
+        has_plan = any(isinstance(value, Decimal) for value in saved)
+        self.saved_plan = np.array(plan, float) if has_plan else None
         # With errors or huge numbers in the plan, saved results are no check on ours.
-        book.may_be_stale |= any(
-            old and old != new for old, new in zip(saved, self.plan, strict=True)
-        )
+        book.may_be_stale |= any(old and old != new for old, new in zip(saved, plan, strict=True))
+        self.binaries = {
+            self.columns[cell]
+            for constraint in self.constraints
+            if constraint.kind == BINARY
+            for area in constraint.areas
+            for cell in area.cells()
+            if cell in self.columns
+        }
         self.evaluator = Evaluator(
-            book, {cell: Linear.variable(at, self.plan[at]) for cell, at in self.columns.items()}
+            book,
+            {cell: Linear.variable(at, plan[at]) for cell, at in self.columns.items()},
+            () if self.settings.number("rlx", 0) == 1 else self.binaries,
         )
-        self.builder = Builder(limits, self.evaluator.spend)
-        self.compared: set[Cell] = set()
-        self.binaries: list[int] = []
-        self.may_be_negative: set[int] = set()
+        if self.changes:
+            self.evaluator = self.evaluator.changed(self.changes)
+        areas = self.variables.areas + self._compared_areas()
+        self.names = cell_names(self.labels, areas, self.sheet)
 
-    def read(self) -> Problem:
-        builder, names = self.builder, self.labels.of(self.variables.areas)
+    def _take_over(self, saved: "SolverModel") -> None:
+        self.settings, self.unknown, self.names = saved.settings, saved.unknown, saved.names
+        self.variables, self.columns = saved.variables, saved.columns
+        self.constraints, self.binaries = saved.constraints, saved.binaries
+        self.saved_plan, self.evaluator = saved.saved_plan, saved.evaluator.changed(self.changes)
+
+    def _constraints(self, counter: Evaluator) -> Iterator[Constraint]:
+        """Settings beyond the number that is live are left over from earlier models."""
+        for number in range(1, int(self.settings.number("num", 0)) + 1):
+            areas = self.settings.areas(f"lhs{number}", f"the left side of constraint {number}")
+            counter.spend(10 * sum(area.size for area in areas))
+            yield Constraint(number, int(self.settings.number(f"rel{number}", 1)), areas)
+
+    def _read(self) -> Problem:
+        builder, settings = self._builder, self.settings
+        for name in self.unknown:
+            builder.note(UNKNOWN, name)
         for cell, column in self.columns.items():
-            builder.add_variable(names[cell])
+            builder.add_variable(self.names[cell])
             builder.lower[column] = -math.inf
             if cell[1:] in self.book.sheet(cell.sheet).formulas:
                 builder.note(OVERWRITTEN, cell.seen_from(self.sheet))
         self._objective()
-        constraints = list(self._constraints())
-        names = self.labels.of(
-            area for _, kind, areas in constraints if kind in COMPARISONS for area in areas
-        )
-        for number, kind, areas in constraints:
-            if kind in COMPARISONS:
-                self._comparison(number, COMPARISONS[kind], areas, names)
+        for constraint in self.constraints:
+            if constraint.kind in COMPARISONS:
+                self.pairs[constraint.number] = list(self._comparison(constraint))
             else:
-                self._whole_numbers(number, kind, areas)
-        if self.settings.number("neg", 1) == 1:
-            for column in set(self.columns.values()) - self.may_be_negative:
+                self._whole_numbers(constraint)
+        settings.confirm_ranges(self.evaluator)
+        if settings.number("neg", 1) == 1:
+            for column in set(self.columns.values()) - self._may_be_negative:
                 builder.lower[column] = max(builder.lower[column], 0.0)
         for column in self.binaries:
             builder.make_binary(column)
-        if any(builder.integer) and self.settings.number("rlx", 0) == 1:
+        if settings.number("int", 0) == 1:
+            builder.integer = [True] * len(builder.integer)
+        if any(builder.integer) and settings.number("rlx", 0) == 1:
             builder.integer = [False] * len(builder.integer)
             builder.note(IGNORED)
         self._report_saved_values()
-        plan = np.array(self.plan, float) if self.has_plan else None
-        return replace(builder.problem(), saved_plan=plan)
+        return replace(builder.problem(), saved_plan=self.saved_plan, sheet=self.sheet)
 
     def _objective(self) -> None:
-        builder, settings = self.builder, self.settings
+        builder, settings = self._builder, self.settings
         if not settings.text("opt"):
             builder.note(NO_OBJECTIVE)
             return
@@ -184,46 +205,41 @@ class _Model:
         is_merged = area in self.book.sheet(area.sheet).merged
         if others or (area.size > 1 and not is_merged):
             raise ReadError(f"the objective {quoted(settings.text('opt'))} is more than one cell")
-        cell = Cell(*area[:3])
+        cell = self.objective_cell = Cell(*area[:3])
         if self.evaluator.value(cell) is None:
             raise ReadError(f"the objective cell {self._address(cell)} is blank; give it a formula")
-        builder.objective = self._amount(self.evaluator.value(cell), cell)
-        if isinstance(builder.objective, Decimal) or not self._terms(builder.objective):
+        builder.objective = self.amount(self.evaluator.value(cell), cell)
+        if not self._terms(builder.objective):
             builder.note(CONSTANT, cell.seen_from(self.sheet))
         goal = settings.number("typ", MINIMIZE)
         if goal not in (MAXIMIZE, MINIMIZE, TARGET):
             raise ReadError(f"Solver's setting typ is {goal}, which is not known")
         builder.maximize = goal == MAXIMIZE
         if goal == TARGET:
-            name = f"Target for {self.labels.of([area])[cell]}"
+            name = f"Target for {cell_names(self.labels, [area], self.sheet)[cell]}"
             builder.add_row(name, builder.objective, [(EQUAL, settings.number("val", 0))])
+            self.pairs[0] = [Pair(cell, None, 0, None)]
 
-    def _constraints(self) -> Iterator[tuple[int, int, list[Area]]]:
-        """Settings beyond the number that is live are left over from earlier models."""
-        for number in range(1, int(self.settings.number("num", 0)) + 1):
-            areas = self.settings.areas(f"lhs{number}", f"the left side of constraint {number}")
-            self.evaluator.spend(10 * sum(area.size for area in areas))
-            yield number, int(self.settings.number(f"rel{number}", 1)), areas
-
-    def _whole_numbers(self, number: int, kind: int, areas: list[Area]) -> None:
+    def _whole_numbers(self, constraint: Constraint) -> None:
+        number, kind, areas = constraint
         stated = f"constraint {number}, on {quoted(self.settings.text(f'lhs{number}'))},"
         if kind not in (INTEGER, BINARY):
             what = "'all different', which is not linear" if kind == ALL_DIFFERENT else "not known"
             raise ReadError(f"the relation of {stated} is {what}")
         for cell in (cell for area in areas for cell in area.cells()):
             if cell in self.columns:
-                self.builder.integer[self.columns[cell]] = True
-                self.binaries += [self.columns[cell]] * (kind == BINARY)
+                self._builder.integer[self.columns[cell]] = True
             elif self.evaluator.value(cell) is not None:
                 raise ReadError(
                     f"{stated} asks for whole numbers, "
                     f"but {self._address(cell)} is not a variable cell"
                 )
+            else:
+                self._note_no_variable(cell)
 
-    def _comparison(
-        self, number: int, relation: int, areas: list[Area], names: dict[Cell, str]
-    ) -> None:
-        cells = [cell for area in areas for cell in area.cells()]
+    def _comparison(self, constraint: Constraint) -> Iterator[Pair]:
+        number, relation, builder = constraint.number, COMPARISONS[constraint.kind], self._builder
+        cells = [cell for area in constraint.areas for cell in area.cells()]
         sides = self._right_side(number)
         if len(sides) == 1 or len(cells) == 1:
             cells, sides = cells * len(sides), sides * len(cells)
@@ -233,54 +249,61 @@ class _Model:
                 f"{self._address(cells[0])}, with {len(sides):,} values"
             )
         is_plain = self.settings.is_plain(f"rhs{number}")
-        for cell, side in zip(cells, sides, strict=True):
-            if cell in self.columns and isinstance(side, Decimal) and relation != EQUAL:
-                self._bound(self.columns[cell], relation, float(side), is_plain)
+        for cell, (limit, right) in zip(cells, sides, strict=True):
+            if cell in self.columns and isinstance(right, Decimal) and relation != EQUAL:
+                self._bound(self.columns[cell], relation, float(right), is_plain)
+                yield Pair(cell, limit, None, float(right))
                 continue
             value = self.evaluator.value(cell)
-            left = self._amount(value, cell)
-            if isinstance(left, Decimal) and isinstance(side, Decimal):
-                if abs(left - side) <= SAME_CONSTANT * abs(side):
-                    left = side
-                if value is None and left.compare(side) in (relation, EQUAL):
+            left = self.amount(value, cell)
+            if self._terms(left) == self._terms(right):
+                self._note_no_variable(cell)
+            if isinstance(left, Decimal) and isinstance(right, Decimal):
+                if abs(left - right) <= SAME_CONSTANT * abs(right):
+                    left = right
+                if value is None and left.compare(right) in (relation, EQUAL):
                     continue
-            if isinstance(side, Linear):
-                left, side = difference(left, side), ZERO
-            name = f"{names[cell]} {WORDING[relation]}" if cell in self.compared else names[cell]
-            self.compared.add(cell)
-            self.builder.add_row(name, left, [(relation, side)])
+            name = row_name(self.names, cell, relation, self._compared)
+            if isinstance(right, Linear):
+                moved = Linear([(ONE, right)], ZERO, ZERO)
+                builder.add_row(name, left, [(relation, right.constant)], right=moved)
+            else:
+                builder.add_row(name, left, [(relation, right)])
+            yield Pair(cell, limit, len(builder.row_names) - 1, None)
+
+    def _note_no_variable(self, cell: Cell) -> None:
+        self._builder.note(NO_VARIABLE, cell.seen_from(self.sheet))
 
     def _bound(self, column: int, relation: int, value: float, is_plain: bool) -> None:
         if relation == AT_MOST:
-            self.builder.upper[column] = min(self.builder.upper[column], value)
+            self._builder.upper[column] = min(self._builder.upper[column], value)
             return
-        self.builder.lower[column] = max(self.builder.lower[column], value)
+        self._builder.lower[column] = max(self._builder.lower[column], value)
         if is_plain:
-            self.may_be_negative.add(column)
+            self._may_be_negative.add(column)
 
-    def _right_side(self, number: int) -> list[Amount]:
-        what, formula = f"the right side of constraint {number}", self.settings.text(f"rhs{number}")
-        if not formula:
+    def _right_side(self, number: int) -> list[tuple[Cell | None, Amount]]:
+        what, key = f"the right side of constraint {number}", f"rhs{number}"
+        if not (formula := self.settings.text(key)):
             raise ReadError(f"{what} is missing from Solver's settings")
-        try:
-            areas = self.settings.areas(f"rhs{number}", what)
-        except ReadError:
-            what = f"{what}, {quoted('=' + formula)},"
-        else:
+        if areas := self.settings.areas_if_any(key):
             self.evaluator.spend(10 * sum(area.size for area in areas))
             cells = (cell for area in areas for cell in area.cells())
-            return [self._amount(self.evaluator.value(cell), cell) for cell in cells]
+            return [(cell, self.amount(self.evaluator.value(cell), cell)) for cell in cells]
+        what = f"{what}, {quoted('=' + formula)},"
+        return [(None, self.amount(value, what)) for value in self.results(formula, what)]
+
+    def results(self, formula: str, what: str, evaluator: Evaluator | None = None) -> list[Scalar]:
         try:
-            values = self.evaluator.result(formula, self.sheet).items
+            return (evaluator or self.evaluator).result(formula, self.sheet).items
         except UnusableError as error:
-            values = [error]
+            return [error]
         except (NotLinearError, NotUnderstoodError) as error:
             raise ReadError(f"{what} cannot be used: it {error}") from error
         except RecursionError as error:
             raise ReadError(f"{what} is nested too deeply") from error
-        return [self._amount(value, what) for value in values]
 
-    def _amount(self, value: Scalar, source: Cell | str) -> Amount:
+    def amount(self, value: Scalar, source: Cell | str) -> Amount:
         if isinstance(value, Decimal | Linear):
             return value
         if isinstance(value, UnusableError):
@@ -295,19 +318,19 @@ class _Model:
             raise ReadError(f"{self._described(source)} is the text {quoted(value)}, not a number")
         return found
 
-    def _terms(self, amount: Linear) -> dict[int, Decimal]:
-        return amount.terms(self.evaluator.spend)
+    def _terms(self, amount: Amount) -> Terms:
+        return amount.terms(self.evaluator.spend) if isinstance(amount, Linear) else {}
 
     def _report_saved_values(self) -> None:
         evaluator = self.evaluator
-        if evaluator.doubtful and not evaluator.stale:
+        if evaluator.doubtful:
             raise ReadError(
                 f"{self._described(evaluator.doubtful[0])} does not give the value that was saved, "
                 "so PivotLab may misread it; recalculate and save the workbook, or simplify it"
             )
         for warning, cells in ((AS_SAVED, evaluator.taken_as_saved), (STALE, evaluator.stale)):
             for cell in cells:
-                self.builder.note(warning, cell.seen_from(self.sheet))
+                self._builder.note(warning, cell.seen_from(self.sheet))
 
     def _address(self, cell: Cell) -> str:
         return cell.address if cell.sheet == self.sheet else quoted(cell.seen_from(self.sheet))

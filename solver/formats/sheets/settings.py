@@ -6,13 +6,23 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from solver.formats.errors import LimitError, ReadError, quoted
+from solver.formats.linear import NotLinearError
+from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.formulas import Call, Constant, Name, Node, Reference, TablePart, parse
 from solver.formats.sheets.scope import Scope
-from solver.formats.sheets.values import Area, Cell, ExcelError, NotUnderstoodError, numeral
+from solver.formats.sheets.values import (
+    Area,
+    Cell,
+    ExcelError,
+    NotUnderstoodError,
+    UnusableError,
+    numeral,
+)
 from solver.formats.sheets.workbook import MOST_CELLS, Workbook
 
 MOST_VARIABLES = 500_000
 MOST_AREAS = 10_000
+GIVE_RANGES = ("OFFSET", "INDEX", "INDIRECT", "ANCHORARRAY", ":")
 
 
 class Variables(NamedTuple):
@@ -24,10 +34,17 @@ def sheets_with_models(book: Workbook) -> list[str]:
     return [sheet for sheet in book.parts if Settings(book, sheet).text("adj")]
 
 
+class ComputedRangeError(NotUnderstoodError):
+    """A formula, such as one with OFFSET, stands in the place of a range."""
+
+
 class Settings:
-    def __init__(self, book: Workbook, sheet: str) -> None:
-        self._book, self._sheet = book, sheet
+    """A range that a formula gives is worked out by `evaluator`, or else from the saved cells."""
+
+    def __init__(self, book: Workbook, sheet: str, evaluator: Evaluator | None = None) -> None:
+        self._book, self._sheet, self._evaluator = book, sheet, evaluator
         self._owner = sheet
+        self._computed: dict[tuple[str, str], list[Area]] = {}
         # Some libraries give the names to the whole workbook.
         shared = book.names.get(("", "solver_adj"), "")
         if (sheet, "solver_adj") not in book.names and re.match(
@@ -38,6 +55,11 @@ class Settings:
     def text(self, key: str) -> str:
         return self._book.names.get((self._owner, f"solver_{key}"), "").strip().removeprefix("=")
 
+    def all(self) -> dict[str, str]:
+        names = (name for owner, name in self._book.names if owner == self._owner)
+        keys = (name.removeprefix("solver_") for name in names if name.startswith("solver_"))
+        return {key: self.text(key) for key in keys}
+
     def number(self, key: str, default: int) -> Decimal:
         if not self.text(key):
             return Decimal(default)
@@ -45,16 +67,51 @@ class Settings:
             raise ReadError(f"Solver's setting {key} is {quoted(self.text(key))}, and not a number")
         return found
 
+    @property
+    def are_computed(self) -> bool:
+        """Whether a formula has given any of the ranges so far."""
+        return bool(self._computed)
+
+    def confirm_ranges(self, evaluator: Evaluator) -> None:
+        """`evaluator` knows the variables, and so finds out if a range moves with the plan."""
+        others = Settings(self._book, self._sheet, evaluator)
+        for (key, what), areas in self._computed.items():
+            if others.areas(key, what) != areas:
+                raise ReadError(
+                    f"{what} is {quoted(self.text(key))}, whose size depends on which variable "
+                    "cells are blank; put a number in each of them"
+                )
+
+    def areas_if_any(self, key: str) -> list[Area]:
+        """No ranges for a right side that is a number or a formula."""
+        with suppress(ReadError, NotUnderstoodError):
+            node = parse(self.text(key)).root
+            if self.is_plain(key) or (isinstance(node, Call) and node.name == ","):
+                return self.areas(key, f"the right side of constraint {key.removeprefix('rhs')}")
+        return []
+
     def areas(self, key: str, what: str) -> list[Area]:
         """The ranges that a setting names. `what` says what they are for."""
-        if not self.text(key):
+        if not (text := self.text(key)):
             raise ReadError(f"{what} is missing from Solver's settings")
         try:
-            areas = self._areas(parse(self.text(key)).root, self._scope())
+            try:
+                areas = self._areas(parse(text).root, self._scope())
+            except ComputedRangeError:
+                self._evaluator = self._evaluator or Evaluator(self._book, {})
+                areas = self._computed[key, what] = self._evaluator.areas(text, self._sheet)
         except ExcelError as error:
-            raise ReadError(f"{what} refers to cells that were deleted (#REF!)") from error
-        except NotUnderstoodError as error:
-            raise ReadError(f"{what} is {quoted(self.text(key))}; it {error}") from error
+            fault = "refers to cells that were deleted or do not exist (#REF!)"
+            if error.args[0] != "#REF!":
+                fault = f"is {quoted(text)}, which gives the error {quoted(error.args[0])}"
+            raise ReadError(f"{what} {fault}") from error
+        except UnusableError as error:
+            cell = quoted(error.cell.seen_from(self._sheet))
+            raise ReadError(f"{what} depends on the cell {cell}; it {error.cause}") from error
+        except (NotLinearError, NotUnderstoodError) as error:
+            raise ReadError(f"{what} is {quoted(text)}; it {error}") from error
+        except RecursionError as error:
+            raise ReadError(f"{what} is nested too deeply") from error
         if sum(area.size for area in areas) > MOST_CELLS:
             raise LimitError(f"{what} has more than the limit of {MOST_CELLS:,} cells")
         return areas
@@ -63,10 +120,12 @@ class Settings:
         """Whether a setting is a number or names cells, as opposed to being a formula."""
         with suppress(ExcelError, NotUnderstoodError):
             node, scope = parse(self.text(key)).root, self._scope()
+            is_named = isinstance(node, Name)
             while isinstance(node, Name):
                 definition, scope = scope.define(node)
                 node = definition.root
-            return isinstance(node, Reference | TablePart | Constant)
+            is_range = is_named and isinstance(node, Call) and node.name in GIVE_RANGES
+            return is_range or isinstance(node, Reference | TablePart | Constant)
         return False
 
     def variables(self) -> Variables:
@@ -104,4 +163,6 @@ class Settings:
             area := scope.resolve(node), Area
         ):
             return [area]
+        if isinstance(node, Call):
+            raise ComputedRangeError
         raise NotUnderstoodError("is not a plain range of cells")
