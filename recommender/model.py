@@ -10,7 +10,6 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
 
 from recommender.advice import RANGE_DEVIATIONS, Advice, Recommendation, Recommendations, explain
 from recommender.duration import Duration
@@ -21,6 +20,7 @@ from recommender.profiles import Profiles, estimate, setting_of
 from recommender.selector import Ranking, Selector
 from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, TERMS, Integers, numbers_of
 from solver import Combination
+from solver.core.threads import one_blas_thread
 from solver.problem import Floats
 from solver.racing.timing import SOLVER_VERSION
 
@@ -51,7 +51,7 @@ class Model:
         and otherwise for the machine and version that most of it comes from. Raises ValueError if
         no trial reached an answer.
         """
-        with threadpool_limits(1):
+        with one_blas_thread():
             return cls.from_profiles(estimate(history.sample()), machine)
 
     @classmethod

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from recommender.features import SIZE_FEATURES, encode
 from recommender.history import ANSWERED, History, Series, Timings
@@ -16,6 +15,7 @@ from recommender.profiles import estimate, weights_of
 from recommender.scoring import Case, random_order, shifted_mean
 from recommender.selector import Selector
 from recommender.space import POOLS, Integers
+from solver.core.threads import one_blas_thread
 
 Sample: TypeAlias = Sequence[tuple[Series, Timings]]
 
@@ -44,7 +44,7 @@ def decisions(sample: Sample, repeats: int = REPEATS, folds: int = FOLDS) -> lis
     # Dealt out in this order, the members of a family go to different folds.
     related = sorted((family, key) for key, family in family_of.items() if sizes[family] > 1)
     made: list[Decision] = []
-    with threadpool_limits(1):
+    with one_blas_thread():
         for repeat in range(repeats):
             shuffled = np.random.default_rng(repeat).permutation(sorted(sizes)).tolist()
             for fold in range(min(folds, len(sizes))):
@@ -67,7 +67,7 @@ def quick_score(model: Model, history: History) -> float | None:
     weights = weights_of(sample)
     known_folds = np.array([_fixed_fold(family) for family in profiles.families])
     charges = []
-    with threadpool_limits(1):
+    with one_blas_thread():
         for fold in range(QUICK_FOLDS):
             if (known_folds == fold).all():
                 continue
