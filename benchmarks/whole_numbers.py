@@ -24,6 +24,11 @@ def main() -> None:
         else:
             found = f"{result.status} {result.objective} {result.warnings}"
             print(seed, kind, found, "not", optimum and float(optimum), flush=True)
+        if result.objective is not None:
+            held = solver.solve_integer(risky.held_at(problem, result.objective), 60)
+            if held.status != "optimal":
+                verdict = "wrong" if held.status.is_answer else "no answer"
+                print(seed, kind, "held at its optimum:", held.status, flush=True)
         tallies[kind].update([verdict, *["proved by PivotLab"] * result.proved])
     for kind, tally in tallies.items():
         print(kind, dict(tally))

@@ -92,11 +92,7 @@ def test_a_large_coefficient_does_not_buy_a_free_opening(large):
         integer=[0, 1, 0],
     )
     result = solver.solve_integer(problem)
-    if large < 1e10 or result.status == "optimal":
-        assert (result.status, result.objective) == ("optimal", 1003)
-    else:
-        assert result.status == "numerical_failure"
-        assert "very large coefficient" in result.warnings[0]
+    assert (result.status, result.objective) == ("optimal", 1003)
 
 
 def test_thirds_are_not_held_to_their_last_digit():

@@ -8,6 +8,7 @@ import itertools
 from fractions import Fraction
 
 import numpy as np
+from scipy import sparse
 
 from solver.problem import Problem
 
@@ -164,6 +165,20 @@ KINDS = budget, fixed_charge, job_order, budget, depots, lots, rounded_shares
 
 def model(seed):
     return KINDS[seed % len(KINDS)](np.random.default_rng(seed))
+
+
+def held_at(problem, objective):
+    """The problem with one more row, which asks for an objective at least so good."""
+    sides = (objective, INF) if problem.maximize else (-INF, objective)
+    return Problem.from_arrays(
+        0 * problem.c,
+        sparse.vstack([problem.A, problem.c[None]]),
+        [*problem.row_lower, sides[0]],
+        [*problem.row_upper, sides[1]],
+        problem.lower,
+        problem.upper,
+        integer=problem.integer,
+    )
 
 
 def agrees(result, optimum):
