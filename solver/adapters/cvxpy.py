@@ -43,6 +43,11 @@ class PivotLab(ConicSolver):
     `combination` is a `Combination` or an algorithm's name, and `chooser` is `recommender.solve`.
     The `options` are `time_limit`, `iteration_limit`, `gap`, `node_limit` and `cores`. Each of all
     these may instead be given to `solve`.
+
+    A plan within `gap` that is not known to be the best is `optimal_inaccurate`. A limit gives
+    `user_limit`, with a search's best plan or else NaN. Lack of memory or of a proof raises
+    `SolverError`. The dual values of an infeasible relaxation hold its Farkas ray, and
+    `solver_stats.extra_stats` has PivotLab's own `status`, `combination` and `remarks`.
     """
 
     MIP_CAPABLE = True
@@ -134,7 +139,8 @@ def to_problem(model: cp.Problem) -> Problem:
     """The linear program that CVXPY makes of the model, with its names, or a ValueError.
 
     A constraint is named by its label, or else `c1`, `c2`, … by its place in the model. Functions
-    such as `abs` bring further rows and columns, which are named `aux1`, `aux2`, ….
+    such as `abs` bring further rows and columns, which are named `aux1`, `aux2`, …. So is a
+    variable that CVXPY repacks, such as a symmetric matrix. Equations come first.
     """
     if not model.variables():
         raise ValueError("the model has no variables")

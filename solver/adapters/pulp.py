@@ -42,6 +42,15 @@ class PivotLab(pulp.LpSolver):
 
     `combination` is a `Combination` or an algorithm's name, and `chooser` is `recommender.solve`.
     After a solve, the model's `solverModel` is PivotLab's own result.
+
+    `warmStart` starts from this solver's last optimal basis, as PuLP 4's `resolve` always does, and
+    not from the variables' values. `threads` is for the chooser, and `gapAbs` ends no search early.
+
+    `pi` is the objective's change for one more unit of the right-hand side, as with CBC. (In PuLP
+    3, HiGHS gives `pi` and `dj` the opposite sign when maximizing.) `slack` is never negative.
+
+    A plan within `gapRel` that is not known to be the best has the status `GapLimit` in PuLP 4. In
+    PuLP 3 it is "Optimal" with "Solution Found", and a solve that met a limit is "Not Solved".
     """
 
     name = NAME

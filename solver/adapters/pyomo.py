@@ -71,7 +71,13 @@ def _configuration() -> BranchAndBoundConfig:
 
 
 class PivotLab(SolverBase):
-    """The solver in the newer interface. `results.extra_info.result` is PivotLab's own result."""
+    """The solver in the newer interface. `results.extra_info.result` is PivotLab's own result.
+
+    By that interface's conventions it takes `time_limit`, `rel_gap`, `threads` and
+    `solver_options`, and raises an error if the result is not optimal. A plan within `rel_gap` that
+    is not known to be the best is `feasible`. A fixed variable has a reduced cost too, unless it
+    multiplies another.
+    """
 
     CONFIG = _configuration()
 

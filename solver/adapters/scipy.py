@@ -87,6 +87,19 @@ def linprog(
 
     The arguments and the result are those of `scipy.optimize.linprog`. Beyond SciPy's names,
     `method` may be one of PivotLab's algorithms, a `Combination`, or `recommender.solve`.
+
+    It differs from SciPy's in these ways:
+
+    - `callback` is refused, `x0` and unknown options are ignored with a warning, and tolerances
+      change nothing.
+    - SciPy's three deprecated methods take sparse matrices and return what the HiGHS methods do.
+    - `nit` and `maxiter` count PivotLab's iterations, crossover included. With `integrality`, `nit`
+      is that of the relaxation, and the marginals are those with the integer variables fixed.
+    - Only the first sentence of `message` is SciPy's. Status 2 never means a refused model, and no
+      linear program is "unbounded or infeasible". Reaching `mip_max_nodes` gives status 1.
+    - `mip_rel_gap` is 0 by default.
+    - Coefficients of any size are kept. HiGHS refuses those from 1e15, and drops those up to 1e-9.
+    - A variable with an `integrality` of 2 or 3 may have negative bounds, or none on the far side.
     """
     method = method.lower() if isinstance(method, str) else method
     settings = _settings(method)

@@ -42,6 +42,9 @@ def solve_integer(
     with the status `iteration_limit`. At least ten times a second `cancelled` is asked. About as
     often `progress` is given the best plan so far, whose `x` stays the same array until a better
     one is found. `start` holds the values of a known plan; the result is then no worse than that.
+
+    The last plan is checked after the search has stopped, which may take ten seconds beyond the
+    time limit, or one after a cancel. A problem that was stored without its marks is a ValueError.
     """
     check_limits(time_limit=time_limit, gap=gap, node_limit=node_limit, memory_limit=memory_limit)
     if has_lost_marks(problem):
