@@ -19,7 +19,7 @@ def main() -> None:
         group = group_of([one for one in made if one.case.pool == pool], sample)
         print(f"{group['label']}: {group['problems']} in {group['families']} families")
         for row in group["selectors"]:
-            print(f"  {row['label']:20} {row['seconds']:.3f} s, gap closed {row['gap_closed']}")
+            print(f"  {row['label']:20} {row['seconds']:.3f} s, share saved {row['gap_closed']}")
         for name in ("fixed_algorithms", "in_range", "error_factor", "gap_closed_interval"):
             print(f"  {name}: {group[name]}")
 

@@ -103,7 +103,7 @@ def _print_group(group: dict[str, Any]) -> None:
         f"{group['left_out']} left out; typically {group['median_tried']} of "
         f"{group['candidates']} candidates tried\nSingle best: {group['single_best']}"
     )
-    headings = ["ms", "gap closed", "ms at least", "gap closed", *COUNTED]
+    headings = ["ms", "share saved", "ms at least", "share saved", *COUNTED]
     print(" " * 20 + "".join(f"{heading.replace('_', ' '):>12}" for heading in headings))
     for row in group["selectors"]:
         cells = [f"{1000 * row['seconds']:.2f}", _percent(row["gap_closed"])]
@@ -111,7 +111,7 @@ def _print_group(group: dict[str, Any]) -> None:
         cells += [_percent(row[name]) for name in COUNTED]
         print(f"{row['label']:20}" + "".join(f"{cell:>12}" for cell in cells))
     if interval := group["gap_closed_interval"]:
-        print(f"The model's share of the gap, 90% interval: {' to '.join(map(_percent, interval))}")
+        print(f"The model's share saved, 90% interval: {' to '.join(map(_percent, interval))}")
     print(
         f"It fell back on the single best for {group['fell_back']:.0%} of the problems; "
         f"{group['in_range']:.0%} of its choices took a time in the predicted range."
@@ -119,7 +119,7 @@ def _print_group(group: dict[str, Any]) -> None:
 
 
 def _percent(share: float | None) -> str:
-    return "no gap" if share is None else "worse" if share < 0 else f"{share:.0%}"
+    return "no saving" if share is None else "worse" if share < 0 else f"{share:.0%}"
 
 
 if __name__ == "__main__":

@@ -30,18 +30,18 @@ NOTES = [
     "by 10 ms, or by 0.1 s for hard problems, so that the quickest do not dominate.",
     "'With relatives' leaves out single problems instead, once each, and scores those that have "
     "others of their family in the history.",
-    "The gap runs from the single best, which is chosen on the training problems of the same kind, "
-    "to the per-problem best.",
+    "The possible saving runs from the single best, which is chosen on the training problems of "
+    "the same kind, to the per-problem best. 'Share saved' is a chooser's part of it.",
     "The per-problem best is picked on each combination's first timing. Every choice is charged "
     "its later timings, or its only one where it was timed once.",
     "The per-problem best is the best of what was tried. The best of all candidates may be faster, "
-    "and the share of that wider gap smaller.",
+    "and the share of that greater saving smaller.",
     "A choice that was never tried on the problem is replaced by the chooser's next that was, "
     "and counted as unmeasured.",
     "A stopped choice is charged ten times the time at which it was stopped, and a failed one ten "
     "times the time limit. 'At least' charges a stopped choice only the time that it ran.",
     "On a hard problem, no choice is charged more than 20 s.",
-    "Where the two ways of charging give different shares of the gap, trust the smaller.",
+    "Where the two ways of charging give different shares, trust the smaller.",
     "A problem on which no candidate reached an answer, or only one was tried, is left out.",
 ]
 
@@ -131,7 +131,7 @@ def _gap_closed(name: str, means: dict[str, float]) -> float | None:
 
 
 def _interval(made: list[Decision], charges: dict[str, list[Charge]]) -> list[float] | None:
-    """Where the model's share of the gap lies nine times in ten, when families are drawn anew."""
+    """Where the model's share saved lies nine times in ten, when families are drawn anew."""
     names = [each.case.series.problem.family for each in made]
     families = np.unique(names, return_inverse=True)[1]
     count, shift = families.max() + 1, made[0].case.shift

@@ -178,7 +178,10 @@ def test_the_evaluation_and_a_comparison(staff, run, small_starter, monkeypatch)
     share = f"{model['gap_closed']:.0%}"
     assert share in staff.get("/admin/history/evaluation/").text
     assert share in staff.get(f"{VERSIONS}{version.pk}/change/").text
-    assert f"{share} of the gap" in act(staff, VERSIONS, "compare", ModelVersion.objects.all()).text
+    assert (
+        f"{share} of the possible saving"
+        in act(staff, VERSIONS, "compare", ModelVersion.objects.all()).text
+    )
     page = text_of(staff.get("/admin/history/evaluation/"))
     summary = Evaluation.objects.get(version=None).result["summary"]
     assert 0 < page.index(" ".join(summary[0].split())) < page.index("Chooser")
@@ -192,7 +195,7 @@ def test_the_evaluation_and_a_comparison(staff, run, small_starter, monkeypatch)
     for page in map(text_of, (compared, staff.get(f"{VERSIONS}{version.pk}/change/"))):
         assert "worse than the single best" in page
         assert not re.search(r"[-−]\d+%", page)
-    assert "close up to 25% of the gap" in page
+    assert "make up to 25% of the possible saving" in page
 
 
 def test_the_starter_history_can_be_browsed(staff):
