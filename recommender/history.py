@@ -79,7 +79,16 @@ class Timings(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Trials, oldest first. `older + newer` joins two histories."""
+    """Trials, oldest first. `older + newer` joins two histories. To learn from your own:
+
+    problems = [ProblemRecord("plan", "plans", "user", features_of(problem))]
+    methods = ("dual", "none", "pfi", "devex", False)
+    trials = [("plan", "ann", "desk", "2", *methods, "optimal", 0.21)]
+    model = Model.fit(starter_history() + History.from_rows(problems, trials))
+
+    A trial that another method had to finish has the status "rescued". `Model.to_bytes` stores a
+    model as plain arrays, with no pickle, and with the problems' keys.
+    """
 
     series: Sequence[Series]
     owners: Integers  # each trial's place in `series`

@@ -1,4 +1,4 @@
-"""Options that choose among the tests. docs/operations.md says how to run each kind."""
+"""Options that choose among the tests. docs/contributing.md says how to run each kind."""
 
 import pytest
 from django.db import connection

@@ -170,8 +170,8 @@ def test_a_closed_account_has_no_api(api, user):
 
 
 @pytest.mark.skipif(not all(map(shutil.which, ["curl", "jq"])), reason="needs curl and jq")
-def test_the_example_in_the_readme(service):
-    section = (ROOT / "README.md").read_text().partition("## HTTP API")[2]
+def test_the_example_in_the_manual(service):
+    section = (ROOT / "docs" / "programming.md").read_text().partition("## HTTP API")[2]
     script = re.search(r"```sh\n(.*?)```", section, re.DOTALL)[1]
     account = "from django.contrib.auth.models import User; User.objects.create_user('ada')"
     assert pivotlab(service.home, "shell", "-c", account).returncode == 0

@@ -1,1 +1,1 @@
-"""History as CSV, one trial a line. docs/history.md lists the columns."""
+"""History as CSV, one trial a line. docs/operations.md lists the columns."""
