@@ -100,6 +100,18 @@ class Builder:
         if written:
             self.written[row] = written
 
+    def copy_row(self, name: str, other: "Builder", row: int) -> None:
+        """Add a row as another builder with the same variables has it."""
+        start, end = other._starts[row], other._starts[row + 1]
+        self._columns += other._columns[start:end]
+        self._values += other._values[start:end]
+        self._starts.append(len(self._values))
+        if row in other.written:
+            self.written[len(self.row_names)] = other.written[row]
+        self.row_names.append(name)
+        self.row_lower.append(other.row_lower[row])
+        self.row_upper.append(other.row_upper[row])
+
     def columns_in_rows(self) -> set[int]:
         return set(self._columns)
 

@@ -10,6 +10,7 @@ from solver.models.changes import Change, How, resolved
 from solver.models.errors import InputError, NotAnEditionError
 from solver.models.loading import load, load_bytes, load_file
 from solver.models.model import Model
+from solver.models.scenarios import Scenario, read_scenarios, scenario_template
 
 __all__ = [
     "Block",
@@ -21,9 +22,12 @@ __all__ = [
     "Kind",
     "Model",
     "NotAnEditionError",
+    "Scenario",
     "formatted",
     "load",
     "load_bytes",
     "load_file",
+    "read_scenarios",
     "resolved",
+    "scenario_template",
 ]

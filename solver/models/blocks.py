@@ -28,6 +28,7 @@ class Entry(NamedTuple):
     column: int | None = None
     bound: float | None = None
     limit_input: str = ""  # the input that is this constraint's limit, if one is
+    factor: str = ""  # of a formula among inputs: the number in it by which a percentage raises it
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -23,7 +23,9 @@ class How(StrEnum):
 class Change:
     """Sets an input or a block of inputs, or raises it by an amount or a percentage.
 
-    `rows` and `columns` pick parts of a block, by label or by position from 0. None means all.
+    `rows` and `columns` pick parts of a block, by label or by position from 0. Without any, all are
+    meant. A block's cells with formulas are left as they are, except that a percentage also raises
+    one such as `=32*$B$7`.
     """
 
     target: str
@@ -52,6 +54,21 @@ class Change:
                 )
             object.__setattr__(self, axis, tuple(picked))
 
+    @classmethod
+    def named(cls, model: Model, name: str, amount: Any, how: How = How.SET) -> "Change":
+        """`name` may also be a block's title and the label of a row or column: "Demand, Jul"."""
+        change = cls(name, amount, how)
+        try:
+            change.inputs(model)
+        except InputError:
+            for block in (one for one in model.blocks if one.kind is Kind.INPUTS):
+                for axis, labels in (("rows", block.row_labels), ("columns", block.column_labels)):
+                    for label in labels if min(block.shape) > 1 else ():
+                        if f"{block.title}, {label}".casefold() == name.strip().casefold():
+                            return cls(block.title, amount, how, **{axis: [label]})
+            raise
+        return change
+
     def to_json(self) -> dict[str, Any]:
         amount = self.amount if math.isfinite(self.amount) else str(self.amount)
         parts = {
@@ -72,7 +89,7 @@ class Change:
         """The names of those that it changes."""
         if not (block := self._block(model)):
             return [model.input_name(self.target)]
-        if names := [entry.name for entry in self._entries(block) if entry.is_input]:
+        if names := list(filter(None, map(self._input, self._entries(block)))):
             return names
         raise InputError(
             f"that part of {quoted(block.title)} has no input; "
@@ -99,7 +116,7 @@ class Change:
                 if picked
             ]
             subject = block.title + f" ({'; '.join(parts)})" * bool(parts)
-            if left := sum(not entry.is_input for entry in self._entries(block)):
+            if left := sum(not self._input(entry) for entry in self._entries(block)):
                 note = f", except {left:,} cell{'s' * (left > 1)} with a formula or not in use"
         else:
             subject = model.label(model.input_name(self.target))
@@ -107,6 +124,9 @@ class Change:
             return f"{subject} set to {formatted(self.amount)}{note}"
         size = formatted(abs(self.amount)) + "%" * (self.how is How.PERCENT)
         return f"{subject} {'down' if self.amount < 0 else 'up'} by {size}{note}"
+
+    def _input(self, entry: Entry) -> str:
+        return entry.name if entry.is_input else entry.factor * (self.how is How.PERCENT)
 
     def _block(self, model: Model) -> Block | None:
         """None if the target is a single input."""

@@ -14,25 +14,17 @@ if TYPE_CHECKING:
     from solver.models.model import Model
 
 
-def differences(model: "Model", other: "Model") -> dict[str, float]:
+def confirm(model: "Model", values: dict[str, float], other: "Model") -> None:
     """The values are tried out, so nothing that differs can be lost."""
-    if type(model) is not type(other) or model.problem.sheet != other.problem.sheet:
-        raise _refusal("they are files of different kinds, or on different sheets")
-    values = {}
-    for name in model.inputs | other.inputs:
-        with suppress(InputError):
-            if (value := other.input_value(name)) != model.input_value(name):
-                values[name] = value
     try:
         changed = model.changed(values)
     except InputError as error:
-        raise _refusal(error.cause) from error
+        raise refusal(error.cause) from error
     if fault := _fault(changed.problem, other.problem):
-        raise _refusal(fault)
+        raise refusal(fault)
     for name, label in other.totals.items():
         if name in changed.totals and _form(changed, name) != _form(other, name):
-            raise _refusal(f"{quoted(label)} differs, through cells that are not inputs")
-    return values
+            raise refusal(f"{quoted(label)} differs, through cells that are not inputs")
 
 
 def _fault(first: Problem, second: Problem) -> str:
@@ -65,5 +57,5 @@ def _form(model: "Model", name: str) -> list[float]:
     return []
 
 
-def _refusal(reason: str) -> NotAnEditionError:
+def refusal(reason: str) -> NotAnEditionError:
     return NotAnEditionError(f"the two are not editions of one model: {reason}")

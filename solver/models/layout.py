@@ -16,9 +16,10 @@ from solver.formats.sheets.labels import is_period
 from solver.formats.sheets.model import Constraint, Pair, SolverModel
 from solver.formats.sheets.values import Area, Cell, Place, UnusableError
 from solver.models.blocks import Block, Entry, Kind
-from solver.models.cells import address, range_address
+from solver.models.cells import address, cell_named, range_address
 from solver.models.errors import InputError
 from solver.models.tables import quantities, tables
+from solver.models.written_numbers import factors_beside_number
 
 SIGNS = {1: "≤", 2: "=", 3: "≥"}
 MOST_TOTALS, MOST_TRIED = 200, 2000
@@ -60,7 +61,8 @@ class Layout:
             yield self._block(area, Kind.VARIABLES, entries, section=area.sheet)
 
     def _constraints(self, constraint: Constraint) -> Iterator[Block]:
-        if not (pairs := self._source.pairs.get(constraint.number)):
+        pairs = self._source.pairs.get(constraint.number, [])
+        if not (pairs := [one for one in pairs if (one.row, one.bound) != (None, None)]):
             return
         sign, tag = SIGNS[constraint.kind], f" #{constraint.number}"
         entries = [self._entry(pair, sign) for pair in pairs]
@@ -118,15 +120,32 @@ class Layout:
                         yield self._input_block(area, section)
 
     def _input_block(self, area: Area, section: str) -> Block:
+        cells = set(area.cells())
         entries = {
-            cell: Entry(address(cell), self._code(cell), is_input=cell in self._inputs)
-            for cell in area.cells()
+            cell: Entry(address(cell), self._code(cell), is_input=True)
+            if cell in self._inputs
+            else Entry(address(cell), self._code(cell), factor=self._factor(cell, cells))
+            for cell in cells
             if self._is_constant(cell)
         }
         title = self._labels.headings(area).title
         if not title and (limited := self._limited.get(Cell(*area[:3]))):
             title = f"Limits on {limited}"
         return self._block(area, Kind.INPUTS, entries, title=title, section=section)
+
+    def _factor(self, cell: Cell, block: set[Cell]) -> str:
+        """In `=32*$B$7` it is the 32, unless raising the block would move B7 as well."""
+        formula = self._source.book.sheet(cell.sheet).formulas.get(cell[1:])
+        text = self._source.original.evaluator.formula_text(cell)
+        if (
+            not (formula and text)
+            or formula.block
+            or (names := factors_beside_number(text)) is None
+        ):
+            return ""
+        others = [cell_named(self._source.book, cell.sheet, name) for name in names]
+        is_apart = all(other in self._inputs and other not in block for other in others)
+        return f"{address(cell)}#1" if is_apart else ""
 
     def _is_constant(self, cell: Cell) -> bool:
         if cell in self._inputs:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
@@ -11,9 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.formats.errors import quoted
-from solver.models import matrix_inputs
+from solver.models import editions, matrix_inputs
 from solver.models.blocks import Block, Figures, Kind
-from solver.models.editions import differences
 from solver.models.errors import InputError, as_number
 from solver.models.expressions import terms_of
 from solver.models.matrix_inputs import OF_COLUMNS, Written
@@ -97,7 +97,24 @@ class Model:
 
     def differences(self, other: "Model") -> dict[str, float]:
         """The values that turn this model into `other`, or else a NotAnEditionError."""
-        return differences(self, other)
+        if type(self) is not type(other) or self.problem.sheet != other.problem.sheet:
+            raise editions.refusal("they are files of different kinds, or on different sheets")
+        values = self._unlike(other)
+        editions.confirm(self, values, other)
+        return values
+
+    def shares_basis_with(self, other: "Model") -> bool:
+        """Whether a solve of one may start from the other's basis. A change seldom prevents it."""
+        return self.problem.A.shape == other.problem.A.shape
+
+    def _unlike(self, other: Self) -> dict[str, float]:
+        """The values in `other` that this model does not have."""
+        values = {}
+        for name in self.inputs | other.inputs:
+            with suppress(InputError):
+                if (value := other.input_value(name)) != self.input_value(name):
+                    values[name] = value
+        return values
 
     def limit_input(self, row: int) -> str:
         """The input that is a row's limit: one of the model's own if there is one."""

@@ -5,7 +5,7 @@ import math
 import threading
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
@@ -21,10 +21,11 @@ from solver.formats.linear import Linear
 from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.filling import Rows, filled_in
 from solver.formats.sheets.model import SolverModel
+from solver.formats.sheets.number_formats import formatted
 from solver.formats.sheets.reading import read_sheet, refusing_faults
-from solver.formats.sheets.values import Cell, Scalar, UnusableError
-from solver.formats.sheets.workbook import Workbook
-from solver.models import matrix_inputs
+from solver.formats.sheets.values import Cell, Place, Scalar
+from solver.formats.sheets.workbook import Formula, Workbook
+from solver.models import matrix_inputs, written_numbers
 from solver.models.blocks import Block
 from solver.models.cells import address, cell_named
 from solver.models.errors import InputError, decimal
@@ -49,6 +50,7 @@ class WorkbookModel(Model):
         super().__init__(source.problem, source.written)
         self._source, self._content = source, content
         self._lock = lock  # cells are worked out on demand, in caches that changed models share
+        self._last: tuple[bytes, Evaluator] | None = None
 
     def __reduce__(self) -> tuple[Callable[..., Model], tuple[Any, ...]]:
         source = self._source
@@ -73,7 +75,9 @@ class WorkbookModel(Model):
         with self._working():
             found = self._source.evaluator.inputs()
         if self._original:
-            found = self._original._cells | found | self._source.changes
+            given = {self._cell(name): decimal(value) for name, value in self.changes.items()}
+            found = {cell: old for cell, old in found.items() if cell not in self._source.changes}
+            found = self._original._cells | found | {cell: at for cell, at in given.items() if cell}
         order = {sheet: at for at, sheet in enumerate(self._source.book.parts)}
         return dict(sorted(found.items(), key=lambda item: (order[item[0].sheet], item[0])))
 
@@ -85,58 +89,113 @@ class WorkbookModel(Model):
         with self._working():
             return cell_named(self._source.book, self._source.sheet, name)
 
+    def _written_number(self, name: str) -> tuple[Cell, str] | None:
+        """The cell and the part of it, if the name is one such as `Data!N27#1`."""
+        found = written_numbers.NAME.fullmatch(name.strip())
+        return (cell, found[2]) if found and (cell := self._cell(found[1])) else None
+
+    def _formula(self, cell: Cell) -> str:
+        """As the file has it."""
+        with self._working():
+            return self._source.original.evaluator.formula_text(cell) or ""
+
     def _own_input(self, name: str) -> str:
         if matrix_inputs.NAME.fullmatch(name):
             return ""
-        if not (cell := self._cell(name) or self.original._layout.input_labelled(name)):
+        cell, part = self._written_number(name) or (None, "")
+        if not (cell := cell or self._cell(name) or self.original._layout.input_labelled(name)):
             return ""
-        with self._working():
-            sheet, formula = (
-                self._source.book.sheet(cell.sheet),
-                self._source.evaluator.formula_text(cell),
-            )
+        text = self._formula(cell)  # by which the sheet has been read
+        sheet = self._source.book.sheet(cell.sheet)
         if cell in self._source.columns:
             fault = "is a variable cell, whose value the solve chooses"
-        elif formula:
-            fault = f"holds the formula {quoted(formula)}; change an input that it uses"
-        elif not isinstance(sheet.values.get(cell[1:]), Decimal | None):
+        elif text and (not part or sheet.formulas[cell[1:]].block):
+            fault = f"holds the formula {quoted(text)}; change an input that it uses"
+        elif part.isdecimal() and int(part) > len(written_numbers.numbers_in(text)):
+            fault = "has no formula with so many numbers in it"
+        elif not (text or isinstance(sheet.values.get(cell[1:]), Decimal | None)):
             fault = "holds no number, so it is not an input"
         else:
-            return address(cell)
+            is_apart = part and (text or cell not in self.original._cells)
+            return address(cell) + f"#{part}" * bool(is_apart)
         raise InputError(f"the cell {quoted(address(cell))} {fault}", name)
 
     def _own_value(self, name: str) -> float:
         if name in self.inputs:
             return self.inputs[name]
+        if found := self._written_number(name):
+            if found[1] != written_numbers.ALL:
+                return written_numbers.numbers_in(self._formula(found[0]))[int(found[1]) - 1]
+            name = address(found[0])
         value = self._scalar(name)
         return float(value or 0) if isinstance(value, Decimal | None) else math.nan
 
-    def _with_own(self, values: dict[str, float], new: Iterable[str]) -> Self:
-        cells = {name: cell for name in values if (cell := self._cell(name))}
+    def _contents(self, values: dict[str, float]) -> dict[Cell, Decimal | str]:
+        contents: dict[Cell, Decimal | str] = {}
+        in_formulas: dict[Cell, dict[int, float]] = {}
         for name, value in values.items():
             if math.isinf(value):
                 raise InputError(f"the cell {quoted(name)} cannot hold an infinite value", name)
+            cell, part = self._written_number(name) or (self._cell(name), written_numbers.ALL)
+            assert cell
+            if part == written_numbers.ALL:
+                contents[cell] = decimal(value)
+            else:
+                in_formulas.setdefault(cell, {})[int(part)] = value
+        for cell, numbers in in_formulas.items():
+            if cell in contents:
+                raise InputError(f"the cell {quoted(address(cell))} no longer has a formula")
+            contents[cell] = written_numbers.with_numbers(self._formula(cell), numbers)
+        return contents
+
+    def _with_own(self, values: dict[str, float], new: Iterable[str]) -> Self:
+        contents = self._contents(values)
         try:
             with self._working():
-                changes = {cells[name]: decimal(value) for name, value in values.items()}
-                source = self._source.changed(changes) if changes else self._source
-                model = type(self)(source, self._content, self._lock)
-                unused = [name for name in new if cells[name] not in self._cells]
-                used = source.evaluator.inputs() if unused else {}
+                source = self._source.changed(contents) if contents else self._source
         except ReadError as error:
             name = next(iter(values)) if len(values) == 1 else ""
-            raise InputError(
-                f"with {'that change' if name else 'those changes'}, {error.cause}", name
-            ) from error
-        for name in unused:
-            if cells[name] not in used:
-                raise InputError(
-                    f"the cell {quoted(name)} is not an input, since neither the objective nor a "
-                    "constraint depends on it",
-                    name,
-                )
+            cause = f"with {'that change' if name else 'those changes'}, {error.cause}"
+            raise InputError(cause, name) from error
+        # A blank cell may count too, and so may one that another change has brought into use.
+        for name in sorted(name for name in new if name not in self.inputs):
+            with self._working():
+                if (cell := self._cell(name)) and not source.reads(cell):
+                    raise InputError(
+                        f"the cell {quoted(name)} is not an input, since neither the objective "
+                        "nor a constraint depends on it",
+                        name,
+                    )
+        model = type(self)(source, self._content, self._lock)
         model.problem = replace(model.problem, name=self.problem.name)
         return model
+
+    def _unlike(self, other: Self) -> dict[str, float]:
+        """Also the numbers within formulas, and those that only a total depends on."""
+        values = {}
+        with other._working():
+            asked = other._source.evaluator.changed({})
+            for cell in filter(None, map(other._cell, other.totals)):
+                asked.value(cell)
+            cells = [*self._cells, *asked.inputs()]
+        for cell in dict.fromkeys(cells):
+            with suppress(InputError):
+                name = self.input_name(f"{address(cell)}#{written_numbers.ALL}")
+                new = other._own_value(address(cell))
+                if not math.isnan(new) and (new != self.input_value(name) or self._formula(cell)):
+                    values[name] = new
+        for sheet in (name for name in self._source.book.parts if name in other._source.book.parts):
+            ours, theirs = self._formulas(sheet), other._formulas(sheet)
+            for place in sorted(ours.keys() & theirs.keys()):
+                cell = Cell(sheet, *place)
+                if ours[place] != theirs[place] and cell not in self._source.columns:
+                    edits = written_numbers.edits(self._formula(cell), other._formula(cell))
+                    values |= {f"{address(cell)}#{at}": value for at, value in edits.items()}
+        return values
+
+    def _formulas(self, sheet: str) -> dict[Place, Formula]:
+        with self._working():
+            return self._source.book.sheet(sheet).formulas
 
     def limit_input(self, row: int) -> str:
         """A cell may be the limit of several rows, which then move together."""
@@ -180,6 +239,12 @@ class WorkbookModel(Model):
             return self._layout.totals(self._source.evaluator.changed({}))
 
     def label(self, name: str) -> str:
+        if found := self._written_number(name):
+            text, label = self._formula(found[0]), self.label(address(found[0]))
+            if found[1] == written_numbers.ALL:
+                return label + f" (in place of {text[:40]})" * bool(text)
+            number = formatted(self.original.input_value(name))
+            return f"{label} (the {number} in {text if len(text) < 40 else 'its formula'})"
         if not (cell := self._cell(name)):
             return name
         with self._working():
@@ -197,13 +262,19 @@ class WorkbookModel(Model):
         plan = self._plan(x)
         if self._is_of_the_matrix(name):
             return super().value(name, plan)
-        found = self._scalar(name)
-        if isinstance(found, UnusableError) and found.varies:
-            with self._working():
-                cells = dict(zip(self._source.columns, map(decimal, plan.tolist()), strict=True))
-                found = self._scalar(name, self._source.evaluator.changed(cells))
-        costs, constant = self._vector(found, name)
+        try:
+            costs, constant = self.linear(name)
+        except InputError:
+            costs, constant = self._vector(self._scalar(name, self._under(plan)), name)
         return float(costs @ plan + constant)
+
+    def _under(self, plan: Floats) -> Evaluator:
+        """The last one is kept, since a page asks for many cells under one plan."""
+        with self._working():
+            if not self._last or self._last[0] != plan.tobytes():
+                cells = dict(zip(self._source.columns, map(decimal, plan.tolist()), strict=True))
+                self._last = plan.tobytes(), self._source.evaluator.changed(cells)
+            return self._last[1]
 
     def linear(self, name: str) -> tuple[Floats, float]:
         if self._is_of_the_matrix(name):
@@ -221,13 +292,17 @@ class WorkbookModel(Model):
 
     def _scalar(self, name: str, evaluator: Evaluator | None = None) -> Scalar:
         with self._working(), _as_input_error(name):
-            if cell := self._cell(name):
+            if cell := self._cell(name) or self._labelled(name):
                 return (evaluator or self._asked).value(cell)
             evaluator = evaluator or self._source.evaluator.changed({})
             values = self._source.results(name, quoted(name), evaluator)
         if len(values) != 1:
             raise InputError(f"{quoted(name)} gives {len(values):,} values, and not one", name)
         return values[0]
+
+    def _labelled(self, label: str) -> Cell | None:
+        totals = (name for name, own in self.totals.items() if own.casefold() == label.casefold())
+        return next(map(self._cell, totals), None) or self.original._layout.input_labelled(label)
 
     def _vector(self, value: Scalar, name: str) -> tuple[Floats, float]:
         costs = np.zeros(self.problem.columns)
@@ -241,6 +316,11 @@ class WorkbookModel(Model):
     def filled(self, x: ArrayLike | None, tables: Mapping[str, Rows] | None = None) -> bytes:
         """The workbook with the changed cells, the plan if there is one, and `tables` as sheets."""
         plan = None if x is None else self._plan(x).tolist()
+        if apart := [one for one in self.changes.items() if matrix_inputs.NAME.fullmatch(one[0])]:
+            tables = {
+                "Other changes": [("Change that no cell holds", "Value"), *apart],
+                **(tables or {}),
+            }
         return filled_in(self._content, self._source.sheet, plan, tables, self._source.changes)
 
 

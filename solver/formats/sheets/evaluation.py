@@ -110,13 +110,15 @@ class Evaluator:
                     found[Cell(*place)] = value
         return dict(sorted(found.items()))
 
-    def changed(self, numbers: Mapping[Cell, Decimal]) -> "Evaluator":
+    def changed(self, numbers: Mapping[Cell, Decimal | str]) -> "Evaluator":
         """Another evaluator, in which these cells hold these numbers. Variable cells may too.
 
-        It works out again only what depends on them, and takes no saved value that does.
+        A text is a new formula. It works out again only what depends on the cells, and takes no
+        saved value that does.
         """
         other = copy.copy(self)
         other._store, lost = self._store.after(numbers)
+        other.book = other._store.book
         other.touched = {each for each in lost if isinstance(each, Cell)}
         other._saved = self._saved.without(other.touched)
         if not numbers.keys() & self._variables.keys():
@@ -243,7 +245,7 @@ class Evaluator:
         if isinstance(error, UnusableError) and error.varies:
             return error
         varies = self._varies(interpreter, formula)
-        holds = self._store.ledger.departed.isdisjoint(self._store.reads)
+        holds = self._store.ledger.departed.isdisjoint((cell, *self._store.reads))
         if holds and not varies and (saved := self._saved.of(cell)) is not None:
             self._saved.taken.append(cell)
             return saved

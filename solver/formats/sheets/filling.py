@@ -57,7 +57,7 @@ def filled_in(
     sheet: str,
     plan: Sequence[float] | None,
     tables: Mapping[str, Rows] | None = None,
-    changes: Mapping[Cell, Decimal] | None = None,
+    changes: Mapping[Cell, Decimal | str] | None = None,
 ) -> bytes:
     """The workbook with `plan` in the variable cells of the model on `sheet`, and with `changes`.
 
@@ -102,7 +102,7 @@ class _Editor:
             self.trees[part] = self.book.tree(part, MOST_BYTES)
         return self.trees[part]
 
-    def fill(self, values: dict[Cell, Decimal]) -> None:
+    def fill(self, values: dict[Cell, Decimal | str]) -> None:
         """Formulas get their new values too, for viewers that do not calculate.
 
         One that cannot be worked out keeps its saved value only if that cannot have changed.
@@ -112,7 +112,8 @@ class _Editor:
         for name, part in self.book.parts.items():
             sheet = self.book.sheet(name)
             inputs = {cell[1:]: value for cell, value in values.items() if cell.sheet == name}
-            results: dict[Place, Scalar] = dict.fromkeys(sheet.formulas.keys() - inputs.keys())
+            typed_over = {place for place, new in inputs.items() if isinstance(new, Decimal)}
+            results: dict[Place, Scalar] = dict.fromkeys(sheet.formulas.keys() - typed_over)
             for place in sorted(results):
                 # A formula that is circular, or too much work, is left to the spreadsheet program.
                 with suppress(ReadError):
@@ -176,7 +177,7 @@ def _add(parent: Any, tag: str, text: str | None = None, **attributes: str) -> A
 
 
 def _write_cells(
-    root: Any, sheet: Sheet, inputs: dict[Place, Decimal], results: dict[Place, Scalar]
+    root: Any, sheet: Sheet, inputs: dict[Place, Decimal | str], results: dict[Place, Scalar]
 ) -> None:
     cells = _cells_with_room_for(root, inputs)
     lost = {sheet.formulas[place] for place in inputs if place in sheet.formulas}
@@ -191,7 +192,9 @@ def _write_cells(
         _set_value(cell, value)
     for place, value in inputs.items():
         del cells[place][:]
-        _set_value(cells[place], value)
+        if isinstance(value, str):
+            _add(cells[place], "f", value.removeprefix("="))
+        _set_value(cells[place], results.get(place, value))
 
 
 def _cells_with_room_for(root: Any, places: Iterable[Place]) -> dict[Place, Any]:

@@ -61,19 +61,23 @@ class Constraint(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """One cell of a constraint with its limit. It became a `row`, or else a variable's `bound`."""
+    """One cell of a constraint with its limit, whose value is `right`.
+
+    It became a `row`, or a variable's `bound`, or nothing if it is a blank cell within its limit.
+    """
 
     cell: Cell
     limit: Cell | None  # none for a number or a formula that was typed into the dialog
-    row: int | None
-    bound: float | None
+    right: Amount
+    row: int | None = None
+    bound: float | None = None
 
 
 class SolverModel:
     """The model on one sheet. Make and use it within `decimal_arithmetic`.
 
-    With `changes`, some cells hold other numbers. What those do not touch is taken from `saved`,
-    which is the model of the same sheet without them.
+    With `changes`, some cells hold other numbers or formulas. What those do not touch is taken from
+    `saved`, which is the model of the same sheet without them.
     """
 
     def __init__(
@@ -81,27 +85,36 @@ class SolverModel:
         book: Workbook,
         sheet: str,
         limits: Limits,
-        changes: Mapping[Cell, Decimal] | None = None,
+        changes: Mapping[Cell, Decimal | str] | None = None,
         saved: "SolverModel | None" = None,
     ) -> None:
         self.book, self.sheet, self.limits = book, sheet, limits
         self.changes = dict(changes or {})
         self.labels: Labels = saved.labels if saved else Labels(book)
-        if saved and not saved.settings.are_computed:
-            self._take_over(saved)
+        self.original: SolverModel = saved or self
+        self._saved = saved if saved and not saved.settings.are_computed else None
+        if self._saved:
+            self._take_over(self._saved)
         else:
             self._set_up()
         self.objective_cell: Cell | None = None
         self.pairs: dict[int, list[Pair]] = {}  # by the number of the constraint
         self._builder = Builder(limits, self.evaluator.spend)
         self._compared: set[Cell] = set()
+        self._empty: set[tuple[int, Cell]] = set()  # constraints and cells with no variable
         self._may_be_negative: set[int] = set()
         self.problem = self._read()
         self.written = self._builder.written
-        del self._builder
 
-    def changed(self, changes: Mapping[Cell, Decimal]) -> "SolverModel":
+    def changed(self, changes: Mapping[Cell, Decimal | str]) -> "SolverModel":
         return SolverModel(self.book, self.sheet, self.limits, changes, self)
+
+    def reads(self, cell: Cell) -> bool:
+        """Whether the objective or a constraint depends on the cell."""
+        pairs = (pair for pairs in self.pairs.values() for pair in pairs)
+        if any(cell in pair[:2] for pair in pairs):
+            return True
+        return len(self.evaluator.changed({cell: ZERO}).touched) > 1
 
     def former_names(self) -> tuple[list[str], list[str]]:
         """Of the rows and of the columns, as release 0.2 gave them."""
@@ -218,7 +231,7 @@ class SolverModel:
         if goal == TARGET:
             name = f"Target for {cell_names(self.labels, [area], self.sheet)[cell]}"
             builder.add_row(name, builder.objective, [(EQUAL, settings.number("val", 0))])
-            self.pairs[0] = [Pair(cell, None, 0, None)]
+            self.pairs[0] = [Pair(cell, None, settings.number("val", 0), 0)]
 
     def _whole_numbers(self, constraint: Constraint) -> None:
         number, kind, areas = constraint
@@ -235,43 +248,71 @@ class SolverModel:
                     f"but {self._address(cell)} is not a variable cell"
                 )
             else:
-                self._note_no_variable(cell)
+                self._note_no_variable(number, cell)
 
     def _comparison(self, constraint: Constraint) -> Iterator[Pair]:
-        number, relation, builder = constraint.number, COMPARISONS[constraint.kind], self._builder
+        number, relation = constraint.number, COMPARISONS[constraint.kind]
+        is_plain = self.settings.is_plain(f"rhs{number}")
+        for pair in self._pairs(constraint, is_plain):
+            if pair.bound is not None:
+                self._bound(self.columns[pair.cell], relation, pair.bound, is_plain)
+            yield pair
+
+    def _pairs(self, constraint: Constraint, is_plain: bool) -> Iterator[Pair]:
+        if self._saved and is_plain:
+            return self._pairs_again(constraint, self._saved)
         cells = [cell for area in constraint.areas for cell in area.cells()]
-        sides = self._right_side(number)
+        sides = self._right_side(constraint.number)
         if len(sides) == 1 or len(cells) == 1:
             cells, sides = cells * len(sides), sides * len(cells)
         if len(sides) != len(cells):
             raise ReadError(
-                f"constraint {number} compares {len(cells):,} cells, from "
+                f"constraint {constraint.number} compares {len(cells):,} cells, from "
                 f"{self._address(cells[0])}, with {len(sides):,} values"
             )
-        is_plain = self.settings.is_plain(f"rhs{number}")
-        for cell, (limit, right) in zip(cells, sides, strict=True):
-            if cell in self.columns and isinstance(right, Decimal) and relation != EQUAL:
-                self._bound(self.columns[cell], relation, float(right), is_plain)
-                yield Pair(cell, limit, None, float(right))
-                continue
-            value = self.evaluator.value(cell)
-            left = self.amount(value, cell)
-            if self._terms(left) == self._terms(right):
-                self._note_no_variable(cell)
-            if isinstance(left, Decimal) and isinstance(right, Decimal):
-                if abs(left - right) <= SAME_CONSTANT * abs(right):
-                    left = right
-                if value is None and left.compare(right) in (relation, EQUAL):
-                    continue
-            name = row_name(self.names, cell, relation, self._compared)
-            if isinstance(right, Linear):
-                moved = Linear([(ONE, right)], ZERO, ZERO)
-                builder.add_row(name, left, [(relation, right.constant)], right=moved)
-            else:
-                builder.add_row(name, left, [(relation, right)])
-            yield Pair(cell, limit, len(builder.row_names) - 1, None)
+        return (self._pair(constraint, at, *side) for at, side in zip(cells, sides, strict=True))
 
-    def _note_no_variable(self, cell: Cell) -> None:
+    def _pairs_again(self, constraint: Constraint, saved: "SolverModel") -> Iterator[Pair]:
+        number, relation = constraint.number, COMPARISONS[constraint.kind]
+        touched, builder = self.evaluator.touched, self._builder
+        for pair in saved.pairs[number]:
+            cell, limit, right, row, _ = pair
+            if cell in touched or limit in touched or (number, cell) in saved._empty:
+                right = self.amount(self.evaluator.value(limit), limit) if limit else right
+                yield self._pair(constraint, cell, limit, right)
+            elif row is None:
+                yield pair
+            else:
+                name, at = (
+                    row_name(self.names, cell, relation, self._compared),
+                    len(builder.row_names),
+                )
+                builder.copy_row(name, saved._builder, row)
+                yield pair if at == row else pair._replace(row=at)
+
+    def _pair(self, constraint: Constraint, cell: Cell, limit: Cell | None, right: Amount) -> Pair:
+        relation, builder = COMPARISONS[constraint.kind], self._builder
+        if cell in self.columns and isinstance(right, Decimal) and relation != EQUAL:
+            return Pair(cell, limit, right, bound=float(right))
+        value = self.evaluator.value(cell)
+        left = self.amount(value, cell)
+        if self._terms(left) == self._terms(right):
+            self._note_no_variable(constraint.number, cell)
+        if isinstance(left, Decimal) and isinstance(right, Decimal):
+            if abs(left - right) <= SAME_CONSTANT * abs(right):
+                left = right
+            if value is None and left.compare(right) in (relation, EQUAL):
+                return Pair(cell, limit, right)
+        name = row_name(self.names, cell, relation, self._compared)
+        if isinstance(right, Linear):
+            moved = Linear([(ONE, right)], ZERO, ZERO)
+            builder.add_row(name, left, [(relation, right.constant)], right=moved)
+        else:
+            builder.add_row(name, left, [(relation, right)])
+        return Pair(cell, limit, right, len(builder.row_names) - 1)
+
+    def _note_no_variable(self, number: int, cell: Cell) -> None:
+        self._empty.add((number, cell))
         self._builder.note(NO_VARIABLE, cell.seen_from(self.sheet))
 
     def _bound(self, column: int, relation: int, value: float, is_plain: bool) -> None:

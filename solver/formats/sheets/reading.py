@@ -16,6 +16,7 @@ from solver.formats.packing import refusing_damage
 from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.model import SolverModel
 from solver.formats.sheets.settings import Settings, sheets_with_models
+from solver.formats.sheets.styles import Styles
 from solver.formats.sheets.values import Cell, text
 from solver.formats.sheets.workbook import Workbook, opened
 from solver.formats.table import Entry, Row, is_table, make_row, read_table
@@ -120,6 +121,16 @@ def _plain_table(book: Workbook, sheet: str, limits: Limits) -> Problem:
 
 def _holds_table(book: Workbook, sheet: str) -> bool:
     return is_table(_rows(book, sheet, worked_out=False))
+
+
+def rows_as_shown(book: Workbook, name: str) -> list[Row]:
+    """A number that is shown as a percentage is given as that text."""
+    rows, code = _rows(book, name, worked_out=True), Styles(book).code
+    for row in rows:
+        for column, value in row.cells.items():
+            if isinstance(value, Decimal) and "%" in code(Cell(name, row.line, column)):
+                row.cells[column] = f"{(value * 100).normalize():f}%"
+    return rows
 
 
 def _rows(book: Workbook, name: str, worked_out: bool) -> list[Row]:

@@ -68,8 +68,8 @@ class Store:
             elif binaries and (column := next(iter(value.terms()))) in binaries:
                 self._binaries[column] = cell, value
 
-    def after(self, numbers: Mapping[Cell, Decimal]) -> "tuple[Store, set[Hashable]]":
-        """A copy in which these cells hold these numbers, and the results that it has lost."""
+    def after(self, numbers: Mapping[Cell, Decimal | str]) -> "tuple[Store, set[Hashable]]":
+        """A copy in which these cells hold these contents, and the results that it has lost."""
         store = copy.copy(self)
         store.ledger, lost = self.ledger.after(numbers)
         store.known, store.blocks = dict(self.known), dict(self.blocks)
@@ -82,7 +82,10 @@ class Store:
         }
         for result in lost:
             held.get(type(result), {}).pop(result, None)
-        store.known.update(numbers)
+        if formulas := {cell: new for cell, new in numbers.items() if isinstance(new, str)}:
+            store.book = self.book.with_formulas(formulas)
+            store._sheets = {name: store.book.sheet(name) for name in self._sheets}
+        store.known.update(item for item in numbers.items() if item[0] not in formulas)
         return store, lost
 
     def spend(self, steps: int) -> None:

@@ -118,16 +118,15 @@ class Workbook:
         properties: Any = next(root.iterfind("{*}workbookPr"), {})
         self.from_1904 = properties.get("date1904") in ("1", "true")
 
-    def with_values(self, numbers: Mapping[Cell, Decimal]) -> "Workbook":
-        """A copy in which these cells hold these numbers."""
-        sheets = {name: self.sheet(name) for name in {cell.sheet for cell in numbers}}
+    def with_formulas(self, texts: Mapping[Cell, str]) -> "Workbook":
+        """A copy in which these cells hold these formulas."""
+        sheets = {name: self.sheet(name) for name in {cell.sheet for cell in texts}}
         book = copy.copy(self)
         book._sheets = self._sheets | {
-            name: replace(sheet, values=dict(sheet.values)) for name, sheet in sheets.items()
+            name: replace(sheet, formulas=dict(sheet.formulas)) for name, sheet in sheets.items()
         }
-        for cell, number in numbers.items():
-            book._sheets[cell.sheet].values[cell[1:]] = number
-        book.may_be_stale = True
+        for cell, text in texts.items():
+            book._sheets[cell.sheet].formulas[cell[1:]] = Formula(text.removeprefix("="), cell[1:])
         return book
 
     def spill(self, formula: Formula, height: int, width: int) -> bool:

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import solver
-from solver.models import Kind
+from solver.models import Change, How, Kind, NotAnEditionError, load_bytes, resolved
+from tests.solver.models.support import same
 
 FOLDER = Path(__file__).parents[2] / "planning"
 LINES = list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines()))
@@ -77,3 +78,37 @@ def test_a_changed_model_can_be_sent_to_another_process():
     model = pickle.loads(pickle.dumps(loaded("stock.xlsx").changed({"S!B4": 120})))
     assert (model.changes, model.original.inputs["S!B4"]) == ({"S!B4": 120}, 100)
     assert solver.solve(model.problem).objective == 800
+
+
+def test_the_next_edition_is_a_set_of_changes():
+    model, edition = loaded(), loaded("year-next-edition.xlsx")
+    values = model.differences(edition)
+    assert (len(values), values["Data!L10"], values["Data!N27#1"]) == (16, 21, 40)
+    assert model.label("Data!N27#1").endswith("Coat rack, Jul (the 32 in =32*$B$7)")
+    higher = {"Data!B7": 1.5}
+    assert same(model.changed(values | higher).problem, edition.changed(higher).problem)
+    assert load_bytes(model.changed(values).filled(None)).differences(edition) == {}
+    with pytest.raises(NotAnEditionError, match="the variable 'Extra shifts, Jan"):
+        model.differences(loaded("year-fractions.xlsx"))
+
+
+def test_a_percentage_raises_the_whole_year_though_the_summer_has_formulas():
+    model = loaded()
+    higher = model.changed(resolved(model, [Change("Data!H10:S29", 10, How.PERCENT)]))
+    assert higher.problem.upper[240:480] == pytest.approx(1.1 * model.problem.upper[240:480])
+    summer = Change("Data!H10:S29", 10, How.PERCENT, columns=["Jul", "aug", 8])
+    assert summer.describe(model) == "Limits on Sell (Jul, Aug, Sep) up by 10%"
+    by_factor = model.changed({"Data!B7": 1.1}).problem
+    assert (
+        model.changed(resolved(model, [summer])).problem.upper.tolist() == by_factor.upper.tolist()
+    )
+    assert "except 60 cells" in Change("Data!H10:S29", 1, How.ADD).describe(model)
+
+
+def test_a_scenario_starts_from_the_basis_of_the_base():
+    model = loaded("year-fractions.xlsx")
+    base, changed = solver.solve(model.problem), model.changed({"Data!B2": 610})
+    assert changed.shares_basis_with(model)
+    warm, cold = solver.solve(changed.problem, basis=base.basis), solver.solve(changed.problem)
+    assert warm.objective == pytest.approx(cold.objective)
+    assert warm.iterations < cold.iterations / 5
