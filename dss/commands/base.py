@@ -5,7 +5,9 @@ import math
 import os
 import shutil
 import sys
-from dataclasses import asdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
@@ -16,6 +18,7 @@ from dss.pages.json import strict_json
 from solver import racing
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS
 from solver.formats.sheets import SeveralModelsError
+from solver.models import Change, How, resolved
 from solver.problem import tells_of_relaxing
 from solver.racing.measurement import TIMED_PARTS, Measurement
 
@@ -93,10 +96,57 @@ def seconds(text: str) -> float:
     raise argparse.ArgumentTypeError(f"must be a number of seconds above zero, not {text!r}")
 
 
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    """Those that `load` needs."""
+    parser.add_argument("--data", type=Path, metavar="FILE", help="a MathProg model's data")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change an input or a block; NAME+=5 and NAME-=10%% raise and lower it; repeatable",
+    )
+
+
 def read(options: argparse.Namespace) -> solver.Problem:
-    path = options.file
+    with _refusing(options.file):
+        return solver.read(options.file, options.sheet)
+
+
+def load(options: argparse.Namespace) -> solver.Model:
+    """With the changes that `--set` asks for."""
+    with _refusing(options.file):
+        model = solver.load(options.file, options.sheet, options.data)
+        values = resolved(model, changes(model, options))
+        return model.changed(values) if values else model
+
+
+def changes(model: solver.Model, options: argparse.Namespace) -> list[Change]:
+    found = []
+    for text in options.set:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name.rstrip("+-"):
+            raise Refusal(f"--set takes NAME=VALUE, not {text!r}")
+        how = How.PERCENT if value.endswith("%") else How.ADD
+        if name.endswith(("+", "-")):
+            change = Change.named(model, name[:-1].strip(), value, how)
+            found.append(replace(change, amount=-change.amount) if name[-1] == "-" else change)
+        elif how is How.PERCENT and value.startswith(("+", "-")):
+            raise Refusal(f"--set {text!r} is unclear; to raise or lower it, write += or -=")
+        else:
+            found.append(Change.named(model, name, value))
+    return found
+
+
+def print_changes(model: solver.Model, options: argparse.Namespace) -> None:
+    for change in changes(model.original, options):
+        print(f"Changed     {printable(change.describe(model.original))}")
+
+
+@contextmanager
+def _refusing(path: Path) -> Iterator[None]:
     try:
-        return solver.read(path, options.sheet)
+        yield
     except SeveralModelsError as error:
         raise Refusal(f"{path}: {error}, with --sheet NAME") from error
     except solver.ReadError as error:
@@ -115,13 +165,6 @@ def is_relaxed(problem: solver.Problem) -> bool:
 
 def plain(value: float) -> str:
     return number(value, digits=12).replace(",", "")
-
-
-def print_plan(saved_plan: str, values: dict[str, float]) -> None:
-    if saved_plan:
-        print(saved_plan)
-    for name, value in values.items():
-        print(f"  {printable(name)} = {number(value)}")
 
 
 def overwrite_line(line: str) -> None:

@@ -7,8 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 
 import solver
-from dss.answers.saved import comparison
-from dss.commands import base, whole
+from dss.commands import base, figures, whole
 from dss.pages.formatting import duration, time_parts
 from solver.catalogue import STEPS, general
 from solver.proof.exact import fraction_text
@@ -31,17 +30,23 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--integer", action="store_true", help="find the best plan in whole numbers"
     )
     parser.add_argument("--gap", type=_gap, metavar="SHARE", help="for --integer; default: 0")
-    parser.add_argument("--values", action="store_true", help="also print every variable's value")
+    base.add_model_options(parser)
+    figures.add_arguments(parser)
 
 
 def handle(options: Namespace) -> int:
     _check_options(options)
     named = _named_combination(options)
-    problem = base.read(options)
+    model = base.load(options)
+    if options.inputs:
+        figures.print_inputs(model, options)
+        return 0
+    figures.check_followed(model, options)
+    problem = model.problem
     interrupted = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     if options.integer:
-        whole.report(problem, whole.solve(problem, options, interrupted.is_set), options)
+        whole.report(model, whole.solve(problem, options, interrupted.is_set), options)
         return base.INTERRUPTED if interrupted.is_set() else 0
     if options.auto:
         result = _solve_automatically(problem, options, interrupted.is_set)
@@ -57,25 +62,23 @@ def handle(options: Namespace) -> int:
             cancelled=interrupted.is_set,
         )
     measured = Measurement.of(result, options.time_limit or 0, problem.warnings)
-    values = {}
-    if options.values and result.status is solver.Status.OPTIMAL and result.x is not None:
-        values = dict(zip(problem.column_names, result.x.tolist(), strict=True))
+    plan = result.x if result.status is solver.Status.OPTIMAL else None
+    shown = figures.of_plan(model, plan, result.objective, options)
     fraction = None if result.exact_objective is None else fraction_text(result.exact_objective)
-    saved = comparison(problem, result.objective)
     if options.json:
-        extra: dict[str, object] = {"values": values} if options.values else {}
+        extra: dict[str, object] = {}
         if options.auto:
             extra["winner"] = asdict(result.combination) if result.status.is_answer else None
             extra["rivals"] = [asdict(one) for one in result.rivals]
         base.print_json(
-            base.as_json(measured, problem)
-            | {"exact_objective": fraction, "saved_plan": saved}
-            | extra
+            base.as_json(measured, problem) | {"exact_objective": fraction} | shown | extra
         )
     else:
         base.warn(result.warnings)
+        print(base.describe(problem))
+        base.print_changes(model, options)
         _print(problem, measured, fraction, result.rivals)
-        base.print_plan(saved, values)
+        figures.print_plan(model, shown)
         if problem.integer.any():
             print("For the plan in whole numbers, add --integer.")
     return base.INTERRUPTED if interrupted.is_set() else 0
@@ -168,7 +171,6 @@ def _print(
     rivals: tuple[solver.Combination, ...],
 ) -> None:
     safeguards = f", {one.safeguard_iterations:,} by a safeguard" * bool(one.safeguard_iterations)
-    print(base.describe(problem))
     print(f"Status      {one.status}")
     if one.objective is not None:
         extreme = "maximum" if problem.maximize else "minimum"

@@ -5,8 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable
 
 import solver
-from dss.answers.saved import comparison
-from dss.commands import base
+from dss.commands import base, figures
 from dss.pages.formatting import duration, number, percent
 from solver.integer import IntegerResult, Progress
 
@@ -26,11 +25,9 @@ def solve(
             base.overwrite_line("")
 
 
-def report(problem: solver.Problem, result: IntegerResult, options: Namespace) -> None:
-    values = {}
-    if options.values and result.objective is not None and result.x is not None:
-        values = dict(zip(problem.column_names, result.x.tolist(), strict=True))
-    saved, relaxation = comparison(problem, result.objective), result.relaxation
+def report(model: solver.Model, result: IntegerResult, options: Namespace) -> None:
+    problem, relaxation = model.problem, result.relaxation
+    shown = figures.of_plan(model, result.x, result.objective, options)
     if options.json:
         fields = ("status", "objective", "bound", "gap", "nodes", "solved_by", "explanation")
         document = {name: getattr(result, name) for name in fields} | {
@@ -39,12 +36,12 @@ def report(problem: solver.Problem, result: IntegerResult, options: Namespace) -
             "iterations": relaxation.iterations,
             "seconds": {"total": result.seconds},
             "warnings": result.warnings,
-            "saved_plan": saved,
         }
-        base.print_json(document | ({"values": values} if options.values else {}))
+        base.print_json(document | shown)
         return
     base.warn(result.warnings)
     print(base.describe(problem, relaxes=False))
+    base.print_changes(model, options)
     print(f"Status      {result.status}")
     if result.objective is not None:
         extreme = "maximum" if problem.maximize else "minimum"
@@ -61,7 +58,7 @@ def report(problem: solver.Problem, result: IntegerResult, options: Namespace) -
     print(f"Relaxation  {relaxed}")
     print(f"Solved by   {result.explanation}")
     print(f"Time        {duration(result.seconds)}")
-    base.print_plan(saved, values)
+    figures.print_plan(model, shown)
 
 
 def _show_progress(best: Progress) -> None:

@@ -33,7 +33,13 @@ class Layout:
         self._source, self._inputs, self._changes = source, inputs, changes
         self._labels, self._code = source.labels, source.labels.styles.code
         self._limited: dict[Cell, str] = {}  # the title of what each cell is a limit on
+        self._tables: dict[Area, str] = {}  # the titles of blocks with several rows and columns
         self.blocks = list(self._variables())
+        self._of_variables = {
+            entry.name: block.label(row, column)
+            for block in self.blocks
+            for row, column, entry in block.cells()
+        }
         for constraint in source.constraints:
             self.blocks += self._constraints(constraint)
         self.blocks += list(self._input_blocks())
@@ -49,6 +55,8 @@ class Layout:
         periods = next(
             (axis for axis, all_ in axes if len(all_) > 2 and all(map(is_period, all_))), ""
         )
+        if title and min(area.height, area.width) > 1:
+            self._tables[area] = title
         title = more.pop("title", "") or title or range_address(area)
         return Block(name, kind, title, rows, columns, grid, periods=periods, **more)
 
@@ -79,6 +87,7 @@ class Layout:
         by_cell = {pair.cell: entry for pair, entry in zip(pairs, entries, strict=True)}
         limits = {pair.cell: pair.limit for pair in pairs}
         for area in constraint.areas:
+            more["title"] = self._of_variables.get(range_address(area), "")  # of a single cell
             block = self._block(area, Kind.CONSTRAINTS, by_cell, tag, section=area.sheet, **more)
             self._limited |= {at: block.title for cell in area.cells() if (at := limits.get(cell))}
             yield block
@@ -213,12 +222,21 @@ class Layout:
                         and value.varies
                         and "linear" in value.cause
                     ):
-                        found[address(cell)] = label
+                        found[address(cell)] = self._title_beside(cell) + label
         counts = Counter(found.values())
         return {
             name: f"{label} ({name})" if counts[label] > 1 else label
             for name, label in found.items()
         }
+
+    def _title_beside(self, cell: Cell) -> str:
+        """A total at the end of a table's row or column belongs to that table."""
+        for area, title in self._tables.items():
+            is_after = cell.row in area.rows and cell.column == area.left + area.width
+            is_below = cell.column in area.columns and cell.row == area.top + area.height
+            if area.sheet == cell.sheet and (is_after or is_below):
+                return f"{title}, "
+        return ""
 
     def _formulas(self) -> Iterator[tuple[int, bool, Cell]]:
         """How many copies each has, whether it is one of a series, and its cell."""

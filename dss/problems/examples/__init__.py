@@ -6,8 +6,10 @@ from pathlib import Path
 import solver
 from solver.formats import read_bytes
 
-WORKBOOK, TABLE = (Path(__file__).with_name(name) for name in ("workshop.xlsx", "table.csv"))
-SAMPLES = {path.name: path for path in (WORKBOOK, TABLE)}  # to download and start from
+WORKBOOK, YEAR, TABLE = map(
+    Path(__file__).with_name, ("workshop.xlsx", "bicycles.xlsx", "table.csv")
+)
+SAMPLES = {path.name: path for path in (WORKBOOK, YEAR, TABLE)}  # to download and start from
 
 
 @dataclass(frozen=True)

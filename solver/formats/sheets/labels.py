@@ -164,7 +164,8 @@ class Labels:
         last = area.left + area.width - 1
         for row in range(area.top - 1, max(top, area.top - 2) - 2, -1):
             found = texts.between(row, left, last)
-            if len(found) == 1 and (area.width == 1 or (row, last) not in texts.sheet.values):
+            is_heading = area.width == 1 and texts.between(row, last, last) == found
+            if len(found) == 1 and (is_heading or (row, last) not in texts.sheet.values):
                 return found[0]
         return ""
 
