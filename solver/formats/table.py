@@ -1,4 +1,7 @@
-"""A plain table: a column for each variable, and a row for the objective and each constraint."""
+"""A plain table: a column for each variable, and a row for the objective and each constraint.
+
+Every cell is read, refused or named in a warning, except for titles, headings and plain notes.
+"""
 
 import csv
 import io
@@ -9,41 +12,47 @@ from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
-from solver.formats.building import RELATIONS, Builder, decimal_arithmetic
+from solver.formats.building import Builder, decimal_arithmetic
 from solver.formats.errors import ReadError, described, quoted
 from solver.formats.limits import Limits
 from solver.formats.linear import ZERO, Amount, Linear, weighted_sum
 from solver.formats.table_numbers import Numbers, looks_like_number
+from solver.formats.table_words import (
+    COMPARISONS,
+    DEMANDING,
+    DESCRIPTION,
+    GOAL,
+    HEADING,
+    KINDS,
+    LAST_TOTALS,
+    LIMITS,
+    MARKS,
+    NO_BOUND,
+    NOTHING,
+    PLAIN_BOUND,
+    RULE,
+    SENSE,
+    SENSE_VERB,
+    SIGN_AND_LIMIT,
+    SUGGESTIVE,
+    TOTALS,
+)
 from solver.problem import Problem
 
 Entry: TypeAlias = str | Decimal
 
 SEPARATORS = "\t;,|"
-COMPARISONS = RELATIONS | {"at most": -1, "at least": 1, "equals": 0, "exactly": 0}
-SIGN_AND_LIMIT = re.compile(r"([<>]=?|=[<>]?|[≤≥]) ?(.*\d.*)")
-SENSE_VERB = re.compile(r"\b(max|min)imi[sz]e\b")
-SENSE = re.compile(r"\b(max|min)(imi[sz]e|imum)?\b")
-KINDS = {
-    "lower": re.compile(r"(lower|min|minimum|at least|lb)\b"),
-    "upper": re.compile(r"(upper|max|maximum|at most|ub)\b"),
-    "binary": re.compile(r"(binary|bin|yes or no|yes/no|0 or 1|0/1)\b"),
-    "integer": re.compile(r"(integers?|int|whole|type|variable type)\b"),
-}
-MARKS = {
-    **dict.fromkeys(("yes", "y", "x", "true", "1", "✓", "✔", "ja", "oui", "sí", "si"), "yes"),
-    **dict.fromkeys(("", "no", "n", "false", "0", "-", "nein", "non", "continuous", "real"), "no"),
-    **dict.fromkeys(("integer", "int", "whole", "whole number"), "integer"),
-    **dict.fromkeys(("binary", "bin"), "binary"),
-}
-NO_BOUND = {"inf", "+inf", "-inf", "infinity", "-infinity", "∞", "-∞", "none", "free", "unlimited"}
-NOTHING = {"", "-", "–", "—"}
-TOTALS = re.compile(r"totals?|sum|used|lhs|left.hand side|usage")
 
 GUESSED = {
     True: "In these numbers the mark is read as a decimal mark, not a thousands separator: {}.",
     False: "In these numbers the mark is read as a thousands separator, not a decimal mark: {}.",
 }
 LEFT_OUT = "These columns seem to hold totals, and are left out: {}."
+NOT_READ = "These cells are taken for notes, and are not part of the model: {}."
+AS_OBJECTIVE = "Of the rows that say max or min, this one is read as the objective: {}."
+AS_BOUNDS = "These rows are read as a bound on each variable, and not as one constraint: {}."
+NEGATIVE = "These variables have no lower bound, so they may be negative: {}."
+NO_VARIABLE = "These constraints hold no variable: {}."
 
 
 class Row(NamedTuple):
@@ -102,6 +111,10 @@ def _is_number(cell: Entry) -> bool:
     return isinstance(cell, Decimal) or looks_like_number(cell)
 
 
+def _is_sense(cell: Entry) -> bool:
+    return bool(SENSE.search(str(cell).lower()))
+
+
 def _comparison(row: Row) -> int | None:
     """The column of the row's comparison. The first cell is a label, even if it says "At most"."""
     for column, cell in islice(row.cells.items(), 1, None):
@@ -122,7 +135,7 @@ class _Reader:
         if _is_number(self.objective.cells[self.labels]):
             self.labels -= 1
         self.header = self._find_header(min(first.line, self.objective.line))
-        self.body = [row for row in rows if row.line > self.header.line]
+        self.body = [row for row in rows if row.line > self.header.line or self._kind(row)]
         texts = (
             cell.lstrip("<>=≤≥ ")
             for row in self.body
@@ -138,14 +151,18 @@ class _Reader:
         builder = self.builder
         self._name_variables()
         binaries = []
-        for row in self.body:
+        for row in self.rows:
             if row is self.objective:
-                self._refuse_strays(row, self.comparisons)
+                self._pass_margins(row, self.comparisons)
                 builder.objective = self._sum(row)
             elif _comparison(row) is not None:
                 self._constraint(row)
-            elif any(column > self.labels for column in row.cells):
-                binaries += self._other_row(row)
+            elif row.cells == self.header.cells or self._is_rule(row):
+                continue
+            elif self._kind(row) and any(column > self.labels for column in row.cells):
+                binaries += self._bounds_or_marks(row)
+            else:
+                self._pass_row(row)
         for column in binaries:
             builder.make_binary(column)
         for text, mark in self.numbers.guessed.items():
@@ -159,11 +176,17 @@ class _Reader:
             if _comparison(row) is None and any(map(_is_number, row.cells.values()))
         ]
         # A row that only says "Maximum" is a row of bounds if another could be the objective.
-        for pattern in (SENSE_VERB, re.compile(r"(?=.*\b(?:profit|cost|objective))"), SENSE):
-            for row, words in candidates:
-                senses = {found[1] for found in SENSE.finditer(words)}
-                if pattern.search(words) and len(senses) == 1:
-                    return row, senses == {"max"}
+        for pattern in (SENSE_VERB, GOAL, SENSE):
+            found = [
+                (row, senses == {"max"})
+                for row, words in candidates
+                if len(senses := {one[1] for one in SENSE.finditer(words)}) == 1
+                and pattern.search(words)
+            ]
+            if len(found) > 1 and pattern is SENSE:
+                self.builder.note(AS_OBJECTIVE, found[0][0].text(min(found[0][0].cells)))
+            if found:
+                return found[0]
         raise ReadError(
             "the table has no objective; begin its row with Maximize or Minimize, "
             "as in 'Maximize profit'"
@@ -171,15 +194,20 @@ class _Reader:
 
     def _find_header(self, first_line: int) -> Row:
         """The nearest row above the model with text over its numbers, or else with numbers."""
-        numbered = []
+        numbered, described = [], []
         for row in reversed([row for row in self.rows if row.line < first_line]):
             cells = [cell for at, cell in row.cells.items() if self.labels < at < self.comparisons]
-            if all(re.fullmatch(r":?[-=]+:?", str(cell)) for cell in cells):
+            if all(RULE.fullmatch(str(cell)) for cell in cells):
                 continue
-            marks = (*MARKS, *NO_BOUND) if self._kind(row) else ()
-            if not all(_is_number(cell) or str(cell).lower() in marks for cell in cells):
+            marks = {*MARKS, *NO_BOUND["lower"], *NO_BOUND["upper"]} if self._kind(row) else ()
+            if all(_is_number(cell) or str(cell).lower() in marks for cell in cells):
+                numbered += [row] * (not marks)
+            elif DESCRIPTION.fullmatch(label := row.text(self.labels).lower()) and label != "name":
+                described.append(row)
+            elif len(cells) > 1 or not described:
                 return row
-            numbered += [row] * (not marks)
+        if described:
+            return described[-1]
         if not numbered:
             raise ReadError("the table needs a row of the variables' names above here", first_line)
         return numbered[-1]
@@ -190,7 +218,10 @@ class _Reader:
             name = self.header.text(column)
             if not self.labels < column < self.comparisons:
                 continue
-            if TOTALS.fullmatch(name.lower()) and self.variables:
+            totals = LAST_TOTALS if column == self.comparisons - 1 else TOTALS
+            if self.variables and (
+                TOTALS.fullmatch(name.lower()) or totals.fullmatch(name.lower())
+            ):
                 self.totals.add(column)
                 self.builder.note(LEFT_OUT, name)
                 continue
@@ -214,51 +245,112 @@ class _Reader:
             sign, limit, at = both[1], both[2], at - 1
         if limit is None:
             raise ReadError(f"the limit after {quoted(sign)} is missing", row.line)
-        self._refuse_strays(row, at + 2)
+        self._pass_margins(row, at + 2)
         side = self._number(limit, row, "the limit")
         name = row.text(self.labels)
-        self.builder.add_row(name, self._sum(row), [(COMPARISONS[sign], side)], row.line)
+        if isinstance(amount := self._sum(row), Decimal):
+            self.builder.note(NO_VARIABLE, name or f"row {row.line}")
+        self.builder.add_row(name, amount, [(COMPARISONS[sign], side)], row.line)
 
-    def _refuse_strays(self, row: Row, first: int) -> None:
-        """Notes may stand on the right, but a number needs a heading that explains it."""
+    def _pass_margins(self, row: Row, right: int) -> None:
+        """Notes may stand beside a row, but a number needs a heading that explains it."""
         for column, cell in row.cells.items():
-            is_explained = column in self.header.cells and row is not self.objective
-            if column >= first and _is_number(cell) and not is_explained:
+            heading = self.header.text(column)
+            if self.labels < column < right or cell in NOTHING:
+                continue
+            if not _is_number(cell):
+                if column != self.labels and not (row is self.objective and _is_sense(cell)):
+                    self._pass_note(row, str(cell), is_plain=True)
+            elif column == self.labels:
+                if heading and _is_number(self.objective.cells[min(self.objective.cells)]):
+                    raise ReadError(
+                        f"{quoted(heading)} could be a variable or the names of the constraints; "
+                        "begin the objective's row with Maximize or Minimize",
+                        row.line,
+                    )
+            elif column > self.labels and (
+                not heading or row is self.objective or LIMITS.search(heading.lower())
+            ):
                 raise ReadError(
                     f"the number {quoted(str(cell))} stands outside the table's columns", row.line
                 )
+            else:
+                self.builder.note(NOT_READ, f"the column {heading}" if heading else str(cell))
+
+    def _pass_note(self, row: Row, note: str, is_plain: bool) -> None:
+        """`is_plain` says that notes are usual in this place, so that most need no warning."""
+        if DEMANDING.search(note.lower()) and row.line > self.header.line:
+            raise ReadError(
+                f"{quoted(note)} seems to be part of the model, but stands where only a note can; "
+                "give each constraint a row, and mark whole numbers in a row named Whole number",
+                row.line,
+            )
+        if not is_plain or DEMANDING.search(note.lower()) or SUGGESTIVE.search(note.lower()):
+            self.builder.note(NOT_READ, note)
+
+    def _pass_row(self, row: Row) -> None:
+        """A title, a heading or a description. Any other row is refused."""
+        label = row.text(self.labels)
+        values = [
+            str(cell).lower()
+            for column, cell in row.cells.items()
+            if column in self.variables and cell not in NOTHING
+        ]
+        is_above = row.line < self.header.line
+        has_data = any(looks_like_number(value) or value in MARKS for value in values)
+        if DESCRIPTION.fullmatch(label.lower()):
+            is_refused = has_data and not label.lower().startswith("code")
+        elif is_above:  # where `Year,2026` may be a title
+            is_refused = has_data and (len(values) > 1 or len(self.variables) == 1)
+        else:
+            others = (cell for column, cell in row.cells.items() if column > self.labels)
+            is_refused = bool(values) or any(map(_is_number, others))
+        if is_refused:
+            raise ReadError(
+                f"the row {quoted(label)} has no comparison such as <=, and is not named Lower "
+                "bound, Upper bound, Whole number or Binary (a row of words may be named Note)",
+                row.line,
+            )
+        for cell in map(str, row.cells.values()):
+            is_title = is_above and not (has_data or DEMANDING.search(cell.lower()))
+            if not (is_title or HEADING.fullmatch(cell.lower()) or cell in NOTHING):
+                self._pass_note(row, cell, is_plain=False)
+
+    def _is_rule(self, row: Row) -> bool:
+        return all(RULE.fullmatch(str(cell)) for cell in row.cells.values())
 
     def _kind(self, row: Row) -> str:
         label = row.text(self.labels).lower()
-        return next((kind for kind, pattern in KINDS.items() if pattern.match(label)), "")
+        return next((kind for kind, pattern in KINDS.items() if pattern.fullmatch(label)), "")
 
-    def _other_row(self, row: Row) -> list[int]:
-        """Reads bounds or marks, and returns the columns that are binary."""
-        kind, builder = self._kind(row), self.builder
-        if not kind:
-            values = [cell for column, cell in row.cells.items() if column > self.labels]
-            if not any(_is_number(cell) or str(cell).lower() in ("yes", "x") for cell in values):
-                return []
-            raise ReadError(
-                f"the row {quoted(row.text(self.labels))} has no comparison such as <=, and is not "
-                "named Lower bound, Upper bound, Whole number or Binary",
-                row.line,
-            )
+    def _bounds_or_marks(self, row: Row) -> list[int]:
+        """Returns the columns that are binary."""
+        kind, label, builder = self._kind(row), row.text(self.labels), self.builder
         if kind in self.kinds_seen:
-            raise ReadError(
-                f"{quoted(row.text(self.labels))} is a second row of its kind", row.line
-            )
+            raise ReadError(f"{quoted(label)} is a second row of its kind", row.line)
+        if kind in NO_BOUND and not PLAIN_BOUND.fullmatch(label.lower()):
+            if GOAL.search(label.lower()):
+                raise ReadError(
+                    f"{quoted(label)} seems to be a second objective, or lacks its comparison",
+                    row.line,
+                )
+            builder.note(AS_BOUNDS, label)
         self.kinds_seen.add(kind)
-        self._refuse_strays(row, self.comparisons)
+        self._pass_margins(row, self.comparisons)
         binaries = []
         for column, cell in self._entries(row):
-            text = str(cell).lower()
-            if kind in ("lower", "upper"):
-                bounds, far = (builder.lower, -1) if kind == "lower" else (builder.upper, 1)
-                name = builder.column_names[column]
-                bounds[column] = (
-                    far * math.inf if text in NO_BOUND else float(self._number(cell, row, name))
+            text, name = str(cell).lower(), builder.column_names[column]
+            if kind == "upper":
+                is_open = text in NO_BOUND[kind]
+                builder.upper[column] = (
+                    math.inf if is_open else float(self._number(cell, row, name))
                 )
+            elif kind == "lower" and text in NO_BOUND[kind]:
+                builder.lower[column] = -math.inf
+                if text in ("none", "unlimited"):
+                    builder.note(NEGATIVE, name)
+            elif kind == "lower":
+                builder.lower[column] = float(self._number(cell, row, name))
             elif text not in MARKS:
                 raise ReadError(f"expected yes or no, but found {quoted(str(cell))}", row.line)
             elif (mark := kind if MARKS[text] == "yes" else MARKS[text]) != "no":
@@ -268,12 +360,18 @@ class _Reader:
 
     def _entries(self, row: Row) -> Iterator[tuple[int, Entry]]:
         for column, cell in row.cells.items():
-            if cell in NOTHING or column in self.totals:
+            if (
+                cell in NOTHING
+                or column in self.totals
+                or not self.labels < column < self.comparisons
+            ):
                 continue
             if column in self.variables:
                 yield self.variables[column], cell
-            elif self.labels < column < self.comparisons and _is_number(cell):
+            elif _is_number(cell):
                 raise ReadError(f"the number {quoted(str(cell))} has no name above it", row.line)
+            elif not (row is self.objective and _is_sense(cell)):
+                self._pass_note(row, str(cell), is_plain=True)
 
     def _sum(self, row: Row) -> Amount:
         names = self.builder.column_names

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from solver.formats.errors import quoted
 
+LONGEST_NUMBER = 100  # characters
 CURRENCY = re.compile(r"[$€£¥₹]|\b(?:USD|EUR|GBP|CHF)\b")
 GROUPING_BLANK = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 WIDE = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
@@ -67,8 +68,10 @@ def _marks(bare: str) -> list[str]:
 
 def _bare(text: str) -> tuple[str, Decimal]:
     """The digits and the sign, and what to multiply them by."""
+    if len(text) > LONGEST_NUMBER:
+        return "", Decimal(1)
     text = GROUPING_BLANK.sub(
-        "", CURRENCY.sub("", re.sub("[−–]", "-", text[:100].translate(WIDE)))
+        "", CURRENCY.sub("", re.sub("[−–]", "-", text.translate(WIDE)))
     ).strip()
     scale = Decimal(1)
     if text.startswith("(") and text.endswith(")"):

@@ -82,3 +82,55 @@ def test_a_doubtful_mark_is_never_guessed_silently():
 def test_refusals_name_the_line_and_the_cause(old, new, line, cause):
     error = refusal(TABLE.replace(old, new))
     assert (cause in error.cause, error.line) == (True, line), error
+
+
+@pytest.mark.parametrize("label", ["Must be whole", "Integer?", "Whole units only", "Integrality"])
+def test_ways_to_ask_for_whole_numbers(label):
+    assert marks(parse(TABLE + f"{label},TRUE,FALSE\n")) == ["Stools"]
+
+
+@pytest.mark.parametrize("place", range(5))
+def test_bounds_and_units_may_stand_anywhere(place):
+    lines = TABLE.splitlines(keepends=True)
+    lines.insert(place, lines.pop() + "Unit,pcs,kg\n")
+    problem = parse("".join(lines))
+    assert meaning(problem) == meaning(parse(TABLE))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (TABLE + "Ganzzahlig,wahr,wahr", "'Ganzzahlig'"),
+        (TABLE + "Whole milk,1,0", "no comparison"),
+        (TABLE + "Note,yes,no", "no comparison"),
+        (TABLE + "Note,integer please,", "part of the model"),
+        (TABLE + "All variables are integers", "part of the model"),
+        (TABLE + "Stools <= 4", "part of the model"),
+        (TABLE + "Min cost,3,4", "second objective"),
+        (TABLE + "Lower bound,inf,", "not a number"),
+        ("Capacity,4,6\n" + TABLE, "no comparison"),
+        (TABLE.replace("10\n", "10,whole numbers\n"), "part of the model"),
+        (TABLE.replace("Limit", "Limit,Min").replace("1200", "1200,50"), "outside the table"),
+        (",A,B,,\n,,5,max\n,1,2,<=,4", "could be a variable"),
+    ],
+)
+def test_no_cell_that_could_be_part_of_the_model_is_passed_over(text, cause):
+    assert cause in refusal(text).cause
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (TABLE + "nur ganze Zahlen", ("notes", "ganze Zahlen")),
+        (TABLE + "Unit,pcs,kg", ("notes", "pcs")),
+        ("Integer plan\n" + TABLE, ("notes", "Integer plan")),
+        (TABLE.replace("10\n", "10,thousand\n"), ("notes", "thousand")),
+        (TABLE.replace("Limit", "Limit,Spare").replace("1200", "1200,50"), ("notes", "Spare")),
+        (TABLE.replace("Upper bound", "Max hours"), ("bound on each", "Max hours")),
+        (TABLE + "Lower bound,none,", ("may be negative", "Stools")),
+        (TABLE + "Oven,,,<=,4", ("no variable", "Oven")),
+        (TABLE.replace("Maximize profit", "Max") + "Min,1,1", ("the objective", "'Max'")),
+    ],
+)
+def test_what_is_left_out_or_guessed_is_named(text, words):
+    assert warned(parse(text), *words)
