@@ -1,41 +1,44 @@
 """Which reader a text goes to.
 
 The strict readers come first, and what they read without a doubt stands. A text that they refuse,
-or read only with a doubt, may be a table or a typed model.
+or read only with a doubt, may be a table or a typed model. The choice rests on the class of a
+refusal and on the LP reader's `Doubt`, and never on the words of a message.
 """
 
 import re
-from contextlib import suppress
 
 import numpy as np
 
 from solver.formats import recognition
-from solver.formats.errors import AlgebraError, LimitError, ReadError
+from solver.formats.errors import AlgebraError, AmbiguityError, LimitError, ReadError
 from solver.formats.limits import Limits
 from solver.formats.lp import Doubt, read_lp
 from solver.formats.mps import read_mps
-from solver.formats.slips import likely_slips
+from solver.formats.slips import could_be_typed, likely_slips
 from solver.formats.table import find_table, read_table
 from solver.formats.text import Text
 from solver.formats.typed import read_typed
-from solver.formats.typed.tokens import COMMENT
+from solver.formats.typed.exponents import ANY_EXPONENT, judge_exponents
+from solver.formats.typed.source import (
+    AS_ARITHMETIC,
+    OBJECTIVE_BESIDE_SENSE,
+    Dialect,
+    Source,
+    has_twins,
+)
 from solver.formats.written import Reading
+from solver.problem import Problem
 
 LONGEST_TYPED = 5_000_000  # characters
 TYPED_START = re.compile(
-    r"\s*(title\b.*\n\s*)?(objective( function)?\s*:?\s*)?(max|min)(imi[sz]e|imum)?\b(?!,)"
-    r"|[\w\s+*.:\[\]-]*;[^;]*[<>=][^;]*;",  # lp_solve's objective need not say its sense
+    r"\s*(objective( function)?\s*:?\s*)?(max|min)(imi[sz]e|imum)?\b(?!,)"
+    r"|[\w\s+*.:\[\]{}/&#$%~'@^-]*;[^;]*[<>=][^;]*;",  # lp_solve's objective need not say its sense
     re.IGNORECASE,
 )
-# Programs put the objective on a line of its own, so such a text has not merely lost its End.
-OBJECTIVE_BESIDE_SENSE = re.compile(r"\s*(max|min)[a-z]*:?[^\S\n]+[^\s\\]", re.IGNORECASE)
 HAS_END = re.compile(r"^[^\S\n]*end[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 # The heading of a program's file, whose names may hold any sign.
 WRITTEN_BY_PROGRAM = re.compile(r"\\(\*|ENCODING| Model| File written)")
-AS_ARITHMETIC = (
-    "Signs such as / and the comma are read as in algebra, so x/2 is half of x. "
-    "Other solvers take them for part of a name."
-)
+NUMBERED_LINES = re.compile(r"\n[ \t]*1\.[ \t].*\s*\n[ \t]*2\.[ \t]")
 
 
 def read_text(text: Text, limits: Limits) -> Reading:
@@ -67,6 +70,7 @@ def _read_loosely(text: Text, limits: Limits, kind: str | None, refusal: ReadErr
     whole = _whole(text)
     if whole is None:
         if kind is None:
+            recognition.refuse_language(Source(next(iter(text))).text)
             limit = f"a table or a typed model may have {LONGEST_TYPED:,} characters"
             raise LimitError(f"{refusal.cause} ({limit})", refusal.line)
         raise refusal
@@ -74,45 +78,72 @@ def _read_loosely(text: Text, limits: Limits, kind: str | None, refusal: ReadErr
         return Reading(read_table(table[0], limits, table[1]), {})
     if kind == "mps" or WRITTEN_BY_PROGRAM.match(whole):
         raise refusal
-    if kind is None and not TYPED_START.match(COMMENT.sub(" ", whole)[: recognition.SAMPLE]):
+    source = Source(whole)
+    recognition.refuse_language(source.text)
+    if kind is None and not TYPED_START.match(source.text.lstrip()[: recognition.SAMPLE]):
+        source.refuse_doubtful_comments()
         raise refusal
     text.refuse_doubtful_backslashes()
     try:
-        return _with_slips(read_typed(whole, limits))
-    except LimitError:
+        return _with_slips(read_typed(source, limits))
+    except (LimitError, AmbiguityError):
         raise
     except ReadError as error:
         # Of two readers, the one that got further knows the cause.
         lead = (refusal.line or 0) - (error.line or 0)
         seems_strict = HAS_END.search(whole) and not isinstance(refusal, AlgebraError)
-        if kind == "lp" and seems_strict and lead >= 0:
+        if kind == "lp" and seems_strict and lead >= 0 and not source.is_surely_lindo:
             raise refusal from None
         raise
 
 
 def _second_reading(text: Text, limits: Limits, strict: Reading, doubts: Doubt) -> Reading | None:
-    """The text as a typed model, if that settles a doubt that the LP reader warned of."""
-    if not doubts or not (whole := _whole(text)) or WRITTEN_BY_PROGRAM.match(whole):
+    """The text as a typed model, if the LP format may not be what its author had in mind."""
+    problem = strict.problem
+    if not (doubts or could_be_typed(problem)):
         return None
-    has_tail = Doubt.AFTER_END in doubts
-    has_arithmetic = Doubt.ARITHMETIC in doubts
-    is_open = Doubt.NO_END in doubts
-    if has_tail and re.search(r"(?im)^[^\S\n]*end\s+(gin|int|inte|free|slb|sub)\b", whole):
-        return read_typed(whole, limits)
-    if has_tail or has_arithmetic or is_open:
-        with suppress(ReadError):
-            typed = read_typed(whole, limits)
-            if has_arithmetic and not (is_open or has_tail):
-                typed.problem.warnings.append(AS_ARITHMETIC)
-            is_same = typed.problem.column_names == strict.problem.column_names
-            is_textbook = is_open and OBJECTIVE_BESIDE_SENSE.match(whole)
-            if (
-                has_tail
-                or is_textbook
-                or not (is_same and np.array_equal(typed.problem.lower, strict.problem.lower))
-            ):
-                return typed
+    whole = _whole(text)
+    if not whole or WRITTEN_BY_PROGRAM.match(whole):
+        return None
+    is_numbered = bool(NUMBERED_LINES.search(whole))
+    if not (doubts or is_numbered or ANY_EXPONENT.search(whole)):
+        return None
+    source = Source(whole)
+    if source.dialect is Dialect.LINDO and source.is_surely_lindo and Doubt.AFTER_END in doubts:
+        return read_typed(source, limits)
+    if Doubt.UNLABELLED in doubts and source.dialect is Dialect.LINDO:
+        has_moved = any(row.right for row in strict.written.values())
+        if source.is_surely_lindo or has_moved or has_twins(problem.column_names):
+            return read_typed(source, limits)
+    doubts &= ~Doubt.UNLABELLED
+    if (doubts or is_numbered) and (typed := _as_typed(source, limits, problem, doubts)):
+        return typed
+    if could_be_typed(problem):
+        judge_exponents(source.text, problem.column_names, Dialect.TEXTBOOK)
     return None
+
+
+def _as_typed(source: Source, limits: Limits, strict: Problem, doubts: Doubt) -> Reading | None:
+    """The typed reading, if it settles a doubt that the LP reader warned of."""
+    # Programs put the objective on a line of its own, so such a text has not merely lost its End.
+    is_textbook = Doubt.NO_END in doubts and OBJECTIVE_BESIDE_SENSE.match(source.text)
+    try:
+        typed = read_typed(source, limits)
+    except AmbiguityError:
+        raise
+    except ReadError:
+        if is_textbook and Doubt.ARITHMETIC in doubts:
+            raise
+        return None
+    warnings = typed.problem.warnings
+    if doubts == Doubt.ARITHMETIC and AS_ARITHMETIC not in warnings:
+        warnings += [AS_ARITHMETIC] * (typed.problem.column_names != strict.column_names)
+    is_same = (
+        typed.problem.column_names == strict.column_names
+        and np.array_equal(typed.problem.lower, strict.lower)
+        and not NUMBERED_LINES.search(source.text)
+    )
+    return typed if Doubt.AFTER_END in doubts or is_textbook or not is_same else None
 
 
 def _with_slips(reading: Reading) -> Reading:

@@ -24,6 +24,10 @@ class AlgebraError(ReadError):
     """The LP format lacks something that a typed model may have, such as brackets."""
 
 
+class AmbiguityError(ReadError):
+    """The text can be read in two ways, so no reader may settle for one of them."""
+
+
 class UnpackedSizeError(LimitError):
     """The content is larger than `Limits.unpacked_bytes`."""
 

@@ -45,6 +45,7 @@ class Doubt(Flag):
     NO_END = auto()
     AFTER_END = auto()
     ARITHMETIC = auto()
+    UNLABELLED = auto()  # no constraint has a name with a colon, as in LINDO's format
 
 
 def read_lp(text: Iterable[str], limits: Limits) -> tuple[Reading, Doubt]:
@@ -72,6 +73,8 @@ class _Reader:
             self.doubts |= Doubt.NO_END
         if self.statements.has_arithmetic:
             self.doubts |= Doubt.ARITHMETIC
+        if not any(self.draft.row_names):
+            self.doubts |= Doubt.UNLABELLED
         self._settle_bounds()
         self._settle_row_names()
         limits = np.asarray(self.statements.row_lower), np.asarray(self.statements.row_upper)

@@ -40,7 +40,10 @@ PHRASE_STARTS = {re.split("[ -]", phrase)[0] for phrase in SECTION_PHRASES}
 NUMBER_WORDS = {"inf", "infinity", "nan"}
 RESERVED = {*SECTION_WORDS, *PHRASE_STARTS, *NUMBER_WORDS, "free"}
 # Lawful names that a person more likely meant as something else.
-ARITHMETIC = re.compile(r"^[^(\[]*[/,]|^\||!$|[²³–—×·÷]|^(?i:abs|min|max|sum|sqrt|log|ln|exp)\(")
+ARITHMETIC = re.compile(
+    r"^[^(\[]*[/,]|^[|%]|^[$€£][\d.]|!$|[²³–—×·⋅∙∗÷⁄¼-¾⅐-⅞]|\([\d.]+[+*][\d.]+\)"
+    r"|^(?i:abs|min|max|sum|sqrt|log|ln|exp)\("
+)
 
 # Other solvers cannot read a row with two sides, so it is written as `row` and `row~upper`.
 UPPER_HALF = "~upper"

@@ -30,13 +30,29 @@ LOOKALIKES = {
     r"\A[gb]\d+ \d+ \d+": "an AMPL .nl file; export it as MPS",
     r"\Aversion https://git-lfs": "a Git LFS pointer; fetch the file that it stands for",
     r"^\s*(import \w|from [\w.]+ import |using JuMP)": "a program; have it write an MPS or LP file",
-    r"^\s*(var|param|set|sets|variables|equations)\s[^;]*;": (
-        "an AMPL, MathProg or GAMS model; export it as MPS or LP"
-    ),
     r"\A(.*[,;\t].*\n){2}": (
         "a spreadsheet saved as text (CSV), but no row has numbers and then a comparison such as <="
     ),
 }
+_STATEMENT = r"(?:^|;)[ \t]*"
+# These have semicolons, so they are told from lp_solve's format before that is tried.
+LANGUAGES = {
+    rf"\A(model|sets|data)\s*:|{_STATEMENT}(\[\w+\]\s*)?(max|min)\s*=[^;<>]*;"
+    r"|(?<![\w.])@(gin|bin|free|bnd|sum|for)\s*\(": (
+        "a LINGO model; export it as MPS (File, Export File)"
+    ),
+    _STATEMENT + r"dvar\s+(float|int|boolean)": "an OPL model; export it as MPS or LP",
+    _STATEMENT + r"subto\s+\w+\s*:": "a ZIMPL model; have zimpl write it as MPS or LP",
+    _STATEMENT + r"(var\s[^;:{]*:\s*\w+\s*;|solve\s+(m..imize|satisfy)\b)": "a MiniZinc model",
+    _STATEMENT + r"(var|param|set)\s+[a-z_]\w*\s*([;{,:'\"]|[<>]?=|(integer|binary|default)\b)": (
+        "a MathProg (GMPL) or AMPL model; write it as an LP file, "
+        "as with glpsol --math plan.mod --check --wlp plan.lp"
+    ),
+    _STATEMENT + r"((positive|free|binary|integer) +)?(variable|equation|set|scalar|parameter)s?"
+    r"\s[^;]*;(?=[\s\S]*(=[elg]=|\.\.|/))": "a GAMS model; export it as MPS or LP",
+}
+# Only lp_solve's format and the LP format begin so.
+SENSE_WITH_COLON = re.compile(r"\s*(max|min)[a-z]*\s*:", re.IGNORECASE)
 # After its NAME line come two lines of counts, where MPS has a section.
 NETLIB_PACKED = re.compile(r"^NAME.*\n( +\d+){8} *\n( +\d+){3} *$", re.MULTILINE)
 FIRST_STATEMENT = re.compile(r"^[^\S\n]*(?:\\\*.*?\*\\[^\S\n]*)?(?=[^\s*\\$])", re.MULTILINE)
@@ -53,6 +69,16 @@ def refuse_binary(head: bytes) -> None:
     for signature, kind in SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
             raise _no_model(kind)
+
+
+def refuse_language(text: str) -> None:
+    """Names the modelling language of a text, which must be without its comments."""
+    start = len(text) - len(text.lstrip())
+    sample = text[start : start + SAMPLE]
+    for pattern, kind in LANGUAGES.items() if ";" in sample else ():
+        found = re.search(pattern, sample, re.IGNORECASE | re.MULTILINE)
+        if found and ("@" in found[0] or not SENSE_WITH_COLON.match(sample)):
+            raise _no_model(kind, 1 + text.count("\n", 0, start + found.end()))
 
 
 def text_format(text: Iterable[str]) -> Literal["mps", "lp"]:

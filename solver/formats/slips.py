@@ -1,9 +1,9 @@
-"""Finds names that were probably meant to be one name."""
+"""Finds names that were probably meant to be one name, or to be no name at all."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations, islice
+from itertools import combinations, compress, islice
 
 from scipy import sparse
 
@@ -15,12 +15,17 @@ MOST_COLUMNS, MOST_NONZEROS = 500, 20_000
 MOST_WARNINGS = 5
 # Shorter words that differ by a letter, such as `oat` and `fat`, are usually different words.
 SHORTEST_WORD = 5
+PRODUCT = re.compile(r"([a-zA-Z]\d*|\w+(?=\())(?:([a-zA-Z]\d*)|\(([\w.]+)\))")
 WORDS = re.compile(r"[A-Z]{2,}(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")
+
+
+def could_be_typed(problem: Problem) -> bool:
+    return problem.columns <= MOST_COLUMNS and problem.nonzeros <= MOST_NONZEROS
 
 
 def likely_slips(problem: Problem) -> list[str]:
     """Warnings about pairs of variables such as `chair` and `chairs`, but not `x1` and `x2`."""
-    if problem.columns > MOST_COLUMNS or problem.nonzeros > MOST_NONZEROS:
+    if not could_be_typed(problem):
         return []
     names = problem.column_names
     warnings = [
@@ -33,7 +38,21 @@ def likely_slips(problem: Problem) -> list[str]:
         f"{quoted(name)} is read as a variable. If it names a constraint, end it with a colon."
         for name in islice(bracketed, 1)
     ]
-    return warnings
+    return warnings + list(islice(_misnomers(problem), MOST_WARNINGS))
+
+
+def _misnomers(problem: Problem) -> Iterator[str]:
+    """Names that stand in one place only, and look like a product or like a whole family."""
+    names = set(problem.column_names)
+    uses = (problem.A != 0).sum(axis=0) + (problem.c != 0)
+    for name in compress(problem.column_names, (uses <= 1).tolist()):
+        family = re.fullmatch(r"(.+?)_?(?:[ijk]|ij)", name)
+        if family and not names.isdisjoint(family[1] + end for end in ("1", "_1", "11", "_11")):
+            yield f"{quoted(name)} is read as one variable. To speak of several, list them."
+        elif (parts := PRODUCT.fullmatch(name)) and parts[1] in names:
+            factor = parts[2] or parts[3]
+            if factor in names or factor[0].isdigit():
+                yield f"{quoted(name)} is read as one variable, and not as a product."
 
 
 def _suspects(problem: Problem) -> list[tuple[int, int]]:

@@ -1,4 +1,4 @@
-"""Statements about kinds of variable: `int x, y`, `x, y >= 0 and integer`, `GIN X`."""
+"""Statements about kinds of variable: `int x, y`, `x, y >= 0 and integer`."""
 
 import math
 import re
@@ -25,11 +25,12 @@ PHRASES = {
     r"non( -)? ?negative ": NON_NEGATIVE,
 }
 FILLERS = ("and", "are", "is", "must", "be", "all", "a", "an", ",")
-LINDO_BOUNDS = {"slb": AT_LEAST, "sub": AT_MOST}
 
 NEGATIVE = "These variables may be negative, because their bounds allow it: {}."
 TWICE = "These variables are bounded twice on the same side, and the last holds: {}."
-ZERO_OR_ONE = "After END, INT means 0 or 1, as in LINDO. For any whole number write GIN: {}."
+REPLACED = "A declaration replaces the earlier bounds of these variables: {}."
+NOT_FREE = "These variables are declared free, but another line keeps them at least 0: {}."
+BOTH_LIMITS = "In a line such as 0 <= x, y <= 1, both limits hold for each variable: {}."
 ONLY_DECLARED = "These variables are in neither the objective nor a constraint; misspelt? {}."
 
 
@@ -43,6 +44,7 @@ class Declarations:
         self._upper: dict[int, float] = {}
         self._signs: set[int] = set()
         self._binary: set[int] = set()
+        self._free: set[int] = set()
         self._for_all: list[str | tuple[int, float]] = []
 
     def read_titled_list(self) -> bool:
@@ -59,6 +61,8 @@ class Declarations:
             return False
         tokens.advance(2 if following.text == ":" else 1)
         is_section = tokens.token.starts_line
+        if tokens.token.kind == "name" and tokens.ahead(1).kind == "relation":
+            raise ReadError(f"expected only names after {quoted(title.text)}", tokens.token.line)
         while self._lists_names(0) and (is_section or not tokens.token.starts_line):
             self._apply(TITLES[title.word], self._column(tokens.advance()))
             while tokens.take(",", "and") and tokens.token.kind == "name":
@@ -69,11 +73,13 @@ class Declarations:
         """`x, y >= 0 and integer`, `z unrestricted`, `all variables are integers`."""
         tokens = self._tokens
         start = tokens.at
+        if self._read_enclosed_list():
+            return True
         names = self._listed_names()
         qualities: list[str | tuple[int, float]] = []
         is_list = names is not None and len(names) != 1
         if is_list and tokens.token.kind == "relation" and not self._phrase_ahead():
-            qualities.append((tokens.take_relation(), self._number()))
+            qualities.append((tokens.take_relation(), self.number()))
         qualities += self.read_qualities() if names is not None else []
         if not qualities:
             tokens.at = start
@@ -85,44 +91,42 @@ class Declarations:
                 self._apply(quality, self._column(name))
         return True
 
+    def _read_enclosed_list(self) -> bool:
+        """`0 <= x, y <= 1`."""
+        tokens = self._tokens
+        start, signed = tokens.at, tokens.token.text == "-"
+        if tokens.ahead(signed + 1).kind != "relation" or tokens.ahead(signed).kind != "number":
+            return False
+        first = self.number()
+        relation = tokens.take_relation()
+        names = self._listed_names() or []
+        is_list = len(names) > 1 and names[0].line == names[-1].line
+        if not is_list or tokens.token.kind != "relation" or tokens.take_relation() != relation:
+            tokens.at = start
+            return False
+        qualities: list[str | tuple[int, float]] = [(-relation, first), (relation, self.number())]
+        qualities += self.read_qualities()
+        for name in names:
+            self._builder.note(BOTH_LIMITS, name.text)
+            for quality in qualities:
+                self._apply(quality, self._column(name))
+        return True
+
     def read_qualities(self) -> list[str]:
-        """The rest of the line, as far as it says such things as `and integer`."""
+        """The rest of the line, as far as it says such things as `and integer` or `(binary)`."""
         tokens = self._tokens
         found: list[str] = []
         while True:
             start = tokens.at
+            is_bracketed = not tokens.token.starts_line and tokens.take("(")
             while not tokens.token.starts_line and tokens.take(*FILLERS):
                 pass
             phrase = None if tokens.token.starts_line else self._phrase_ahead()
-            if not phrase:
+            if not phrase or (is_bracketed and tokens.ahead(phrase[1]).text != ")"):
                 tokens.at = start
                 return found
             found.append(phrase[0])
-            tokens.advance(phrase[1])
-
-    def read_lindo(self, is_doubtful: bool) -> bool:
-        """What may follow END. There INT means 0 or 1, and a count means the first variables."""
-        tokens = self._tokens
-        word = tokens.token.word
-        if word in LINDO_BOUNDS:
-            tokens.advance()
-            column = self._named_column()
-            self.bound(column, LINDO_BOUNDS[word], self._number(), replaces=True)
-            return True
-        if word not in ("gin", "int", "inte", "integer", "free"):
-            return False
-        tokens.advance()
-        if tokens.token.text.isdecimal() and len(tokens.token.text) < 10:
-            columns = list(range(len(self._builder.column_names))[: int(tokens.advance().text)])
-        else:
-            columns = [self._named_column()]
-            while not tokens.token.starts_line and self._is_known(tokens.token):
-                columns.append(self._named_column())
-        for column in columns:
-            if word.startswith("int") and is_doubtful:
-                self._builder.note(ZERO_OR_ONE, self._builder.column_names[column])
-            self._apply({"gin": INTEGER, "free": FREE}.get(word, BINARY), column)
-        return True
+            tokens.advance(phrase[1] + is_bracketed)
 
     def describe(self, columns: list[int], qualities: list[str]) -> None:
         for column in columns:
@@ -133,12 +137,27 @@ class Declarations:
         """Bounds all hold, except in the formats in which a later one `replaces` an earlier one."""
         if not replaces:
             self._signs.add(column)
+        elif self.changes_bound(column, relation, value):
+            self._builder.note(TWICE, self._builder.column_names[column])
         for side, stated, tighter in ((AT_LEAST, self._lower, max), (AT_MOST, self._upper, min)):
             if relation in (side, EQUAL):
-                earlier = stated.get(column, value)
-                if replaces and earlier != value and math.isfinite(earlier):
-                    self._builder.note(TWICE, self._builder.column_names[column])
-                stated[column] = value if replaces else tighter(earlier, value)
+                stated[column] = value if replaces else tighter(stated.get(column, value), value)
+
+    def redeclare(self, column: int, quality: str) -> None:
+        """As lp_solve and LINDO do, let `free` and `binary` replace the bounds so far."""
+        if quality != FREE:
+            self._builder.integer[column] = True
+        if quality != INTEGER:
+            lower, upper = (-math.inf, math.inf) if quality == FREE else (0.0, 1.0)
+            if self._lower.get(column, lower) > lower or self._upper.get(column, upper) < upper:
+                self._builder.note(REPLACED, self._builder.column_names[column])
+            self._lower[column], self._upper[column] = lower, upper
+
+    def changes_bound(self, column: int, relation: int, value: float) -> bool:
+        """Whether another finite bound was stated on the same side."""
+        sides = ((AT_LEAST, self._lower), (AT_MOST, self._upper))
+        earlier = [stated.get(column, value) for side, stated in sides if relation in (side, EQUAL)]
+        return any(bound != value and math.isfinite(bound) for bound in earlier)
 
     def settle(self, signs_decide: bool) -> None:
         """Where `signs_decide`, as in a textbook, `x <= 0` asks for a negative variable."""
@@ -153,6 +172,8 @@ class Declarations:
                 builder.note(NEGATIVE, builder.column_names[column])
         for column, value in self._lower.items():
             builder.lower[column] = value
+            if value == 0 and column in self._free:
+                builder.note(NOT_FREE, builder.column_names[column])
         for column in self._binary:
             builder.make_binary(column)
 
@@ -164,6 +185,7 @@ class Declarations:
         elif quality == BINARY:
             self._binary.add(column)
         else:
+            self._free.update([column] * (quality == FREE))
             self.bound(column, AT_LEAST, -math.inf if quality == FREE else 0.0)
 
     def _listed_names(self) -> list[Token] | None:
@@ -196,14 +218,14 @@ class Declarations:
     def _lists_names(self, ahead: int) -> bool:
         """Whether a name stands there that begins neither a constraint nor another section."""
         token, following = self._tokens.ahead(ahead), self._tokens.ahead(ahead + 1)
-        is_title = token.word in (*TITLES, "end", "bounds", "bound") and not self._is_known(token)
-        is_alone = following.kind in ("name", END) or following.text in (",", ";")
+        is_title = token.word in (*TITLES, "bounds", "bound") and not self._is_known(token)
+        is_alone = following.kind in ("name", "closing", END) or following.text in (",", ";")
         return token.kind == "name" and not is_title and (is_alone or following.starts_line)
 
     def _is_known(self, token: Token) -> bool:
         return self._expressions.find(token.text) is not None
 
-    def _named_column(self) -> int:
+    def named_column(self) -> int:
         if self._tokens.token.kind != "name":
             raise self._tokens.unexpected("a variable")
         return self._column(self._tokens.advance())
@@ -213,7 +235,7 @@ class Declarations:
         self.declared.add(column)
         return column
 
-    def _number(self) -> float:
+    def number(self) -> float:
         tokens = self._tokens
         sign = -1.0 if tokens.token.text == "-" else 1.0
         tokens.take("+", "-")

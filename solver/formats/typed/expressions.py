@@ -16,24 +16,39 @@ from solver.formats.linear import (
     weighted_sum,
 )
 from solver.formats.numerals import parse_number
-from solver.formats.typed.tokens import Token, Tokens
+from solver.formats.typed.remarks import Remarks
+from solver.formats.typed.tokens import SIGNS, Token, Tokens
 
 DEEPEST = 50
 FUNCTION = re.compile(r"(abs|min|max|sum|sqrt|log|ln|exp|sin|cos)(\(.*)?")
 INFINITY = {"inf", "infinity", "∞"}
-# After a number, these end the sum and are not its variable.
-JOINING = {"and", "end", "integer", "whole", "binary"}
+# After a number on the right, these end the sum and are not its variable.
+JOINING = {"and", "integer", "whole", "binary"}
+
+OBJECTIVE_USED = "{} is the objective's name, so in the constraints it stands for the objective."
 
 
 class Expressions:
-    """Reads expressions, and makes a variable of each new name. `mentioned` lists their columns."""
+    """Reads expressions, and makes a variable of each new name. `mentioned` lists their columns.
+
+    `adds_neighbour` is asked whether a term that has no sign before it belongs to the sum.
+    """
 
     def __init__(self, tokens: Tokens, builder: Builder, ignores_case: bool) -> None:
         self.mentioned: list[int] = []
         self.first_lines: list[int] = []
+        self.is_on_right = False
+        self.adds_neighbour: Callable[[], bool] = bool
+        self.remarks = Remarks(tokens, builder, self.find)
         self._tokens, self._builder, self._ignores_case = tokens, builder, ignores_case
         self._columns: dict[str, int] = {}
+        self._objective_names: dict[str, list[int]] = {}
         self._depth = 0
+
+    def name_objective(self, name: str) -> None:
+        """After `max Z = 3x + 2y`, the constraint `Z <= 9` limits that sum."""
+        if self.find(name) is None:
+            self._objective_names[name.upper() if self._ignores_case else name] = [*self.mentioned]
 
     def find(self, name: str) -> int | None:
         return self._columns.get(name.upper() if self._ignores_case else name)
@@ -52,7 +67,9 @@ class Expressions:
         line = tokens.token.line
         try:
             parts = [(ONE, self._product(crosses_line))]
-            while tokens.token.text in ("+", "-") and self._goes_on(crosses_line):
+            while (
+                self._goes_on(crosses_line) if tokens.token.text in SIGNS else self.adds_neighbour()
+            ):
                 line = tokens.token.line
                 parts.append((ONE, self._product(crosses_line)))
             return parts[0][1] if len(parts) == 1 else weighted_sum(parts)
@@ -85,29 +102,19 @@ class Expressions:
         if before.kind != "number" and before.text not in (")", "%"):
             return False
         if token.text == "(":
-            return not self.remark()
-        if token.kind != "name" or tokens.ahead(1).text == ":":
-            return False
-        return token.word not in JOINING or self.find(token.text) is not None
+            return self._depth > 0 or self.remarks.is_factor(self.is_on_right)
+        return token.kind == "name" and self.at_variable()
 
-    def remark(self) -> list[Token]:
-        """The tokens of `(labour hours)` or `(2)` at the end of a line, if they begin here."""
-        tokens = self._tokens
-        if tokens.token.text != "(" or not tokens.token.spaced or self._depth:
-            return []
-        rest = tokens.rest_of_line(20)
-        if len(rest) < 3 or rest[-1].text != ")" or not tokens.ahead(len(rest)).starts_line:
-            return []
-        inside = rest[1:-1]
-        if any(token.kind not in ("name", "number") for token in inside):
-            return []
-        names = [token.text for token in inside if token.kind == "name"]
-        is_term = len(inside) <= 2 and len(names) == 1 and self.find(names[0]) is not None
-        return [] if is_term else rest
+    def at_variable(self) -> bool:
+        """Whether the name here is neither the next label nor a word such as `and`."""
+        token, following = self._tokens.token, self._tokens.ahead(1).text
+        if following == ":" or (following == ")" and not self._depth):
+            return False
+        return not (self.is_on_right and token.word in JOINING and self.find(token.text) is None)
 
     def _factor(self) -> Amount:
         tokens, sign = self._tokens, ONE
-        while tokens.token.text in ("+", "-"):
+        while tokens.token.text in SIGNS:
             sign = -sign if tokens.advance().text == "-" else sign
         amount = self._unsigned()
         return amount if sign == ONE else product(sign, amount)
@@ -131,6 +138,11 @@ class Expressions:
                 "and multiply them by numbers",
                 token.line,
             )
+        name = token.text.upper() if self._ignores_case else token.text
+        if name in self._objective_names:
+            self._builder.note(OBJECTIVE_USED, token.text)
+            self.mentioned += self._objective_names[name]
+            return self._builder.objective
         self.mentioned.append(self.column(token))
         return Linear.variable(self.mentioned[-1])
 

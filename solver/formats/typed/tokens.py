@@ -1,32 +1,26 @@
-"""The tokens of a typed model. Comments are dropped, and nothing is refused here."""
+"""The tokens of a typed model. Nothing is refused here."""
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from solver.formats.building import RELATIONS
 from solver.formats.errors import ReadError, quoted
 
-PLAIN = str.maketrans("₀₁₂₃₄₅₆₇₈₉−–—×·⋅∙∗÷⁄：", "0123456789---*****//:")
-FRACTIONS = {"½": "(1/2)", "⅓": "(1/3)", "⅔": "(2/3)", "¼": "(1/4)", "¾": "(3/4)"}
-COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?://|\\|!(?!=)|(?<!\S)#)[^\n]*", re.DOTALL)
-_LETTER = r"[^\W\d²³¹⁰⁴-⁹¼-¾⅐-⅞]"
-_INDEX = r"\[[\w,.' -]{1,255}\]|\([\w,.']{1,255}\)|\{[\w,]{1,255}\}"
-TOKEN = re.compile(
-    r"(?P<space>\s+)"
-    r"|(?P<constraints>(?i:subject(?:ed)?[ \t]+to(?:[ \t]+(?:the[ \t]+)?constraints)?"
-    r"|such[ \t]+that|s\.[ ]?t\.?)(?![\w.]))"
-    r"|(?P<number>[0-9.]{0,40}[0-9],[0-9][0-9.,]*|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    r"|(?P<sense>(?i:(?:max|min)(?:imi[sz]e)?)(?=\())"
-    rf"|(?P<name>{_LETTER}(?:{_LETTER}|[0-9'#&@~$]|\.(?=\w)|{_INDEX})*)"
-    r"|(?P<relation>[<>][ ]?=|=[<>=]|[<>=≤≥⩽⩾≦≧])"
-    r"|(?P<symbol>.)"
+LETTER = r"[^\W\d²³¹⁰⁴-⁹¼-¾⅐-⅞]"
+INDEX = r"\[[\w,.' -]{1,255}\]|\([\w,.']{1,255}\)|\{[\w,]{1,255}\}"
+SUBJECT_TO = (
+    r"(?i:subject(?:ed)?[ \t]+to(?:[ \t]+(?:the[ \t]+)?constraints)?"
+    r"|such[ \t]+that|s\.[ ]?t\.?)(?![\w.])"
 )
+SENSE = re.compile(r"(max|min)(imi[sz]e|imum)?")
+SIGNS = ("+", "-")
 END = "end of file"
 
 
 class Token(NamedTuple):
-    kind: str  # number, name, relation, constraints, symbol or END
+    kind: str  # number, name, relation, constraints, closing (the word End), symbol or END
     text: str
     line: int
     starts_line: bool
@@ -38,10 +32,10 @@ class Token(NamedTuple):
 
 
 class Tokens:
-    """A list of tokens, and a place in it."""
+    """A list of tokens, and a place in it. `name_signs` are further signs that names may hold."""
 
-    def __init__(self, text: str) -> None:
-        self.all = list(_scan(text))
+    def __init__(self, text: str, name_signs: str = "") -> None:
+        self.all = list(_scan(text, _pattern(name_signs)))
         self.at = 0
 
     @property
@@ -61,6 +55,10 @@ class Tokens:
         found = self.token.word in words
         self.advance(found)
         return found
+
+    def mark(self, at: int, kind: str) -> None:
+        """Make a keyword of a word that could also have been a variable."""
+        self.all[at] = self.all[at]._replace(kind=kind)
 
     def take_relation(self) -> int:
         return RELATIONS[self.advance().text.replace(" ", "")]
@@ -84,12 +82,23 @@ def spelled(tokens: list[Token]) -> str:
     return "".join(" " * token.spaced + token.text for token in tokens).strip()
 
 
-def _scan(text: str) -> Iterator[Token]:
-    text = COMMENT.sub(lambda found: "\n" * found[0].count("\n") or " ", text.translate(PLAIN))
-    # In 1½ the two parts are added, not multiplied; such a number is left to be refused.
-    text = re.sub(r"(?<![0-9])(?<![0-9] )[½⅓⅔¼¾]", lambda found: FRACTIONS[found[0]], text)
+@cache
+def _pattern(name_signs: str) -> re.Pattern[str]:
+    signs = re.escape("'#&@~$" + name_signs)
+    return re.compile(
+        rf"(?P<space>\s+)|(?P<constraints>{SUBJECT_TO})"
+        r"|(?P<number>[0-9.]{0,40}[0-9],[0-9][0-9.,]*"
+        r"|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+        r"|(?P<sense>(?i:(?:max|min)(?:imi[sz]e)?)(?=\())"
+        rf"|(?P<name>{LETTER}(?:{LETTER}|{INDEX}|[0-9{signs}]|\.(?=\w))*)"
+        r"|(?P<relation>[<>][ ]?=|=[<>=]|[<>=≤≥⩽⩾≦≧])"
+        r"|(?P<symbol>.)"
+    )
+
+
+def _scan(text: str, pattern: re.Pattern[str]) -> Iterator[Token]:
     line, last_line, spaced = 1, 0, True
-    for found in TOKEN.finditer(text):
+    for found in pattern.finditer(text):
         kind = found.lastgroup or ""
         if kind == "space":
             line += found[0].count("\n")

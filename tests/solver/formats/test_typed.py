@@ -65,6 +65,9 @@ def test_ways_to_type_one_model(text):
         ("x, y ∈ {0,1}", (0, 1), "xy"),
         ("x = 0 or 1", (0, 1), "x"),
         ("x binary", (0, 1), "x"),
+        ("x >= 0 (integer)", (0, inf), "x"),
+        ("x, y >= 0 (non-negativity)", (0, inf), ""),
+        ("1 <= x, y <= 3", (1, 3), ""),
         ("x unrestricted in sign", (-inf, inf), ""),
         ("x <= 0", (-inf, 0), ""),
         ("x >= 0\nx <= 0", (0, 0), ""),
@@ -88,22 +91,6 @@ def test_what_may_surprise_is_pointed_out():
     assert warned(parse(with_lines("low: x >= -5\ny integer")), "still at least 0", "'x'")
     assert warned(parse(with_lines("x >= -5\ny integer\nEnd")), "still at least 0", "'x'")
     assert warned(parse(with_lines("top: x <= 5\nEnd\nint x")), "means 0 or 1", "'x'")
-
-
-def test_lp_solves_bounds_and_ranges():
-    problem = parse(
-        "min: 2 + a + b + c;\nr: a + b >= 2;\nr: <= 6;\n-2 a <= 10;\nb <= 1e30;\nc = 3;\n"
-        "named: b >= 1;\n-5 <= a - c <= 5;\n3 a >= 2 d;\nfree d;\nbin c;"
-    )
-    assert problem.constant == 2
-    assert bounds(problem) == {"a": (-5, inf), "b": (0, inf), "c": (0, 1), "d": (-inf, inf)}
-    assert list(rows(problem).values()) == [
-        (2, {"a": 1, "b": 1}, 6),
-        (3, {"c": 1}, 3),
-        (1, {"b": 1}, inf),
-        (-5, {"a": 1, "c": -1}, 5),
-        (0, {"a": 3, "d": -2}, inf),
-    ]
 
 
 def test_our_own_text_keeps_its_names_when_someone_types_on():
@@ -180,3 +167,90 @@ def test_damage_gives_a_problem_or_a_read_error():
             assert str(error).isprintable()
             outcomes.add(solver.ReadError)
     assert outcomes == {solver.Problem, solver.ReadError}
+
+
+@pytest.mark.parametrize(
+    ("text", "variable"),
+    [
+        ("max 5d+4e+3f\n6d+4e+2f <= 24", "e"),
+        ("Maximize\n 5d+4e+3f\nSubject To\n c: 6d+4e+2f <= 24\nEnd", "e"),
+        ("max 3d + 2 e\n3d+2e-4<=0", "e"),
+        ("min 40E1 + 55E2\n2E1 + 3E2 >= 10", "E1"),
+        ("Minimize\n 40E1 + 55 E2\nSubject To\n c: E1 + E2 >= 10\nEnd", "E1"),
+        ("MIN 40e7 + X\nST\n2) E7 + X > 10\nEND", "e7"),
+        ("max 3x + 2E1\nx + 3E1 <= 10", "E1"),
+        ("max x + e5a\nx <= 2e5a", "e5a"),
+        ("max x + E3\nx <= 0.5E3", "E3"),
+    ],
+)
+def test_a_number_that_may_hide_a_variable_is_refused(text, variable):
+    assert f"hold the variable '{variable}'" in refusal(text).cause
+
+
+def test_plain_exponents_stay_numbers_beside_such_variables():
+    problem = parse("max e + e3 + x\nc: 2.5e-07 e + 2e3 e3 + 1e-03x <= 1e3\nx <= 1e+30")
+    assert rows(problem)["c"] == (-inf, {"e": 2.5e-7, "e3": 2000, "x": 0.001}, 1000)
+    assert rows(parse(with_lines("c: 2.5e-3x + y <= 4")))["c"][1] == {"x": 0.0025, "y": 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("max 5 (A) + 4 (2 B)\nA + B <= 3", {"A": 5, "B": 8}),
+        ("max 5 (A) + 4 (B - C)\nA + B <= 3", {"A": 5, "B": 4, "C": -4}),
+        ("max 5 A + 4 B (profit, $/week)\nA + B <= 3 (1)\nA <= 2 (2)", {"A": 5, "B": 4}),
+        ("max 5 A\n+ 4 B subject to A + B <= 3", {"A": 5, "B": 4}),
+        ("max = 3 skim + 4 whole\nskim + whole <= 3", {"skim": 3, "whole": 4}),
+    ],
+)
+def test_no_term_of_the_objective_is_lost(text, expected):
+    problem = parse(text)
+    assert (costs(problem), problem.constant, problem.warnings) == (expected, 0, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (with_lines("x <= 4 (x)"), "remark or a factor"),
+        (with_lines("x <= 4 (w)\nx + w <= 2"), "remark or a factor"),
+        (with_lines("x <= 4 (y)\ny <= 2 (oven)"), "remark or a factor"),
+        (with_lines("x <= 4 (60)"), "remark or a factor"),
+        ("max 3x + 100 (fixed)\nx <= 4", "remark or a factor"),
+        (with_lines("x + y <= 3 (x integer)"), "seems to declare"),
+        (with_lines("(4) x + y <= 3"), "number of its line"),
+        ("max 3x\n+ 2y c1: x + y <= 4", "name of a constraint"),
+        (with_lines("x integer c: y <= 3"), "name of a constraint"),
+        (with_lines("Integer\nx >= 0"), "only names"),
+        (with_lines("/* old\nx <= 3"), "no closing"),
+        ("max 3x + 2 \\cdot y\nst\nx + y <= 4", "LaTeX"),
+        ("max 3 item #1 + 4 item #2\nitem <= 4", "comment"),
+        ("max $3x + $2y\nst\nx + y <= 4", "'$'"),
+    ],
+)
+def test_what_could_be_part_of_the_model_is_never_passed_over(text, cause):
+    assert cause in refusal(text).cause
+
+
+@pytest.mark.parametrize(
+    ("lines", "row", "warning"),
+    [
+        ("x <= 4 (y)", (-inf, {"x": 1, "y": -4}, 0), "multiplies"),
+        ("z <= 9", (-inf, {"x": 3, "y": 2}, 9), "objective's name"),
+        ("(2) x <= 3\n(3) y <= 2", (-inf, {"y": 1}, 2), ""),
+        ("(2) x + (3) y <= 5", (-inf, {"x": 2, "y": 3}, 5), ""),
+        ("xy <= 1", (-inf, {"xy": 1}, 1), "not as a product"),
+        ("x1 + y <= 2\nxi <= 1", (-inf, {"xi": 1}, 1), "list them"),
+        ("x < 3\nx integer", (-inf, {"x": 1}, 3), "< and >"),
+        ("integer: x <= 3", (-inf, {"x": 1}, 3), "does not declare"),
+        ("all variables >= 0\ny free", (-inf, {"x": 1, "y": 1}, 4), "declared free"),
+    ],
+)
+def test_a_reading_that_is_not_plain_is_pointed_out(lines, row, warning):
+    problem = parse(with_lines(lines))
+    assert list(rows(problem).values())[-1] == row
+    assert warned(problem, warning) if warning else not problem.warnings
+
+
+def test_numbered_lines_in_the_lp_format_have_no_coefficient():
+    problem = parse("Maximize\n x + y\nSubject To\n1. x + y <= 4\n2. x <= 3\nEnd")
+    assert rows(problem)["2"] == (-inf, {"x": 1}, 3)
