@@ -5,8 +5,14 @@ The names listed here are the public surface; the modules behind them may change
 
 from solver import adapters
 from solver.adapters.scipy import linprog
+from solver.analysis.alternatives import alternative, leeway
+from solver.analysis.asking import UnfinishedError
 from solver.analysis.conflicts import conflict
+from solver.analysis.prices import shadow_prices
 from solver.analysis.ranging import sensitivity
+from solver.analysis.repairs import repair
+from solver.analysis.sweeps import sweep, sweep_grid
+from solver.analysis.tradeoffs import tradeoff
 from solver.catalogue import Combination, combinations
 from solver.formats import ReadError, read, write
 from solver.integer import solve_integer
@@ -25,15 +31,23 @@ __all__ = [
     "ReadError",
     "Result",
     "Status",
+    "UnfinishedError",
     "adapters",
+    "alternative",
     "combinations",
     "conflict",
+    "leeway",
     "linprog",
     "load",
     "read",
+    "repair",
     "sensitivity",
+    "shadow_prices",
     "solve",
     "solve_first",
     "solve_integer",
+    "sweep",
+    "sweep_grid",
+    "tradeoff",
     "write",
 ]

@@ -120,6 +120,10 @@ class Model:
         """The input that is a row's limit: one of the model's own if there is one."""
         return f"rhs[{self.problem.row_names[row]}]"
 
+    def is_linear_in(self, names: Sequence[str]) -> bool | None:
+        """Whether the model's numbers follow these inputs in straight lines. None if unknown."""
+        return None if any(map(self._own_input, names)) else True
+
     def _own_input(self, name: str) -> str:
         """Its proper name, or no text if it is not one of the inputs of this kind of file."""
         return ""

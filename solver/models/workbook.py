@@ -197,6 +197,14 @@ class WorkbookModel(Model):
         with self._working():
             return self._source.book.sheet(sheet).formulas
 
+    def is_linear_in(self, names: Sequence[str]) -> bool | None:
+        own = [name for name in names if self._own_input(name)]
+        cells = [cell for name in own if (cell := self._cell(name)) and not self._formula(cell)]
+        if len(cells) < len(own):
+            return None
+        with self._working():
+            return not cells or self._source.is_linear_in(cells)
+
     def limit_input(self, row: int) -> str:
         """A cell may be the limit of several rows, which then move together."""
         cell = self._limit_cells[row]

@@ -1,5 +1,6 @@
 """From Solver's settings and the cells that they name to a problem."""
 
+import copy
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -115,6 +116,25 @@ class SolverModel:
         if any(cell in pair[:2] for pair in pairs):
             return True
         return len(self.evaluator.changed({cell: ZERO}).touched) > 1
+
+    def is_linear_in(self, cells: list[Cell]) -> bool:
+        """The formulas are read with these cells as the variables, under some arbitrary plan."""
+        plan = np.random.default_rng(0).uniform(1, 2, len(self.columns)).round(9).tolist()
+        contents: dict[Cell, Scalar] = dict(zip(self.columns, map(Decimal, plan), strict=True))
+        contents |= {cell: Linear.variable(at) for at, cell in enumerate(cells)}
+        changes = {cell: new for cell, new in self.changes.items() if cell not in contents}
+        other = copy.copy(self)
+        other.evaluator = Evaluator(self.book, contents).changed(changes)
+        sides = [pair.cell for pairs in self.pairs.values() for pair in pairs]
+        try:
+            for cell in filter(None, (self.objective_cell, *sides)):
+                other.amount(other.evaluator.value(cell), cell)
+            for number in self.pairs.keys() - {0}:
+                other._right_side(number)
+            self.settings.confirm_ranges(other.evaluator)
+        except ReadError:
+            return False
+        return True
 
     def former_names(self) -> tuple[list[str], list[str]]:
         """Of the rows and of the columns, as release 0.2 gave them."""
