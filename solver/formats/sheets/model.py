@@ -204,11 +204,7 @@ class SolverModel:
         builder, settings = self._builder, self.settings
         for name in self.unknown:
             builder.note(UNKNOWN, name)
-        for cell, column in self.columns.items():
-            builder.add_variable(self.names[cell])
-            builder.lower[column] = -math.inf
-            if cell[1:] in self.book.sheet(cell.sheet).formulas:
-                builder.note(OVERWRITTEN, cell.seen_from(self.sheet))
+        self._add_variables()
         self._objective()
         for constraint in self.constraints:
             if constraint.kind in COMPARISONS:
@@ -228,6 +224,20 @@ class SolverModel:
             builder.note(IGNORED)
         self._report_saved_values()
         return replace(builder.problem(), saved_plan=self.saved_plan, sheet=self.sheet)
+
+    def _add_variables(self) -> None:
+        builder, count = self._builder, len(self.columns)
+        if self._saved:
+            builder.column_names = self._saved._builder.column_names
+            builder.upper, builder.integer = [math.inf] * count, [False] * count
+        else:
+            for cell in self.columns:
+                builder.add_variable(self.names[cell])
+            sheet = self.book.sheet
+            self._overwritten = [at for at in self.columns if at[1:] in sheet(at.sheet).formulas]
+        builder.lower = [-math.inf] * count
+        for cell in (self._saved or self)._overwritten:
+            builder.note(OVERWRITTEN, cell.seen_from(self.sheet))
 
     def _objective(self) -> None:
         builder, settings = self._builder, self.settings
