@@ -17,7 +17,7 @@ ZERO, ONE = Decimal(0), Decimal(1)
 # What is left of two terms that cancel, as in x / 3 * 3 - x, is below this share of them.
 LEFTOVER = Decimal("1e-28")
 SHORT_SUM = 8
-STEPS_FOR_A_TERM = 4
+STEPS_FOR_A_TERM = 7
 
 Terms: TypeAlias = dict[int, Decimal]
 _serials = count()
@@ -55,22 +55,23 @@ class Linear:
         while waiting:
             whole = heapq.heappop(waiting)[1]
             outer = weights.pop(whole._serial)
+            if whole is not self and all(part._is_short() for _, part in whole._parts):
+                # Its terms are kept, and other sums that hold it find them ready.
+                spend(_merged(terms, outer, whole.terms(spend)))
+                continue
             steps = len(whole._parts)
             for inner, part in whole._parts:
-                weight = outer * inner
-                if part._terms is not None:
-                    steps += len(part._terms)
-                    if weight == 1 and (not terms or terms.keys().isdisjoint(part._terms.keys())):
-                        terms.update(part._terms)  # which shares the numbers, and so saves memory
-                    else:
-                        for column, value in part._terms.items():
-                            _add(terms, column, weight * value)
+                if part._terms is not None and len(part._terms) <= SHORT_SUM:
+                    steps += _merged(terms, outer * inner, part._terms)
                     continue
                 if part._serial not in weights:
                     heapq.heappush(waiting, (-part._serial, part))
-                _add(weights, part._serial, weight)
-            spend(STEPS_FOR_A_TERM * steps)
-        self._terms = {column: value for column, value in terms.items() if value}
+                _add(weights, part._serial, outer * inner)
+                steps += STEPS_FOR_A_TERM
+            spend(steps)
+        if not all(terms.values()):
+            terms = {column: value for column, value in terms.items() if value}
+        self._terms = terms
         self._parts = []
         return self._terms
 
@@ -130,6 +131,16 @@ def quotient(left: Amount, right: Amount) -> Amount:
 def settled(amount: Amount) -> Amount:
     """A plain number if the variables have all cancelled."""
     return amount.constant if isinstance(amount, Linear) and not amount.terms() else amount
+
+
+def _merged(sums: Terms, weight: Decimal, terms: Terms) -> int:
+    """Adds the weighted terms to the sums, and gives the number of steps that it took."""
+    if weight == 1 and sums.keys().isdisjoint(terms.keys()):
+        sums.update(terms)  # which shares the numbers, and so saves memory
+    else:
+        for column, value in terms.items():
+            _add(sums, column, weight * value)
+    return STEPS_FOR_A_TERM * len(terms)
 
 
 def _add(sums: Terms, key: int, term: Decimal) -> None:

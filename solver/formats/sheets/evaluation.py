@@ -12,8 +12,9 @@ from typing import TypeVar
 
 from solver.formats.errors import ReadError, quoted
 from solver.formats.linear import ZERO, NotLinearError
+from solver.formats.sheets.copies import Copies, shift
 from solver.formats.sheets.entries import FROM_1904
-from solver.formats.sheets.formulas import Node, Parsed, Reference, moved_text, parse
+from solver.formats.sheets.formulas import Node, Parsed, Reference, moved_text
 from solver.formats.sheets.interpreter import Interpreter
 from solver.formats.sheets.rewriting import not_linear
 from solver.formats.sheets.saved import SavedValues
@@ -56,7 +57,6 @@ class Evaluator:
         book: Workbook,
         variables: Mapping[Cell, Scalar],
         binaries: Collection[int] = (),
-        trusts_saved: bool = True,
     ) -> None:
         if book.has_spills_to_measure:
             book.has_spills_to_measure = False
@@ -64,7 +64,7 @@ class Evaluator:
         self.book = book
         self.touched: set[Cell] = set()  # the cells that the latest change may have altered
         self._variables = variables
-        self._parsed: dict[str, Parsed] = {}
+        self._copies = Copies()
         self._store = Store(book, variables, binaries, MOST_STEPS)
         self._saved = SavedValues(book, variables)
 
@@ -128,13 +128,10 @@ class Evaluator:
 
     def formula_text(self, cell: Cell) -> str | None:
         formula = self.book.sheet(cell.sheet).formulas.get(cell[1:])
-        return formula and "=" + moved_text(formula.text, *_shift(cell, formula))
+        return formula and "=" + moved_text(formula.text, *shift(cell, formula))
 
     def parsed(self, text: str) -> Parsed:
-        if text not in self._parsed:
-            self.spend(4 * len(text))
-            self._parsed[text] = parse(text)
-        return self._parsed[text]
+        return self._copies.parsed(text, self.spend)
 
     def spend(self, steps: int) -> None:
         self._store.spend(steps)
@@ -178,10 +175,11 @@ class Evaluator:
                 tries.pop(cell, None)
 
     def _interpreter(self, cell: Cell, formula: Formula) -> Interpreter:
-        return Interpreter(self._store, Scope(self.book, cell, self.parsed, _shift(cell, formula)))
+        return Interpreter(self._store, Scope(self.book, cell, self.parsed, shift(cell, formula)))
 
     def _single_cells(self, cell: Cell) -> Iterable[Cell]:
         if formula := self.book.sheet(cell.sheet).formulas.get(cell[1:]):
+            formula = self._copies.original(formula)
             scope = self._interpreter(cell, formula).scope
             parsed = self.parsed(formula.text)
             # ROW(A1) and the like name a cell without reading it, and it may be the formula's own.
@@ -198,6 +196,7 @@ class Evaluator:
             return sheet.values.get(cell[1:])
         store.reads, before = [], store.steps
         store.spend(50)
+        formula = self._copies.original(formula)
         interpreter = self._interpreter(cell, formula)
         try:
             value = self._interpreted(interpreter, cell, formula)
@@ -287,9 +286,3 @@ def _measure_spills(book: Workbook) -> None:
 
 def _overflows(grid: Grid | None, block: Area) -> bool:
     return grid is not None and (grid.height > block.height or grid.width > block.width)
-
-
-def _shift(cell: Cell, formula: Formula) -> tuple[int, int]:
-    if formula.block:
-        return 0, 0
-    return cell.row - formula.origin[0], cell.column - formula.origin[1]

@@ -20,6 +20,8 @@ from solver.formats.sheets.values import (
 
 LONGEST = 8192  # characters, as in Excel
 DEEPEST = 64  # brackets and functions within each other, as in Excel
+# Stands among a formula's functions if SUMIF may stretch its last range to the shape of its first.
+STRETCHED = "stretched"
 
 _COLUMN, _ROW = r"\$?[A-Za-z]{1,3}", r"\$?[0-9]{1,7}"
 TOKEN = re.compile(
@@ -136,6 +138,20 @@ def moved_text(text: str, down: int, across: int) -> str:
     return TOKEN.sub(move, text[:LONGEST]) if down or across else text
 
 
+def moving_rows(text: str) -> tuple[str, list[int]]:
+    """The formula with {} for each row that moves when it is copied, and those rows."""
+    pieces, rows, done = [], [], 0
+    for token in TOKEN.finditer(text[:LONGEST]):
+        if token["reference"] and isinstance(_source(token), Reference):
+            for corner in CORNER.finditer(text, *token.span("reference")):
+                if corner[4] and not corner[3]:
+                    pieces.append(text[done : corner.start(4)])
+                    rows.append(int(corner[4]))
+                    done = corner.end(4)
+    escaped = (piece.replace("{", "{{").replace("}", "}}") for piece in (*pieces, text[done:]))
+    return "{}".join(escaped), rows
+
+
 def from_r1c1(text: str, here: Cell) -> str:
     """A reference such as R2C3 or R[-1]C, written as C2 is. A name stays as it is."""
     sheet, mark, rest = text.rpartition("!")
@@ -246,6 +262,12 @@ class _Parser:
 
     def _call(self, name: str, arguments: list[Node]) -> Call:
         self.functions.add(name)
+        if (
+            name in ("SUMIF", "AVERAGEIF")
+            and arguments[2:]
+            and _may_stretch(arguments[0], arguments[2])
+        ):
+            self.functions.add(STRETCHED)
         if name in ("LET", "LAMBDA"):
             names = arguments[: -1 : 2 if name == "LET" else 1]
             self.bound.update(each.key for each in names if isinstance(each, Name))
@@ -314,6 +336,15 @@ class _Parser:
         if any(len(row) != len(rows[0]) for row in rows):
             raise NotUnderstoodError("has a list whose rows differ in length")
         return Constant(Grid(len(rows), len(rows[0]), [item for row in rows for item in row]))
+
+
+def _may_stretch(keys: Node, values: Node) -> bool:
+    if not (isinstance(keys, Reference) and isinstance(values, Reference)):
+        return not (isinstance(keys, TablePart) and isinstance(values, TablePart))
+    shapes = {
+        (one.last.row - one.first.row, one.last.column - one.first.column) for one in (keys, values)
+    }
+    return len(shapes) > 1
 
 
 def _source(token: re.Match[str]) -> Reference | Name | TablePart:

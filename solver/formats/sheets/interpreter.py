@@ -13,6 +13,7 @@ from typing import Any, Protocol
 
 from solver.formats.linear import Linear
 from solver.formats.sheets.formulas import (
+    STRETCHED,
     Call,
     Chain,
     Constant,
@@ -45,7 +46,7 @@ from solver.formats.sheets.values import (
 )
 
 # What these read cannot be told from the formula's own references.
-ROAMING = {"OFFSET", "INDIRECT", ":", "TABLE"}
+ROAMING = {"OFFSET", "INDIRECT", ":", "TABLE", "ANCHORARRAY", STRETCHED}
 FLEETING = {"TODAY", "NOW", "RAND", "RANDBETWEEN", "RANDARRAY"}
 Lambda = Callable[..., Value]
 

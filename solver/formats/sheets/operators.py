@@ -68,10 +68,25 @@ def applied(cells: Cells, sign: str, left: Scalar | Grid, right: Scalar | Grid) 
     def calculate() -> Scalar | Grid:
         if sign in COMPARISONS and isinstance(left, Grid) and isinstance(right, Decimal | str):
             return _all_compared(cells, COMPARISONS[sign], left, right)
+        if sign == "*" and (picked := _picked(cells, left, right) or _picked(cells, right, left)):
+            return picked
         steps = STEPS_FOR_A_SIGN if sign == "*" else 3 * STEPS_FOR_A_SIGN
         return each(cells, rule, [left, right], steps)
 
     return cells.remembered(sign, (left, right), calculate)
+
+
+def _picked(cells: Cells, tests: Scalar | Grid, values: Scalar | Grid) -> Grid | None:
+    """The product of truth values and numbers, as in (B2:B99="north")*C2:C99, is a choice."""
+    if not (isinstance(tests, Grid) and isinstance(values, Grid)):
+        return None
+    if (tests.height, tests.width, tests.beyond) != (values.height, values.width, values.beyond):
+        return None
+    if set(map(type, tests.items)) != {bool} or set(map(type, values.items)) - {Decimal, Linear}:
+        return None
+    spend_on(cells, values.size, 2)
+    pairs = zip(tests.items, values.items, strict=True)
+    return values.like([value if is_met else ZERO for is_met, value in pairs])
 
 
 def _compared(cells: Cells, test: Callable[..., bool], left: Scalar, right: Scalar) -> Scalar:

@@ -1,10 +1,12 @@
 """Compares our results with the values that the workbook was saved with.
 
 Only the first difference along a chain of formulas tells anything, since the later ones follow
-from it. Plain arithmetic cannot be misread, so there the saved value is out of date.
+from it. Plain arithmetic cannot be misread, so there the saved value is out of date. The same is
+taken to hold for a constant, unless it uses a function that programs or countries read differently.
 """
 
 import copy
+import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 
@@ -17,6 +19,10 @@ from solver.formats.sheets.workbook import Workbook
 SAME_VALUE = Decimal("1e-6")
 # Formulas with no other functions than these leave no room for misreading Excel's rules.
 SIMPLE = {"SUM", "SUMPRODUCT"}
+# Their results depend on the program or its regional settings, or may hide a misreading.
+DISPUTED = re.compile(
+    r"(SUM|COUNT|AVERAGE|MIN|MAX)IFS?|.*VALUE|TEXT|FIXED|SEARCH|SORT.*|.*ERR.*|I[FS]NA"
+)
 # These tell a blank cell from 0, and a variable cell that was saved blank is 0 to us.
 SEE_BLANKS = ("AVERAGE", "COUNT", "IS", "PRODUCT", "NPV", "SUBTOTAL", "AGGREGATE", "TYPE")
 
@@ -27,7 +33,7 @@ class SavedValues:
         self.stale: list[Cell] = []
         self._book, self._variables = book, variables
         self._simple: list[Cell] = []  # of the stale ones
-        self._intricate: list[Cell] = []  # formulas on variable cells that differ
+        self._intricate: list[Cell] = []  # the others that differ
         # What Excel's rounding may leave where large values of the variables cancel.
         sizes = (abs(one.value) for one in variables.values() if isinstance(one, Linear))
         self._noise = max(sizes, default=ZERO) / 10**10
@@ -63,7 +69,7 @@ class SavedValues:
         if parsed.functions <= SIMPLE and '"' not in text and not isinstance(value, ExcelError):
             self._simple.append(cell)
             self.stale.append(cell)
-        elif may_vary:
+        elif may_vary or any(map(DISPUTED.fullmatch, parsed.functions)):
             self._intricate.append(cell)
         else:
             self.stale.append(cell)

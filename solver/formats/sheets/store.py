@@ -22,7 +22,7 @@ from solver.formats.sheets.workbook import Formula, Sheet, Workbook
 
 LONG_RANGE = 10_000  # cells, from which a range's blank end is not gone through
 WORTH_REMEMBERING = 16  # cells in an argument
-MANY_RANGES = 4
+MANY_RANGES = 8
 MOST_REMEMBERED = 2_000_000  # values
 # Stands in the ledger for taking a cell to be 0 or 1 that was saved as something else.
 NOT_AS_SAVED = "not as saved"
@@ -52,6 +52,9 @@ class Store:
         self.ledger = Ledger()
         self.reads: list[Hashable] = []  # of the formula that is being worked out
         self.steps, self._most_steps = 0, most_steps
+        # What was found out about several grids at once. A note on one of them would keep the
+        # others alive, and with them something of every changed copy.
+        self.notes: dict[Hashable, Any] = {}
         self._sheets: dict[str, Sheet] = {}
         self._grids: dict[Area, Grid] = {}
         self._remembered: dict[Hashable, tuple[object, Any, Exception | None]] = {}
@@ -74,6 +77,7 @@ class Store:
         store.ledger, lost = self.ledger.after(numbers)
         store.known, store.blocks = dict(self.known), dict(self.blocks)
         store._sheets, store._grids = dict(self._sheets), dict(self._grids)
+        store.notes = dict(self.notes)
         store._remembered, store._spans, store._held, store.steps = {}, {}, 0, 0
         held: dict[type, dict[Any, Any]] = {
             Cell: store.known,
@@ -93,7 +97,8 @@ class Store:
         if self.steps > self._most_steps:
             raise LimitError(
                 f"the formulas take more than the limit of {self._most_steps:,} steps; if each row "
-                "adds up all the rows above it, let it add to the row before instead"
+                "goes through all the rows above it, give each row a variable cell for its total, "
+                "and constrain that to equal the total before plus the row's own amount"
             )
 
     def sheet(self, name: str) -> Sheet:

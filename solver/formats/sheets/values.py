@@ -1,10 +1,12 @@
 """What a cell or a formula can be worth, and Excel's rules for turning one kind into another."""
 
 import operator
+import re
+import unicodedata
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from solver.formats.errors import quoted
@@ -24,6 +26,8 @@ COMPARISONS: dict[str, Callable[..., bool]] = {
     ">": operator.gt,
     "=": operator.eq,
 }
+PASSED_OVER, SIGN = re.compile("[-'\u0300-\u036f]"), re.compile(r"[^\w ]|_")
+LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe"})
 
 Place: TypeAlias = tuple[int, int]  # a row and a column, from 1
 
@@ -226,11 +230,38 @@ def text(value: Scalar) -> str:
     return str(known).upper() if isinstance(known, bool) else known or ""
 
 
+class Words(str):
+    """Text whose order is not that of its characters' codes. As in Excel, accents, hyphens and
+    apostrophes only break ties, and other signs come before digits.
+    """
+
+    __slots__ = ()
+
+    def __lt__(self, other: str) -> bool:
+        return _in_alphabet(self) < _in_alphabet(other)
+
+    def __gt__(self, other: str) -> bool:
+        return _in_alphabet(self) > _in_alphabet(other)
+
+    def __le__(self, other: str) -> bool:
+        return not self > other
+
+    def __ge__(self, other: str) -> bool:
+        return not self < other
+
+
+@lru_cache(maxsize=100_000)
+def _in_alphabet(words: str) -> tuple[str, str]:
+    letters = PASSED_OVER.sub("", unicodedata.normalize("NFD", words).translate(LETTERS))
+    return SIGN.sub(r"!\g<0>", letters), str(words)
+
+
 def sort_key(value: Scalar) -> Key:
     """Numbers come before text, which comes before truth values. Case is ignored."""
     known = plain(value)
     if isinstance(known, str):
-        return 1, known.casefold()
+        words = known.casefold()
+        return 1, words if words.isascii() and words.replace(" ", "").isalnum() else Words(words)
     if known is None:
         return -1, ZERO
     return (2, Decimal(known)) if isinstance(known, bool) else (0, SHOWN.plus(known))

@@ -11,7 +11,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
+from operator import itemgetter
 from typing import IO, Any, NamedTuple
 from urllib.parse import unquote
 
@@ -30,6 +32,7 @@ from solver.formats.sheets.values import (
     ExcelError,
     Place,
     Scalar,
+    column_letters,
     column_number,
 )
 
@@ -255,14 +258,16 @@ class Workbook:
                 )
             if element.get("hidden") in ("1", "true"):
                 sheet.hidden_rows.add(row)
-            for place, cell in cells_of(element, row):
-                if len(cell):
-                    self._count(1)
-                    self._read_cell(sheet, place, cell, shared, followers)
+            filled = [pair for pair in cells_of(element, row) if len(pair[1])]
+            self._count(len(filled))
+            for place, cell in filled:
+                self._read_cell(sheet, place, cell, shared, followers)
         for place, group in followers.items():
             sheet.formulas[place] = shared[group]
-        for row, column in (*sheet.values, *sheet.formulas):
-            sheet.height, sheet.width = max(sheet.height, row), max(sheet.width, column)
+        sheet.height, sheet.width = (
+            max(map(itemgetter(at), chain(sheet.values, sheet.formulas)), default=1)
+            for at in (0, 1)
+        )
         return sheet
 
     def _read_cell(
@@ -273,10 +278,10 @@ class Workbook:
         shared: dict[str, Formula],
         followers: dict[Place, str],
     ) -> None:
-        for child in cell:
+        for child in cell[:]:
             tag = str(child.tag).rpartition("}")[2]
-            if tag == "v" and (child.text or cell.get("t") == "str"):
-                sheet.values[place] = self._value(cell.get("t"), child.text or "")
+            if tag == "v" and ((saved := child.text) or cell.get("t") == "str"):
+                sheet.values[place] = self._value(cell.get("t"), saved or "")
             elif tag == "is":
                 sheet.values[place] = _string(child)
             elif tag == "f" and child.get("t") in ("array", "dataTable"):
@@ -292,6 +297,8 @@ class Workbook:
                 followers[place] = child.attrib["si"]
 
     def _value(self, kind: str | None, saved: str) -> Scalar:
+        if kind is None:
+            return _number(saved)
         if kind == "s":
             return self._strings[int(saved)]
         if kind == "d":
@@ -305,9 +312,7 @@ class Workbook:
             return ExcelError(saved[:20])
         if kind == "b":
             return saved in ("1", "true")
-        # Excel saves 0.1 with 17 digits, of which the last are not the author's.
-        value = Decimal(repr(float(saved)).removesuffix(".0"))
-        return value if value.is_finite() else ExcelError("#NUM!")
+        return _number(saved)
 
     def _count(self, cells: int) -> None:
         self._cells += cells
@@ -322,10 +327,11 @@ def links_part(part: str) -> str:
 
 def cells_of(row_element: Any, row: int) -> Iterator[tuple[Place, Any]]:
     """A cell need not state its address; then it follows the one before."""
-    column = 0
+    column, digits = 0, str(row)
     for cell in row_element.iterchildren("{*}c"):
         address = cell.get("r")
-        place = _place(address) if address else (row, column + 1)
+        is_next = not address or address == column_letters(column + 1) + digits
+        place = (row, column + 1) if is_next and 0 < row <= LAST_ROW else _place(address or digits)
         column = place[1]
         yield place, cell
 
@@ -344,6 +350,13 @@ def _place(address: str) -> Place:
         if 0 < row <= LAST_ROW and column <= LAST_COLUMN:
             return row, column
     raise ValueError(f"{quoted(address)} is not a cell's address")
+
+
+@lru_cache(maxsize=4096)
+def _number(saved: str) -> Decimal | ExcelError:
+    """Excel saves 0.1 with 17 digits, of which the last are not the author's."""
+    value = Decimal(repr(float(saved)).removesuffix(".0"))
+    return value if value.is_finite() else ExcelError("#NUM!")
 
 
 def _string(element: Any) -> str:

@@ -14,7 +14,15 @@ from solver.formats.linear import ONE, ZERO, Amount, Linear, product, quotient, 
 from solver.formats.sheets.entries import day_comes_first, entry
 from solver.formats.sheets.functions.lookups import area_of, wildcards
 from solver.formats.sheets.functions.sums import total
-from solver.formats.sheets.functions.table import Cells, by_outcome, function, is_amount, known
+from solver.formats.sheets.functions.table import (
+    Cells,
+    by_outcome,
+    function,
+    is_amount,
+    is_growing,
+    known,
+    pieces,
+)
 from solver.formats.sheets.values import (
     COMPARISONS,
     Area,
@@ -118,16 +126,16 @@ def _condition(column: Column, wanted: Scalar, day_first: bool | None) -> Condit
     return Condition(column, sign, key, partial(test, key))
 
 
-def _equal(cells: Cells, first: Grid, conditions: list[Condition]) -> list[int]:
+def _equal(cells: Cells, size: int, conditions: list[Condition]) -> list[int]:
     """The places that meet all these conditions of equality, from one index of their ranges."""
-    name = "equal", *(each.column.grid for each in conditions)
-    if name not in first.notes:
-        cells.spend(5 * first.size * len(name))
-        index = first.notes[name] = defaultdict(list)
+    name = size, *(each.column.grid for each in conditions)
+    if name not in cells.notes:
+        cells.spend(5 * size * len(name))
+        index = cells.notes[name] = defaultdict(list)
         for place, keys in enumerate(zip(*(each.keys for each in conditions), strict=True)):
             index[keys].append(place)
-        index[()] = list(range(first.size)) if not conditions else []
-    places: list[int] = first.notes[name].get(tuple(each.key for each in conditions), [])
+        index[()] = list(range(size)) if not conditions else []
+    places: list[int] = cells.notes[name].get(tuple(each.key for each in conditions), [])
     return places
 
 
@@ -135,11 +143,11 @@ def _between(cells: Cells, places: list[int], bounds: list[Condition]) -> list[i
     """Those of the places that lie within the bounds, which are all on one range."""
     column = bounds[0].column
     # The lists of an index live as long as it does, and the note keeps its own list alive.
-    if (name := ("sorted", id(places))) not in column.grid.notes:
+    if (name := (column.grid, id(places))) not in cells.notes:
         cells.spend(15 * len(places))
         order = sorted(places, key=column.keys.__getitem__)
-        column.grid.notes[name] = order, [column.keys[place] for place in order], places
-    order, keys, _ = column.grid.notes[name]
+        cells.notes[name] = order, [column.keys[place] for place in order], places
+    order, keys, _ = cells.notes[name]
     start, end = 0, len(order)
     for _, sign, key, _ in bounds:
         at = (bisect_left if sign in ("<", ">=") else bisect_right)(keys, key)
@@ -170,7 +178,7 @@ def _meeting(cells: Cells, pairs: tuple[Any, ...]) -> tuple[Grid, list[int], lis
     conditions = [_condition(*pair, day_first) for pair in zip(columns, pairs[1::2], strict=True)]
     fixed = [each for each in conditions if not each.column.varying]
     equal = [each for each in fixed if each.sign == "="]
-    places = _equal(cells, columns[0].grid, equal)
+    places = _equal(cells, columns[0].grid.size, equal)
     bounds = [each for each in fixed if each.sign in ("<", "<=", ">", ">=")]
     bounds = [each for each in bounds if each.column is bounds[0].column]
     if bounds and places:
@@ -224,6 +232,27 @@ def _as_it_is(value: Amount) -> Amount:
     return value
 
 
+def _in_pieces(rule: Callable[..., Amount]) -> Callable[..., Amount]:
+    """For a rule that adds up over rows. Growing ranges are cut, so that they share indexes."""
+
+    def piece(cells: Cells, down: int, height: int, given: tuple[Any, ...]) -> Amount:
+        cells.spend(100 * len(given))
+        parts = [
+            one._replace(top=one.top + down, height=height) if isinstance(one, Area) else one
+            for one in given
+        ]
+        return cells.remembered(rule.__name__, parts, partial(rule, cells, *parts))
+
+    def call(cells: Cells, *given: Any) -> Amount:
+        first, shapes = given[0], {one[3:] for one in given if isinstance(one, Area)}
+        if len(shapes) > 1 or not is_growing(cells, first) or cells.cut(first) != first:
+            return rule(cells, *given)
+        parts = pieces(first.rows)
+        return total([piece(cells, rows.start - first.top, len(rows), given) for rows in parts])
+
+    return call
+
+
 def _sum(*given: Any) -> Amount:
     return total([weigh(value) for value, weigh in _picked(*given)])
 
@@ -245,7 +274,6 @@ def _with_one_condition(rule: Callable[..., Amount]) -> Callable[..., Amount]:
     return call
 
 
-@function("COUNTIF COUNTIFS", "rv*rv")
 def _count(cells: Cells, *pairs: Value) -> Amount:
     grid, places, open_ones = _meeting(cells, pairs)
     if "repeats" not in grid.notes:
@@ -260,9 +288,10 @@ def _count(cells: Cells, *pairs: Value) -> Amount:
 
 
 function("COUNTBLANK", "r")(lambda cells, area: _count(cells, area, ""))
-function("SUMIF", "rv?r")(_with_one_condition(_sum))
+function("COUNTIF COUNTIFS", "rv*rv")(_in_pieces(_count))
+function("SUMIF", "rv?r")(_with_one_condition(_in_pieces(_sum)))
 function("AVERAGEIF", "rv?r")(_with_one_condition(_average))
-function("SUMIFS", "rrv*rv")(_sum)
+function("SUMIFS", "rrv*rv")(_in_pieces(_sum))
 function("AVERAGEIFS", "rrv*rv")(_average)
 function("MINIFS", "rrv*rv")(partial(_extreme, min))
 function("MAXIFS", "rrv*rv")(partial(_extreme, max))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 from solver.formats.linear import ONE, ZERO, Amount, Linear, product, quotient, weighted_sum
@@ -14,9 +14,11 @@ from solver.formats.sheets.functions.table import (
     function,
     in_full,
     is_amount,
+    is_growing,
     items,
     known,
     numbers,
+    pieces,
     rows_of,
     side_by_side,
     spend_on,
@@ -33,7 +35,6 @@ from solver.formats.sheets.values import (
     whole,
 )
 
-SHORTEST_PIECE = 16  # rows
 # The functions of SUBTOTAL and AGGREGATE, in the order of their numbers.
 KINDS = (
     "AVERAGE COUNT COUNTA MAX MIN PRODUCT STDEV STDEVP SUM VAR VARP MEDIAN MODE "
@@ -52,31 +53,22 @@ def mean(terms: list[Amount]) -> Amount:
 def _folded(
     name: str, gather: Callable[[Cells, Value], list[Any]], fold: Callable[[list[Any]], list[Any]]
 ) -> Callable[..., list[Any]]:
-    """A tall range is cut into pieces of 16, 32, 64 and more rows, which are each folded once.
+    """A growing range is cut into pieces, which are each folded once.
 
     So a running total takes a few pieces in each row, and not all the rows above it. `fold` turns
     a list into a list of at most one value.
     """
 
     def piece(cells: Cells, area: Area) -> list[Any]:
-        if area.height <= SHORTEST_PIECE:
-            return fold(gather(cells, area))
-        found, top, end = [], area.top, area.top + area.height
-        while top < end:
-            cells.spend(20)
-            height = min(top & -top, 1 << (min(end - top, area.height - 1).bit_length() - 1))
-            if height < SHORTEST_PIECE:
-                height = min(end - top, SHORTEST_PIECE - top % SHORTEST_PIECE)
-            part = Area(area.sheet, top, area.left, height, area.width)
-            found += cells.remembered(f"part of {name}", [part], partial(piece, cells, part))
-            top += height
-        return fold(found)
+        cells.spend(40)
+        return cells.remembered(f"part of {name}", [area], lambda: fold(gather(cells, area)))
 
-    def whole_range(cells: Cells, value: Value) -> list[Any]:
-        if not isinstance(value, Area) or value.height <= 4 * SHORTEST_PIECE:
+    def whole_range(cells: Cells, value: Any) -> list[Any]:
+        if not is_growing(cells, value):
             return gather(cells, value)
         area = cells.cut(value)
-        return piece(cells, area) if cells.is_one_of_many(area) else gather(cells, value)
+        parts = (area._replace(top=rows.start, height=len(rows)) for rows in pieces(area.rows))
+        return [one for part in parts for one in piece(cells, part)]
 
     return lambda cells, *ranges: fold([one for at in ranges for one in whole_range(cells, at)])
 
@@ -130,6 +122,8 @@ def _sumproduct(cells: Cells, *ranges: Value) -> Amount:
 
 def _sum_of_products(cells: Cells, lists: list[list[Scalar]]) -> Amount:
     pairs = []
+    if len(lists) == 1:  # an array that conditions have picked from is mostly zeros
+        lists = [[item for item in lists[0] if item is not ZERO]]
     for factors in zip(*lists, strict=True):
         weight: Decimal = ONE
         varying: list[Amount] = []
@@ -142,7 +136,7 @@ def _sum_of_products(cells: Cells, lists: list[list[Scalar]]) -> Amount:
                 weight = ZERO
         if weight:
             pairs.append((weight, reduce(product, varying) if varying else ONE))
-    cells.spend(6 * len(pairs))
+    cells.spend(10 * len(pairs))
     return weighted_sum(pairs)
 
 

@@ -1,8 +1,8 @@
 """The table of Excel's functions, and the ways in which they take their arguments."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import repeat
+from itertools import pairwise, repeat
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from solver.formats.errors import LimitError
@@ -24,6 +24,7 @@ from solver.formats.sheets.values import (
 )
 
 LARGEST_ARRAY = 2_200_000
+TALL, CUTS = 64, (16, 256, 4096, 65_536)  # rows
 
 Result = TypeVar("Result")
 Rule = TypeVar("Rule", bound=Callable[..., Any])
@@ -31,6 +32,8 @@ Rule = TypeVar("Rule", bound=Callable[..., Any])
 
 class Cells(Protocol):
     """What a function may ask of the workbook. It is every rule's first argument."""
+
+    notes: dict[Hashable, Any]
 
     def grid(self, whole: Area) -> Grid: ...
     def scalars(self, cells: list[Cell]) -> list[Scalar]: ...
@@ -176,6 +179,23 @@ def items(cells: Cells, *values: Value) -> Iterator[Scalar]:
                 grid = in_full(cells, grid)
             cells.spend(3 * grid.size)
             yield from grid.items
+
+
+def is_growing(cells: Cells, value: Value) -> bool:
+    """Whether it is one of many tall ranges in the same columns, as in a running total."""
+    if not isinstance(value, Area) or value.height <= TALL:
+        return False
+    return cells.is_one_of_many(cells.cut(value))
+
+
+def pieces(rows: range) -> list[range]:
+    """Cuts rows where other ranges are cut too, so that many share the work on a long piece."""
+    top, end = rows.start, rows.stop
+    cuts = {end - end % step for step in CUTS}
+    if top > TALL:  # only a few ranges can begin higher up
+        cuts |= {top + -top % step for step in CUTS}
+    inner = sorted(cut for cut in cuts if top < cut < end)
+    return [range(*pair) for pair in pairwise((top, *inner, end))]
 
 
 def is_amount(value: Scalar) -> bool:

@@ -1,13 +1,14 @@
 """Functions of text."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 
 from solver.formats.linear import ONE, ZERO
 from solver.formats.sheets.entries import FROM_1904, numeral
 from solver.formats.sheets.functions.arithmetic import rounded
 from solver.formats.sheets.functions.table import Cells, function, in_full, items, known, of_values
-from solver.formats.sheets.number_formats import formatted
+from solver.formats.sheets.number_formats import formatted_exactly
 from solver.formats.sheets.values import (
     LONGEST_TEXT,
     ExcelError,
@@ -22,6 +23,10 @@ from solver.formats.sheets.values import (
     truth,
     whole,
 )
+
+# In a format: the letters and the decimal comma of other languages, a language's code, and padding.
+FOREIGN_FORMAT = re.compile(r"[^\W\dymdhs]|0,0{1,2}(?!0)|\[\$|[_*?]")
+SAFE_FORMAT = re.compile(r'"[^"]*"|\\.|am/pm|general|e[+-]|\[\$[^-\]]*\]')
 
 
 def _length(value: Scalar, less: int = 0) -> int:
@@ -108,10 +113,12 @@ def _text(value: Scalar, code: Scalar) -> str:
             raise NotUnderstoodError("gives TEXT a format that is not supported") from None
     if isinstance(shown, bool) or text(code) == "@":
         return text(value)
-    try:
-        return formatted(float(shown or ZERO), text(code), from_1904=FROM_1904.get())
-    except ValueError:
-        raise NotUnderstoodError("gives TEXT a format that is not supported") from None
+    if not text(code):
+        return ""
+    with suppress(ValueError):
+        if not FOREIGN_FORMAT.search(SAFE_FORMAT.sub("", text(code).lower())):
+            return formatted_exactly(float(shown or ZERO), text(code), FROM_1904.get())
+    raise NotUnderstoodError("gives TEXT a format that is not supported")
 
 
 def _fixed(value: Scalar, digits: Scalar = Decimal(2), no_commas: Scalar = None) -> str:
