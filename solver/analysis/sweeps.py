@@ -30,36 +30,37 @@ UNPROVED = "The corners of the curve could not be proved, so it was solved at po
 
 @dataclass(frozen=True)
 class Axis:
-    """An input and its range. With `percent`, the range is of percentages by which it is raised."""
+    """What is swept, as a change whose amount goes from `start` to `stop`."""
 
-    target: str
+    swept: Change
     start: float
     stop: float
-    percent: bool = False
 
     @classmethod
     def of(
         cls, model: Model, name: str, start: float, stop: float, percent: bool = False
     ) -> "Axis":
         """A block of several inputs has no one value, so it always goes by a percentage."""
-        inputs = Change(name, 0).inputs(model)
-        percent = percent or len(inputs) > 1
-        how = How.PERCENT if percent else How.SET
-        low, high = sorted(Change(name, end, how).amount for end in (start, stop))
+        swept = Change.named(model, name, 0, How.PERCENT)
+        if not percent and len(inputs := swept.inputs(model)) == 1:
+            swept = Change(inputs[0], 0)
+        low, high = sorted(replace(swept, amount=end).amount for end in (start, stop))
         if not -INFINITE_FROM < low < high < INFINITE_FROM:
             raise InputError(f"a sweep of {quoted(name)} needs two different, finite ends", name)
-        return cls(name if len(inputs) > 1 else inputs[0], low, high, percent)
+        return cls(swept, low, high)
+
+    @property
+    def percent(self) -> bool:
+        return self.swept.how is How.PERCENT
 
     def change(self, value: float) -> Change:
-        return Change(self.target, value, How.PERCENT if self.percent else How.SET)
+        return replace(self.swept, amount=value)
 
     def present(self, model: Model) -> float:
-        return 0.0 if self.percent else model.input_value(self.target)
+        return 0.0 if self.percent else model.input_value(self.swept.target)
 
     def label(self, model: Model) -> str:
-        with suppress(InputError):
-            return model.label(model.input_name(self.target))
-        return model.block(self.target).title
+        return self.swept.subject(model)
 
     def points(self, count: int) -> Floats:
         error = 1e-15 * (abs(self.start) + abs(self.stop))
@@ -142,7 +143,7 @@ def _probes(model: Model, axis: Axis) -> dict[float, Model]:
     """The model at both ends and between them, unless it is known to have no exact curve."""
     if model.problem.integer.any():
         return {}
-    inputs = axis.change(0).inputs(model)
+    inputs = axis.swept.inputs(model)
     is_linear = model.is_linear_in(inputs)
     if is_linear is False:
         return {}
@@ -285,8 +286,8 @@ def sweep_grid(
     """
     model = model if isinstance(model, Model) else Model(model)
     down, across = Axis.of(model, *first), Axis.of(model, *second)
-    if shared := set(down.change(0).inputs(model)) & set(across.change(0).inputs(model)):
-        raise InputError(f"both sweeps would change {quoted(min(shared))}", across.target)
+    if shared := set(down.swept.inputs(model)) & set(across.swept.inputs(model)):
+        raise InputError(f"both sweeps would change {quoted(min(shared))}", second[0])
     check_points(points, math.isqrt(MOST_POINTS))
     values, others = down.points(points), across.points(points)
     asking = Asking(time_limit, cancelled, progress, memory_limit)

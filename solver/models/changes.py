@@ -105,21 +105,23 @@ class Change:
         old, amount = decimal(value), decimal(self.amount)
         return float(old + (amount if self.how is How.ADD else old * amount / 100))
 
+    def subject(self, model: Model) -> str:
+        """Such as "Demand (Jul, Aug)"."""
+        if not (block := self._block(model)):
+            return model.label(model.input_name(self.target))
+        axes = (self.rows, block.row_labels), (self.columns, block.column_labels)
+        parts = [
+            ", ".join(labels[at] or str(at + 1) for at in self._picked(picked, labels))
+            for picked, labels in axes
+            if picked
+        ]
+        return block.title + f" ({'; '.join(parts)})" * bool(parts)
+
     def describe(self, model: Model) -> str:
         """Such as "Demand (Jul, Aug) up by 10%"."""
-        note = ""
-        if block := self._block(model):
-            axes = (self.rows, block.row_labels), (self.columns, block.column_labels)
-            parts = [
-                ", ".join(labels[at] or str(at + 1) for at in self._picked(picked, labels))
-                for picked, labels in axes
-                if picked
-            ]
-            subject = block.title + f" ({'; '.join(parts)})" * bool(parts)
-            if left := sum(not self._input(entry) for entry in self._entries(block)):
-                note = f", except {left:,} cell{'s' * (left > 1)} with a formula or not in use"
-        else:
-            subject = model.label(model.input_name(self.target))
+        subject, block, note = self.subject(model), self._block(model), ""
+        if block and (left := sum(not self._input(entry) for entry in self._entries(block))):
+            note = f", except {left:,} cell{'s' * (left > 1)} with a formula or not in use"
         if self.how is How.SET:
             return f"{subject} set to {formatted(self.amount)}{note}"
         size = formatted(abs(self.amount)) + "%" * (self.how is How.PERCENT)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.formats.errors import quoted
-from solver.models import editions, matrix_inputs
+from solver.models import editions, goals, matrix_inputs
 from solver.models.blocks import Block, Figures, Kind
 from solver.models.errors import InputError, as_number
 from solver.models.expressions import terms_of
@@ -55,6 +55,9 @@ class Model:
 
     def input_name(self, name: str) -> str:
         """The name under which `inputs` and `changes` have what `name` means."""
+        if goal := goals.parts(name):
+            self.linear(goal[1])
+            return f"{goal[0]}[{goal[1]}]"
         if own := self._own_input(name):
             return own
         kind, at = self._matrix_input(name)
@@ -65,6 +68,8 @@ class Model:
         """As `inputs[name]`, for any name that `changed` takes."""
         if (name := self.input_name(name)) in self.changes:
             return self.changes[name]
+        if goal := goals.parts(name):
+            return goals.NO_LIMIT[goal[0]]
         if self._own_input(name):
             return self._own_value(name)
         kind, at = self._matrix_input(name)
@@ -76,6 +81,7 @@ class Model:
         """The model that the file would give with these values in it, or an InputError.
 
         Beside its own inputs, every model takes `cost[x]`, `lower[x]`, `upper[x]` and `rhs[row]`.
+        `most[NAME]` and `least[NAME]` add a row that limits anything that `linear` takes.
         """
         given: dict[str, float] = {}
         for name, value in values.items():
@@ -83,17 +89,26 @@ class Model:
             if given.setdefault(key, number) != number:
                 raise InputError(f"{quoted(key)} is given two values", name)
         changes, original = self.changes | given, self.original
-        own = {name: value for name, value in changes.items() if original._own_input(name)}
+        plain = {name: value for name, value in changes.items() if not goals.parts(name)}
+        own = {name: value for name, value in plain.items() if original._own_input(name)}
         model = original._with_own(own, given.keys() & own.keys())
-        direct = [
-            (*model._matrix_input(name), changes[name]) for name in changes if name not in own
-        ]
+        direct = [(*model._matrix_input(name), plain[name]) for name in plain if name not in own]
         if direct:
             model.problem, model.written = matrix_inputs.adjusted(
                 model.problem, model.written, direct
             )
         model.changes, model._original = changes, original
+        for name, limit in changes.items():
+            if goal := goals.parts(name):
+                model._limit(*goal, limit)
         return model
+
+    def _limit(self, word: str, figure: str, limit: float) -> None:
+        label, terms = self.label(figure), self.linear(figure)
+        self.problem, row = goals.limited(self.problem, label, word, terms, limit)
+        self.written = {**self.written, self.problem.rows - 1: row}
+        for outdated in ("_rows", "_sides"):
+            vars(self).pop(outdated, None)
 
     def differences(self, other: "Model") -> dict[str, float]:
         """The values that turn this model into `other`, or else a NotAnEditionError."""
@@ -118,6 +133,9 @@ class Model:
 
     def limit_input(self, row: int) -> str:
         """The input that is a row's limit: one of the model's own if there is one."""
+        added = [name for name in self.changes if goals.parts(name)]
+        if (at := row - self.problem.rows + len(added)) >= 0:
+            return added[at]
         return f"rhs[{self.problem.row_names[row]}]"
 
     def is_linear_in(self, names: Sequence[str]) -> bool | None:
@@ -215,6 +233,8 @@ class Model:
 
     def label(self, name: str) -> str:
         """What an input, or anything that `value` takes, is called in words."""
+        if goal := goals.parts(name):
+            return f"The {'upper' if goal[0] == 'most' else 'lower'} limit of {self.label(goal[1])}"
         return name
 
     def number_format(self, name: str) -> str:

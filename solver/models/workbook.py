@@ -25,7 +25,7 @@ from solver.formats.sheets.number_formats import formatted
 from solver.formats.sheets.reading import read_sheet, refusing_faults
 from solver.formats.sheets.values import Cell, Place, Scalar
 from solver.formats.sheets.workbook import Formula, Workbook
-from solver.models import matrix_inputs, written_numbers
+from solver.models import goals, matrix_inputs, written_numbers
 from solver.models.blocks import Block
 from solver.models.cells import address, cell_named
 from solver.models.errors import InputError, decimal
@@ -100,7 +100,7 @@ class WorkbookModel(Model):
             return self._source.original.evaluator.formula_text(cell) or ""
 
     def _own_input(self, name: str) -> str:
-        if matrix_inputs.NAME.fullmatch(name):
+        if matrix_inputs.NAME.fullmatch(name) or goals.parts(name):
             return ""
         cell, part = self._written_number(name) or (None, "")
         if not (cell := cell or self._cell(name) or self.original._layout.input_labelled(name)):
@@ -207,7 +207,7 @@ class WorkbookModel(Model):
 
     def limit_input(self, row: int) -> str:
         """A cell may be the limit of several rows, which then move together."""
-        cell = self._limit_cells[row]
+        cell = self._limit_cells[row] if row < len(self._limit_cells) else None
         return address(cell) if cell and cell in self._cells else super().limit_input(row)
 
     @cached_property
@@ -253,8 +253,8 @@ class WorkbookModel(Model):
                 return label + f" (in place of {text[:40]})" * bool(text)
             number = formatted(self.original.input_value(name))
             return f"{label} (the {number} in {text if len(text) < 40 else 'its formula'})"
-        if not (cell := self._cell(name)):
-            return name
+        if not (cell := self._source.objective_cell if name == "objective" else self._cell(name)):
+            return super().label(name)
         with self._working():
             return self.original._layout.label(cell) or address(cell)
 

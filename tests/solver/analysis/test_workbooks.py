@@ -69,6 +69,11 @@ def test_the_price_of_lower_emissions():
     curve = solver.tradeoff(model.problem, model.linear("Plan!B3")[0])
     assert (curve.values[0], curve.objectives[-1]) == approx((60877.5, 375585.875))
     assert np.interp(90000, curve.values, curve.objectives) == approx(371137.737736)
+    limited = model.changed({"most[Plan!B3]": 1, "Data!B2": 600}).changed({"most[Plan!B3]": 90000})
+    result = solver.solve(limited.problem)
+    assert (result.objective, limited.sides(result.x)[0][-1]) == approx((371137.737736, 90000))
+    assert limited.limit_input(limited.row("Total CO2 (kg) (at most)")) == "most[Plan!B3]"
+    assert solver.sweep(model, "most[Plan!B3]", 0, 7e4).values[1] == 60877.5
 
 
 def test_a_repair_names_what_gives():
