@@ -7,6 +7,7 @@ one of our algorithms, or HiGHS's `simplex` or `ipx`.
 import argparse
 import resource
 from dataclasses import replace
+from itertools import product
 
 from threadpoolctl import threadpool_limits
 
@@ -18,9 +19,9 @@ from solver.racing.pool import Pool
 OURS = list(STEPS["algorithm"].methods)
 
 
-def run(task: tuple[str, int, str, float]) -> str:
-    family, size, method, limit = task
-    problem = getattr(generators, family)(size)
+def run(task: tuple[str, int, int, str, float]) -> str:
+    family, size, seed, method, limit = task
+    problem = getattr(generators, family)(size, seed)
     with threadpool_limits(1):
         if method in OURS:
             timing = peers.ours(
@@ -41,11 +42,12 @@ def main() -> None:
     parser.add_argument("size", type=int, help="the number of rows")
     parser.add_argument("methods", nargs="+", choices=[*OURS, "simplex", "ipx"])
     parser.add_argument("--time-limit", type=float, default=600)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     options = parser.parse_args()
-    for method in options.methods:
+    for seed, method in product(options.seeds, options.methods):
         with Pool(1, run) as pool:
-            pool.start((options.family, options.size, method, options.time_limit))
-            print(f"{method}: {pool.collect()[1]}", flush=True)
+            pool.start((options.family, options.size, seed, method, options.time_limit))
+            print(f"{method}, seed {seed}: {pool.collect()[1]}", flush=True)
 
 
 if __name__ == "__main__":

@@ -175,8 +175,6 @@ cdef class Decimals:
                             self, self.row[k], self.value[k], self.value_low[k], x[0, column],
                             x[1, column],
                         )
-        for row in range(self.rows):
-            normalize(&self.sums[0, row], &self.sums[1, row])
         return 0
 
     cdef int price(
@@ -205,8 +203,6 @@ cdef class Decimals:
                         add_to_sum(
                             self, place, -self.value[k], -self.value_low[k], y[0, row], y[1, row]
                         )
-        for place in range(columns.shape[0]):
-            normalize(&self.sums[0, place], &self.sums[1, place])
         return 0
 
     cdef void weigh(self, const double[::1] weights, double[::1] sums) noexcept nogil:
@@ -231,3 +227,5 @@ cdef inline void add_to_sum(
     matrix.sums[2, place] += add_product(
         &matrix.sums[0, place], &matrix.sums[1, place], a, a_low, b, b_low
     )
+    # Left to grow, the low part of a sum of thousands would itself lose the digits that count.
+    normalize(&matrix.sums[0, place], &matrix.sums[1, place])

@@ -27,6 +27,7 @@ NOISE = 1e-27
 cdef double NOISE_SHARE = NOISE
 cdef double LAST_CORRECTIONS = 4
 cdef int MOST_STEPS = 12
+cdef int DRAWS = 4
 # With a greater error than this, times one plus its size, a number cannot be judged.
 cdef double LARGEST_ERROR = 1e-9
 # A solve drops entries below 1e-14. With its largest entry this many powers of two, it drops none.
@@ -65,6 +66,17 @@ cdef class Refined:
             rooms[2, k] = larger(-smaller(rooms[0, k], rooms[1, k]), 0)
         return result[0], result[1], result[2]
 
+    def condition(self, const double[:] units, bint is_dual):
+        """The largest sensitivity over the largest number, in the scaled problem's units."""
+        cdef Py_ssize_t k
+        cdef const double[:] at = self.rounded, error = self.error
+        cdef double factor, size = 0, sensitivity = 0
+        for k in range(at.shape[0]):
+            factor = fabs(units[k]) if is_dual else 1 / fabs(units[k])
+            size = larger(factor * fabs(at[k]), size)
+            sensitivity = larger(factor * error[k] / NOISE_SHARE, sensitivity)
+        return sensitivity / size if size > 0 else 0.0
+
     def wrong_signs(self, const double[:] below, const double[:] above):
         """For reduced costs: which variables have room to gain by them, and how much in all."""
         cdef Py_ssize_t k
@@ -95,9 +107,10 @@ cdef class Refiner:
     cdef Py_ssize_t rows, columns, split
     cdef int[::1] positions
     cdef Py_ssize_t[::1] basic
-    cdef const double[::1] row_factors, variable_units, signs
+    cdef const double[::1] row_factors, variable_units
+    cdef const double[:, ::1] signs
     # These have one number for each equation.
-    cdef double[::1] units, residual, terms, noise
+    cdef double[::1] units, residual, terms, noise, drawn
 
     def __init__(self, model, scaled, basis, Watch watch):
         self.matrix, self.watch = model.matrix, watch
@@ -105,7 +118,7 @@ cdef class Refiner:
         self.row_factors, self.variable_units = scaled.row_factors, scaled.units
         self.positions = np.zeros(self.rows + 1, np.int32)
         self.basic = np.zeros(self.rows, np.intp)
-        self.units, self.residual, self.terms, self.noise = np.empty((4, self.rows))
+        self.units, self.residual, self.terms, self.noise, self.drawn = np.empty((5, self.rows))
         self.signs, self.vector = _random_signs(self.rows), Vector(self.rows)
         method = LapackInverse if scaled.is_dense else Lu
         self.factors = method(scaled.matrix, self.positions, watch)
@@ -168,6 +181,16 @@ cdef class Refiner:
             flush(reduced, error)
         return Refined(result, errors)
 
+    def response(self, numbers, bint transposed):
+        """How the basic variables, in their order, move if each row's limit moves by its number.
+
+        If `transposed`, how the duals move with the basic variables' costs. It is not refined.
+        """
+        cdef double[::1] solved = np.array(numbers, float)
+        self.watch.check(now())
+        self.solve(solved, self.units if transposed else self.row_factors, transposed)
+        return np.asarray(solved) * np.asarray(self.row_factors if transposed else self.units)
+
     cdef int refine(
         self, double[:, :] unknowns, const double[:, :] costs, bint transposed
     ) except -1 nogil:
@@ -191,8 +214,8 @@ cdef class Refiner:
                 accumulate(&unknowns[0, place], &unknowns[1, place], self.residual[k] * out[k], 0)
                 normalize(&unknowns[0, place], &unknowns[1, place])
             # The terms are known after the first step, and change again only if that was far off.
-            if step % 3 == 1:
-                floor = self.estimate_noise(into, transposed)
+            if step == 1 or step % 3 == 0 < step:
+                floor = self.estimate_noise(into, transposed, 1 if step == 1 else DRAWS)
             settled = step > 0
             for k in range(self.rows):
                 settled = settled and fabs(self.residual[k]) <= self.noise[k] + floor
@@ -229,16 +252,24 @@ cdef class Refiner:
             self.terms[k] = fabs(costs[0, variable])
         return 0
 
-    cdef double estimate_noise(self, const double[::1] into, bint transposed) except -1 nogil:
-        """Return how much noise every number has besides its own."""
-        cdef Py_ssize_t k
+    cdef double estimate_noise(
+        self, const double[::1] into, bint transposed, int draws
+    ) except -1 nogil:
+        """Return how much noise every number has besides its own.
+
+        Among thousands of numbers, the signs of one draw all but cancel for some. Their estimate
+        is then below their real rounding, and only further draws let them settle.
+        """
+        cdef Py_ssize_t k, draw
         cdef double loudest = 0
-        for k in range(self.rows):
-            self.noise[k] = self.terms[k] * self.signs[k]
-        self.solve(self.noise, into, transposed)
-        for k in range(self.rows):
-            self.noise[k] = NOISE_SHARE * fabs(self.noise[k])
-            loudest = larger(self.noise[k], loudest)
+        self.noise[:] = 0
+        for draw in range(draws):
+            for k in range(self.rows):
+                self.drawn[k] = self.terms[k] * self.signs[draw, k]
+            self.solve(self.drawn, into, transposed)
+            for k in range(self.rows):
+                self.noise[k] = larger(NOISE_SHARE * fabs(self.drawn[k]), self.noise[k])
+                loudest = larger(self.noise[k], loudest)
         return smaller(NOISE_SHARE, loudest)
 
     cdef int solve(
@@ -288,5 +319,5 @@ cdef int flush(double[:, :] numbers, const double[::1] error) except -1 nogil:
 @lru_cache(maxsize=4)
 def _random_signs(count):
     """From 1 to 2 in size, so that no two cancel, and the same every time."""
-    spread = np.random.default_rng(0).uniform(-1, 1, count)
+    spread = np.random.default_rng(0).uniform(-1, 1, (DRAWS, count))
     return spread + np.sign(spread)
