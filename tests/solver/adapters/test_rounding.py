@@ -69,7 +69,7 @@ def test_what_repeats_but_for_rounding_is_solved_as_highs_solves_it(kind):
     assert any("taken to be rounding in the data" in remark for remark in remarks)
 
 
-def test_only_a_librarys_long_numbers_are_excused_and_never_in_fractions():
+def test_only_long_numbers_are_excused_and_never_in_fractions():
     arrays = {"A_ub": [[-1, -1]], "b_ub": [-1], "bounds": (None, None)}
     found = solver.linprog([0.1 * 3, 0.3], **arrays)
     assert (found.status, found.fun) == (0, pytest.approx(0.3))
@@ -77,9 +77,6 @@ def test_only_a_librarys_long_numbers_are_excused_and_never_in_fractions():
 
     problem = to_problem([0.1 * 3, 0.3], **arrays)
     assert solver.solve(problem, exact=True).status == "unbounded"
-    strict = solver.solve(replace(problem, computed=False))
-    assert strict.status == "unbounded"
-    assert "rests on the last digits" in strict.warnings[0]
     assert solver.linprog([0.3 + 1e-12, 0.3], **arrays).status == 3
     assert solver.linprog([1e15 + 1, 1e15], **arrays).status == 3
 

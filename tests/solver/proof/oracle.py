@@ -3,17 +3,18 @@
 import math
 from fractions import Fraction
 
+import numpy as np
 from gmpy2 import mpq
 from scipy import sparse
 
 
 def exactly(number):
-    return mpq(Fraction(repr(float(number))))
+    return mpq(number if isinstance(number, Fraction) else Fraction(repr(float(number))))
 
 
 def solve(problem):
     """The status, and the objective as a Fraction."""
-    matrix = sparse.csc_array(problem.A).toarray()
+    matrix = problem.A.toarray() if sparse.issparse(problem.A) else problem.A
     # Each column becomes a shift plus one or two parts that are not negative.
     parts, shifts, rows = [], [], []
     for column, (lower, upper) in enumerate(zip(problem.lower, problem.upper, strict=True)):
@@ -56,13 +57,26 @@ def verdict(truth, status, objective, tolerance):
 
 
 def judge(problem, truth, result):
-    """`verdict`, or "excused" for a point that misses an infeasible model by 1e-7 and says so."""
-    if truth[0] == "infeasible" and result.x is not None and result.warnings:
-        values = [*result.x, *(problem.A @ result.x)]
-        ends = zip(values, *problem.variable_bounds, strict=True)
-        if all(lower - 1e-7 <= value <= upper + 1e-7 for value, lower, upper in ends):
-            return "excused"
+    """`verdict`, or "excused" for an answer that says it passed over rounding in long numbers.
+
+    Its plan must miss no row by more than 1e-7 and a billionth of the row's long terms.
+    """
+    if any("taken to be rounding in the data" in warning for warning in result.warnings):
+        matrix = sparse.csc_array(problem.A).toarray()
+        given = np.r_[matrix.ravel(), problem.c, *problem.variable_bounds]
+        if result.x is None:
+            return "excused" if _is_long(given).any() else "wrong"
+        values = np.r_[result.x, matrix @ result.x]
+        allowed = 1e-7 + 1e-9 * np.r_[0 * result.x, abs(matrix * _is_long(matrix)) @ abs(result.x)]
+        lower, upper = problem.variable_bounds
+        is_met = (lower - allowed <= values) & (values <= upper + allowed)
+        return "excused" if _is_long(given).any() and is_met.all() else "wrong"
     return verdict(truth, result.status, result.objective, 1e-12)
+
+
+@np.vectorize(otypes=[bool])
+def _is_long(number):
+    return float(f"{number:.8g}") != number and not float(number).is_integer()
 
 
 def _maximize(gains, rows, count):

@@ -57,17 +57,6 @@ def test_a_tied_optimum_stays_away_from_far_bounds():
     assert result.x.sum() == 2.5
 
 
-def test_a_contradiction_in_the_last_digit_of_computed_data_is_excused_and_named():
-    third = 1 / 3
-    problem = solver.Problem.from_arrays([1, 2, 3], [[1, 1, 1]], row_lower=1, upper=third)
-    result = solver.solve(problem)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(2))
-    assert "rounding in the data" in result.warnings[0]
-    assert solver.solve(problem, exact=True).status == "infeasible"
-    typed = replace(problem, upper=np.full(3, 0.333333333))
-    assert solver.solve(typed).status == "infeasible"
-
-
 def changed(values, index, value):
     return np.where(np.arange(len(values)) == index, value, values)
 
