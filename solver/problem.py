@@ -50,8 +50,7 @@ class Problem:
     given_integer: Flags | None = None
     sheet: str = ""
     saved_plan: Floats | None = None
-    # Set for a modelling library's problems: a program computed the numbers, so the last digit of
-    # a long one is rounding, which the proof does not follow to an improvement.
+    # Released programs may pass this. It has no effect, since rounding is told from the digits.
     computed: bool = False
 
     @classmethod

@@ -1,7 +1,7 @@
 """A problem from a modelling library's variables and constraints, with faults told by name."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,7 @@ def assemble(
             f"the constraint {constraints.name(entries.row[at])} has the coefficient "
             f"{entries.data[at]} for the variable {variables.name(entries.col[at])}"
         )
-    problem = Problem.from_arrays(
+    return Problem.from_arrays(
         costs,
         matrix,
         *_sides("constraint", constraints),
@@ -64,7 +64,6 @@ def assemble(
         column_names=variables.names,
         **others,
     )
-    return replace(problem, computed=True)
 
 
 def _sides(kind: str, bounds: Bounds) -> tuple[Floats, Floats]:

@@ -81,7 +81,7 @@ class Arrays:
         if len(split):
             matrix, more = self._counters(split)
             parts = {name: np.concatenate([parts[name], more[name]]) for name in parts}
-        return replace(Problem.from_arrays(A=matrix, **parts), computed=True)
+        return Problem.from_arrays(A=matrix, **parts)
 
     @property
     def _nearest_to_zero(self) -> Floats:

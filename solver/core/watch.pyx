@@ -44,6 +44,15 @@ cdef class Watch:
         self.trace_stride = 1
         self.next_traced = 0 if trace else -1
 
+    def aside(self, long long iterations):
+        """A watch with counts of its own, under the same deadline, cancel and memory limit."""
+        return Watch(self.deadline - now(), iterations, self.memory, self.cancelled, False)
+
+    def adopt(self, Watch aside):
+        """Count the iterations that were made aside, as another method's than the chosen one."""
+        self.iterations += aside.iterations
+        self.safeguard_iterations += aside.iterations
+
     cdef int check(self, double time) except -1 nogil:
         """Raise Stopped if the time is up or the solve was cancelled."""
         if time >= self.next_poll:

@@ -1,5 +1,6 @@
 """What the proof hands back: a settled minimization, before it is put in the user's sense."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -13,6 +14,8 @@ class Answer:
 
     `weights` has a number for each variable, from which the basis gives the ray again: the costs
     of the basic variables if infeasible, and the speeds of the nonbasic ones if unbounded.
+    `condition` is by how much the basis magnifies an error in the data, as far as that is known.
+    `is_lenient` says that the answer passes over rounding in the data.
     """
 
     status: Status
@@ -27,3 +30,5 @@ class Answer:
     weights: Floats | None = None
     residuals: Residuals | None = None
     warnings: tuple[str, ...] = ()
+    condition: float = math.inf
+    is_lenient: bool = False

@@ -1,5 +1,7 @@
 """A minimization as the proof sees it."""
 
+import math
+
 import numpy as np
 
 from solver.core.bases import resting_values
@@ -11,6 +13,8 @@ from solver.result import Basis
 BYTES_PER_VARIABLE = 300
 # A sum that is this small a share of its terms is zero but for rounding.
 CANCELLED_SHARE = 1e-28
+SURE_SHARE = 1e-24
+WHOLE_BY_CHANCE = 1e9
 
 
 class Model:
@@ -39,6 +43,19 @@ class Model:
         """Of a double-double array that begins with the columns' values."""
         total, terms = dot(values[:, : self.columns], self.costs, *self.constant[:, 0].tolist())
         return 0.0 if abs(total) < CANCELLED_SHARE * terms else total
+
+    def reported_objective(self, values: Floats) -> float:
+        """The objective as a float at which it can be held by a further constraint.
+
+        A large one may be whole by chance, and so not count as rounded. It is then rounded up.
+        """
+        total = self.objective(values)
+        if not (abs(total) > WHOLE_BY_CHANCE and total.is_integer()):
+            return total
+        numbers = np.hstack((values[:, : self.columns], self.constant, decimals(np.array([total]))))
+        factors = np.hstack((self.costs[:, : self.columns], [[1.0, -1.0], [0.0, 0.0]]))
+        rest, terms = dot(numbers, factors)
+        return math.nextafter(total, math.inf) if rest > SURE_SHARE * terms else total
 
     def resting_values(self, basis: Basis) -> Floats:
         """Each nonbasic variable's value, and zero for the basic ones."""

@@ -7,8 +7,6 @@ the size of one, in a *correction problem* that is centred on the refined soluti
 pivots it away. This is Gleixner, Steffy and Wolter's iterative refinement (2016).
 """
 
-from contextlib import suppress
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,12 +16,11 @@ from solver.catalogue import GENERAL, GENERAL_DENSE, Combination
 from solver.core.bases import within_bounds
 from solver.core.watch import Watch
 from solver.engines.base import Ending, engine_class
-from solver.problem import Flags, Floats, Problem
+from solver.problem import Floats, Problem
 from solver.proof import check, rays
 from solver.proof.answer import Answer
-from solver.proof.double_double import difference
 from solver.proof.model import Model
-from solver.proof.refinement import NOISE, Refined, Refiner, Unsettled
+from solver.proof.refinement import Refined, Refiner, Unsettled
 from solver.result import Basis, Proof, Status, VariableStatus
 from solver.scaling.scaled import ScaledProblem, scale
 
@@ -36,28 +33,6 @@ NEGLIGIBLE_SHARE = 1e-13
 FAR = 1e9
 # The side that is not being corrected is magnified too, so that it gains fewer new violations.
 OTHER_SIDE = 100
-# A model that no point meets is still solved if one misses it only by the rounding of its data:
-# by this share of each missed variable's sensitivity, and by LARGEST_EXCUSED at most.
-EXCUSED_SHARE = 1e-10
-LARGEST_EXCUSED = 1e-7
-TYPED_DIGITS = 9
-EXCUSED = (
-    "Read to their last digit, the constraints contradict each other by about {:.0e}. That is "
-    "taken to be rounding in the data, and the solution misses them by so much."
-)
-# A wrong reduced cost within this share of its sensitivity may be the rounding of the data. Over a
-# very long step it can still change the objective, by more than the share SAME_OBJECTIVE.
-EXCUSED_COST_SHARE = 1e-14
-SAME_OBJECTIVE = 1e-9
-EXCUSED_COSTS = (
-    "Read to their last digit, the numbers let the objective improve by about {:.0e} a unit, over "
-    "a very long way. That is taken to be rounding in the data, and is not followed."
-)
-FOLLOWED_ROUNDING = (
-    "This answer rests on the last digits of the model's numbers. If a program computed them, "
-    "those digits are rounding, and the answer may mislead. Look for a variable whose cost and "
-    "coefficients are a sum of multiples of other variables', and remove it."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +55,12 @@ class Groundwork:
         self.scaled = scale(problem, "equilibration", watch)
         self._refiner: Refiner | None = None
 
+    @cached_property
+    def smallest_entry(self) -> float:
+        """Of a sparse matrix. A dense one has too many to look through for every proof."""
+        problem = self.scaled.problem
+        return np.inf if problem.is_dense else np.abs(problem.A.data).min(initial=np.inf)
+
     def refiner(self, basis: Basis) -> Refiner:
         if self._refiner:
             self._refiner.move_to(basis)
@@ -92,19 +73,15 @@ class Prover:
     """For one minimization, and one ending of the engine of `combination`.
 
     `basis` is the last one judged. `overruled` says that the engine's claim was false, and that
-    another algorithm went on from it. `followed_rounding` says that the engine's optimum was given
-    up for a reduced cost that may be only the rounding of the data.
+    another algorithm went on from it.
     """
 
     def __init__(self, problem: Problem, combination: Combination, groundwork: Groundwork) -> None:
         self.problem, self.combination, self.groundwork = problem, combination, groundwork
         self.model, self.watch = groundwork.model, groundwork.watch
         self.basis: Basis | None = None
-        self.overruled = self.followed_rounding = False
+        self.overruled = False
         self._ray: rays.Ray | None = None  # once it is known, only a feasible point is missing
-        self._nearly_feasible: Vertex | None = None
-        self._nearly_optimal: tuple[Vertex, Refined, Flags] | None = None
-        self._excused = 0.0
 
     @cached_property
     def scaled(self) -> ScaledProblem:
@@ -112,31 +89,20 @@ class Prover:
 
     def prove(self, ending: Ending) -> Answer | None:
         """None if floating point cannot settle the problem from here."""
-        answer = self._refine(ending)
-        if self._nearly_optimal and self._is_far_from(self._nearly_optimal[0], answer):
-            if self.problem.computed:
-                with suppress(Unsettled):
-                    return self._excuse_costs(*self._nearly_optimal)
-            self.followed_rounding = True
-        return answer
-
-    def _refine(self, ending: Ending) -> Answer | None:
-        seen: set[tuple[bytes, Status, float]] = set()
-        claims: set[Status] = set()
+        seen: set[tuple[bytes, Status]] = set()
         for _ in range(MOST_ROUNDS):
             self.basis = within_bounds(ending.basis, self.problem)
-            state = (self.basis.tobytes(), ending.claim, self._excused)
+            state = (self.basis.tobytes(), ending.claim)
             if state in seen or not ending.claim.is_answer:
                 return None
             seen.add(state)
-            if not claims or self._nearly_feasible is None:
-                claims.add(ending.claim)
             try:
                 ending = Ending(ending.claim, self.basis, ending.x, ending.duals, ending.ray)
                 verdict = self._judge(ending, len(seen) == 1)
             except Unsettled:
                 return None
             if isinstance(verdict, Answer):
+                claims = {claim for _, claim in seen}
                 self.overruled = bool(claims - {Status.OPTIMAL, verdict.status})
                 return verdict
             ending = verdict
@@ -144,44 +110,49 @@ class Prover:
 
     def _judge(self, ending: Ending, first: bool) -> Answer | Ending:
         """The answer, or else the ending of one correction."""
-        model = self.model
-        refiner = self.groundwork.refiner(ending.basis)
-        if ending.claim is Status.INFEASIBLE:
-            farkas = rays.farkas(model, self.groundwork.scaled.units, refiner, ending)
-            nearly = self._nearly_feasible if farkas.holds_but_for_rounding else None
-            if nearly and self._has_rounded_data(*self.problem.variable_bounds):
-                return self._excuse(nearly, ending)
-            if farkas.holds:
-                return self._answer(Status.INFEASIBLE, ending.basis, farkas)
+        model, refiner = self.model, self._refiner(ending.basis)
+        if ending.claim is Status.INFEASIBLE and (farkas := self._farkas(refiner, ending)).holds:
+            answer = _with_ray(Status.INFEASIBLE, ending.basis, farkas)
+            return replace(answer, condition=0.0) if first else answer
         if ending.claim is Status.UNBOUNDED and self._ray is None:
-            ray = rays.improving(model, refiner, ending)
+            ray = self._improving(refiner, ending)
             self._ray = ray if ray.holds else None
 
         vertex = self._vertex(refiner, ending.basis)
         feasible = not np.count_nonzero(vertex.violations)
         if self._ray and feasible:
-            if not check.is_feasible(model, vertex.values.parts[:, : model.columns]):
-                raise Unsettled
-            answer = self._answer(Status.UNBOUNDED, vertex.basis, self._ray)
-            return replace(answer, x=vertex.values.rounded[: model.columns] + 0.0)
+            return self._unbounded(model, vertex, self._ray)
         if not feasible and ending.claim is Status.INFEASIBLE:
             return self._find_one_row(vertex, ending, first)
-        reduced = refiner.reduced_costs(0 * model.costs if self._ray else model.costs)
+        costs = 0 * model.costs if self._ray else model.costs
+        reduced = self._reduced_costs(refiner, vertex, costs)
         wrong, gain = reduced.wrong_signs(vertex.below, vertex.above)
         if not feasible:
-            self._remember_if_nearly_feasible(vertex)
             return self._correct_values(vertex, reduced.rounded * ~wrong)
         if gain and gain > min(
             NEGLIGIBLE_GAIN, NEGLIGIBLE_SHARE * abs(model.objective(vertex.values.parts))
         ):
-            self._remember_if_nearly_optimal(vertex, reduced, wrong)
             return self._correct_costs(vertex, reduced.rounded, wrong, ending.claim)
-        return self._optimum(vertex, reduced)
+        return self._optimum(model, vertex, reduced)
+
+    # The proof for rounded data overrides the next five, and the two that make an answer.
+
+    def _refiner(self, basis: Basis) -> Refiner:
+        return self.groundwork.refiner(basis)
+
+    def _farkas(self, refiner: Refiner, ending: Ending) -> rays.Ray:
+        return rays.farkas(self.model, self.groundwork.scaled.units, refiner, ending)
+
+    def _improving(self, refiner: Refiner, ending: Ending) -> rays.Ray:
+        return rays.improving(self.model, refiner, ending)
 
     def _vertex(self, refiner: Refiner, basis: Basis) -> Vertex:
         model = self.model
         values = refiner.values(model.resting_values(basis))
         return Vertex(basis, values, *values.rooms(model.lower, model.upper))
+
+    def _reduced_costs(self, refiner: Refiner, vertex: Vertex, costs: Floats) -> Refined:
+        return refiner.reduced_costs(costs)
 
     def _correct_values(self, vertex: Vertex, costs: Floats) -> Ending:
         lower, upper = self._magnified_bounds(vertex, vertex.violations)
@@ -231,89 +202,30 @@ class Prover:
         with self.watch.untraced(), self.watch.borrowed_memory():
             return engine_class(combination)(correction, combination, self.watch).correct(basis)
 
-    def _remember_if_nearly_feasible(self, vertex: Vertex) -> None:
-        rounding = EXCUSED_SHARE / NOISE * vertex.values.error
-        allowed = np.minimum(LARGEST_EXCUSED - self._excused, rounding)
-        if self._nearly_feasible is None and (vertex.violations <= allowed).all():
-            self._nearly_feasible = vertex
+    def _unbounded(self, model: Model, vertex: Vertex, ray: rays.Ray) -> Answer:
+        x = vertex.values.parts[:, : model.columns]
+        if not check.is_feasible(model, x):
+            raise Unsettled
+        return replace(_with_ray(Status.UNBOUNDED, vertex.basis, ray), x=x[0] + 0.0)
 
-    def _remember_if_nearly_optimal(self, vertex: Vertex, reduced: Refined, wrong: Flags) -> None:
-        rounding = np.minimum(LARGEST_EXCUSED, EXCUSED_COST_SHARE / NOISE * reduced.error[wrong])
-        if self._nearly_optimal is None and (np.abs(reduced.rounded[wrong]) <= rounding).all():
-            self._nearly_optimal = vertex, reduced, wrong
-
-    def _is_far_from(self, vertex: Vertex, answer: Answer | None) -> bool:
-        """Whether rounded data made the answer other than this nearly optimal vertex."""
-        if answer and answer.objective is not None:
-            objective = self.model.objective(vertex.values.parts)
-            size = abs(objective) + min(1.0, np.abs(self.problem.c).max())
-            if objective - answer.objective <= SAME_OBJECTIVE * size:
-                return False
-        return self._has_rounded_data(self.problem.c)
-
-    def _has_rounded_data(self, *beside_the_matrix: Floats) -> bool:
-        """Whether some number is longer than anyone would type, as 1/3 is once it is computed."""
-        problem = self.problem
-        entries = problem.A.ravel() if problem.is_dense else problem.A.data
-        return any(
-            float(f"{number:.{TYPED_DIGITS}g}") != number and not number.is_integer()
-            for numbers in (*beside_the_matrix, entries)
-            for number in np.unique(numbers).tolist()
-        )
-
-    def _excuse(self, vertex: Vertex, ending: Ending) -> Ending:
-        """Move the missed bounds out to the vertex, and go on from there."""
-        self.model = model = copy(self.model)
-        values = vertex.values.parts
-        model.lower = np.where(vertex.below < 0, values, model.lower)
-        model.upper = np.where(vertex.above < 0, values, model.upper)
-        self._excused += vertex.violations.max()
-        self._nearly_feasible = None
-        return replace(ending, claim=Status.OPTIMAL, basis=vertex.basis, ray=None)
-
-    def _excuse_costs(self, vertex: Vertex, reduced: Refined, wrong: Flags) -> Answer:
-        """Move the costs by what makes the wrong reduced costs zero, and prove the vertex so."""
-        self.model = model = copy(self.model)
-        columns, kept = model.columns, reduced.parts * ~wrong
-        found, _ = model.matrix.reduced_costs(model.costs, kept[:, columns:], np.arange(columns))
-        high, low = model.costs.copy()
-        low[:columns] += difference(kept[:, :columns], found)
-        moved = high + low
-        model.costs = np.array([moved, low - (moved - high)])
-        answer = self._optimum(vertex, Refined(kept, reduced.error))
-        self.basis, self.overruled = vertex.basis, False
-        warning = EXCUSED_COSTS.format(np.abs(reduced.rounded[wrong]).max())
-        return replace(answer, warnings=(*answer.warnings, warning))
-
-    def _optimum(self, vertex: Vertex, reduced: Refined) -> Answer:
-        model, columns = self.model, self.model.columns
+    def _optimum(self, model: Model, vertex: Vertex, reduced: Refined) -> Answer:
+        columns, units = model.columns, self.groundwork.scaled.units
         x = vertex.values.parts[:, :columns]
         residuals = check.optimum(model, x, reduced.parts[:, columns:])
         if residuals is None:
             raise Unsettled
-        if self._excused:
-            residuals = replace(residuals, primal=residuals.primal + float(self._excused))
         return Answer(
             Status.OPTIMAL,
             Proof.FLOATING,
             vertex.basis,
-            objective=model.objective(x),
+            objective=model.reported_objective(x),
             x=x[0] + 0.0,
             duals=reduced.rounded[columns:],
             reduced_costs=reduced.rounded[:columns],
             residuals=residuals,
-            warnings=self._warnings(),
+            condition=max(vertex.values.condition(units, False), reduced.condition(units, True)),
         )
 
-    def _answer(self, status: Status, basis: Basis, ray: rays.Ray) -> Answer:
-        return Answer(
-            status,
-            Proof.FLOATING,
-            basis,
-            ray=ray.direction,
-            weights=ray.weights,
-            warnings=self._warnings(),
-        )
 
-    def _warnings(self) -> tuple[str, ...]:
-        return (EXCUSED.format(self._excused),) if self._excused else ()
+def _with_ray(status: Status, basis: Basis, ray: rays.Ray) -> Answer:
+    return Answer(status, Proof.FLOATING, basis, ray=ray.direction, weights=ray.weights)

@@ -20,8 +20,6 @@ from solver.result import VariableStatus
 SMALLEST_WEIGHT = 1e-7
 # Weights are cut to this many digits, so that those that should be equal are.
 WEIGHT_DIGITS = 11
-# A leftover of this share of its terms may come from the rounding of the problem's own numbers.
-DATA_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +27,7 @@ class Ray:
     direction: Floats  # with a largest entry of one
     weights: Floats
     holds: bool
-    holds_but_for_rounding: bool = False
+    everywhere: Floats  # a double-double multiplier, or speed, for every variable
 
 
 def farkas(model: Model, units: Floats, refiner: Refiner, ending: Ending) -> Ray:
@@ -44,15 +42,8 @@ def farkas(model: Model, units: Floats, refiner: Refiner, ending: Ending) -> Ray
     combined = refiner.reduced_costs(costs).parts - costs
     y = combined[:, model.columns :]
     unbacked = np.isinf(np.where(combined[0] > 0, model.lower[0], model.upper[0]))
-    leftovers = np.abs(combined[0]) * unbacked
-    if not np.count_nonzero(leftovers):
-        holds = check.is_farkas_ray(model, y)
-        return Ray(normalized(y[0]), weights, holds, holds)
-    # A row's leftover is judged in the columns that it adds to, as a bound may be written as a row.
-    of_columns, of_rows = np.split(leftovers, [model.columns])
-    misses = of_columns + model.matrix.sizes_by_column(of_rows)
-    terms = model.matrix.sizes_by_column(np.abs(y[0]))
-    return Ray(normalized(y[0]), weights, False, bool((misses <= DATA_ROUNDING * terms).all()))
+    holds = not combined[0][unbacked].any() and check.is_farkas_ray(model, y)
+    return Ray(normalized(y[0]), weights, holds, combined)
 
 
 def improving(model: Model, refiner: Refiner, ending: Ending) -> Ray:
@@ -63,7 +54,7 @@ def improving(model: Model, refiner: Refiner, ending: Ending) -> Ray:
     limited = np.isfinite(np.where(speeds.rounded > 0, model.upper[0], model.lower[0]))
     direction = speeds.parts[:, : model.columns]
     holds = not speeds.rounded[limited].any() and check.is_improving_ray(model, direction)
-    return Ray(normalized(direction[0]), weights, holds)
+    return Ray(normalized(direction[0]), weights, holds, speeds.parts)
 
 
 def normalized(ray: Floats) -> Floats:

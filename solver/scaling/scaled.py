@@ -24,7 +24,8 @@ class ScaledProblem:
     """Minimize `costs · z` where `[A I] z = 0` and `lower ≤ z ≤ upper`, with A scaled.
 
     `z` holds the columns and then a slack for each row. Multiplied by `units`, it gives the
-    problem's own variables: its columns and its rows' activities.
+    problem's own variables: its columns and its rows' activities. An entry of the tableau that is
+    no larger than `noise` is to be taken for zero, since the data are rounded by that much.
     """
 
     problem: Problem
@@ -36,6 +37,7 @@ class ScaledProblem:
     costs: Floats
     lower: Floats
     upper: Floats
+    noise: float = 0.0
 
     @property
     def is_dense(self) -> bool:

@@ -19,7 +19,7 @@ from solver.proof.answer import Answer
 from solver.result import Basis, Proof, Result, Seconds, Status
 from solver.solving.attempt import Attempt
 from solver.solving.preparation import Prepared
-from solver.solving.warm_start import Workspace, workspace_for
+from solver.solving.warm_start import ReturnedBasis, WarmStart, warm_start_for
 
 DEFAULT_MEMORY_LIMIT = 4 << 30
 # On anything smaller, BLAS threads spend longer waiting for each other than they save.
@@ -65,22 +65,22 @@ def solve(
     prepared, chosen = Prepared(problem), combination or general(problem.is_dense)
     start = None if basis is None else _valid_basis(problem, basis)
 
-    def solve_in(workspace: Workspace | None) -> Result:
-        watch = workspace.watch if workspace else Watch(0, 0, memory_limit, None, False)
+    def solve_in(warm_start: WarmStart | None) -> Result:
+        watch = warm_start.watch if warm_start else Watch(0, 0, memory_limit, None, False)
         watch.restart(deadline - perf_counter(), iterations, cancelled, trace)
-        attempt = Attempt(prepared, chosen, watch, rescue, workspace)
+        attempt = Attempt(prepared, chosen, watch, rescue, warm_start)
         result = conclude(attempt, start, exact, started)
         return _with_trace(result, attempt) if trace else result
 
     if isinstance(basis, np.ndarray):
-        with workspace_for(basis, problem, chosen, memory_limit) as workspace:
-            result = solve_in(workspace)
-            if workspace and result.status.is_answer:
-                workspace.follow(basis if result.basis is None else result.basis)
-        # A workspace holds the engine and the proof at once, where there may be room for only one.
-        if not (workspace and result.status is Status.MEMORY_LIMIT):
+        with warm_start_for(basis, problem, chosen, memory_limit) as warm_start:
+            result = solve_in(warm_start)
+            if warm_start and result.status.is_answer:
+                warm_start.follow(basis if result.basis is None else result.basis)
+        # A warm start holds the engine and the proof at once, where there may be room for only one.
+        if not (warm_start and result.status is Status.MEMORY_LIMIT):
             return result
-        del workspace
+        del warm_start
     return solve_in(None)
 
 
@@ -105,7 +105,7 @@ def conclude(
     if problem.is_dense:
         limits_threads = problem.A.size < THREADS_FROM_CELLS
     else:
-        limits_threads = not attempt.workspace or problem.rows >= BLAS_FROM_ROWS
+        limits_threads = not attempt.warm_start or problem.rows >= BLAS_FROM_ROWS
     answer, status = None, Status.NUMERICAL_FAILURE
     try:
         # Overflow needs no warning: the proof refuses whatever it touched.
@@ -122,6 +122,8 @@ def conclude(
     elif answer:
         found = _in_users_sense(answer, attempt.prepared.sense, exact)
         warnings += answer.warnings
+    if found.get("basis") is not None:
+        found["basis"] = found["basis"].view(ReturnedBasis)
     return Result(
         **found,
         combination=attempt.combination,

@@ -13,7 +13,7 @@ from solver.problem import Indices, Problem
 from solver.result import Basis, Status, VariableStatus
 from solver.scaling.scaled import scale
 from solver.solving.preparation import Form
-from solver.solving.warm_start import Workspace
+from solver.solving.warm_start import WarmStart
 
 
 @dataclass(frozen=True)
@@ -47,16 +47,16 @@ class Stages:
                 return ending
         return self._run_engine(problem, combination, start, is_whole=True)
 
-    def resume(self, workspace: Workspace, problem: Problem, start: Basis) -> Ending:
-        """As `run`, with what earlier solves have left in the workspace."""
+    def resume(self, warm_start: WarmStart, problem: Problem, start: Basis) -> Ending:
+        """As `run`, with what earlier solves have left in the warm start."""
         began = self.watch.iterations
         try:
-            return workspace.run(problem, start)
+            return warm_start.run(problem, start)
         except Stopped:
-            self.stopped_at = workspace.engine.basis() if workspace.engine else None
+            self.stopped_at = warm_start.engine.basis() if warm_start.engine else None
             raise
         finally:
-            if scaled := workspace.scaled:
+            if scaled := warm_start.scaled:
                 self.trace_units.append(TraceUnits(began, scaled.cost_factor, problem.constant))
 
     def _reduce(self, form: Form, combination: Combination) -> tuple[Ending | None, Basis | None]:

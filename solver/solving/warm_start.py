@@ -1,8 +1,8 @@
 """What a solve from a basis keeps, so that the next one need not scale or factorize again.
 
-A workspace belongs to one matrix and one combination. It is found through the basis that a solve
-was given or returned, and lives as long as one of those arrays does. It keeps a copy of the matrix
-and compares that at every solve, so no change to the caller's arrays can make it stale.
+A warm start belongs to one matrix and one combination. A result's basis carries it, and so it
+lives as long as some such basis does. It keeps a copy of the matrix and compares that at every
+solve, so no change to the caller's arrays can make it stale.
 
 Only a solve from the basis that was returned last goes on with the engine as it stands. Any other
 gets a new engine, so that its pivots do not depend on the solves in between.
@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from threading import Lock
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -27,10 +28,23 @@ from solver.scaling.scaled import ScaledProblem, scale
 # A matrix that takes more than this share of the memory limit is not worth a copy.
 LARGEST_SHARE = 1 / 16
 
-_by_basis: dict[int, "Workspace"] = {}
+
+class ReturnedBasis(np.ndarray):
+    """A result's basis. A copy, or anything that is computed from it, has no warm start."""
+
+    warm_start: "WarmStart | None" = None
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else array
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        return np.asarray(self).__reduce_ex__(protocol)
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
 
 
-class Workspace:
+class WarmStart:
     def __init__(self, matrix: Matrix, combination: Combination, memory_limit: float) -> None:
         self.matrix = matrix.copy()
         self.combination, self.memory_limit = combination, memory_limit
@@ -50,7 +64,7 @@ class Workspace:
         )
 
     def run(self, problem: Problem, start: Basis) -> Ending:
-        """Solve a minimization that has this workspace's matrix."""
+        """Solve a minimization that has this warm start's matrix."""
         watch, claimed = self.watch, self.watch.claimed
         try:
             if self.engine and self.scaled:
@@ -76,17 +90,17 @@ class Workspace:
         self.engine, self._engine_bytes = None, 0.0
 
     def follow(self, basis: Basis) -> None:
-        """Be found through this basis, at which a solve has ended with an answer."""
-        _file(basis, self)
+        """Go with this basis, at which a solve has ended with an answer."""
+        _give(basis, self)
         self.last_returned = weakref.ref(basis)
 
 
 @contextmanager
-def workspace_for(
+def warm_start_for(
     basis: Basis, problem: Problem, combination: Combination, memory_limit: float
-) -> Iterator[Workspace | None]:
-    """The basis's workspace, or a new one if that does not suit or another thread has it."""
-    found = _by_basis.get(id(basis))
+) -> Iterator[WarmStart | None]:
+    """The basis's warm start, or a new one if that does not suit or another thread has it."""
+    found = basis.warm_start if isinstance(basis, ReturnedBasis) else None
     if not (
         found
         and found.suits(problem.A, combination, memory_limit)
@@ -95,25 +109,22 @@ def workspace_for(
         if _bytes(problem.A) > LARGEST_SHARE * memory_limit:
             yield None
             return
-        found = Workspace(problem.A, combination, memory_limit)
+        found = WarmStart(problem.A, combination, memory_limit)
         found.in_use.acquire()
     if not (found.last_returned and found.last_returned() is basis):
         found.drop_engine()
     found.last_returned = None
     # After an exception its parts may be half changed, so it stays locked and is never used again.
     yield found
+    _give(basis, found if found.last_returned else None)
     if found.last_returned:
         found.watch.restart(0, 0, None, False)  # which lets go of the caller's `cancelled`
-        _file(basis, found)
         found.in_use.release()
-    elif _by_basis.get(id(basis)) is found:
-        del _by_basis[id(basis)]
 
 
-def _file(basis: Basis, workspace: Workspace) -> None:
-    if id(basis) not in _by_basis:
-        weakref.finalize(basis, _by_basis.pop, id(basis), None).atexit = False
-    _by_basis[id(basis)] = workspace
+def _give(basis: Basis, warm_start: WarmStart | None) -> None:
+    if isinstance(basis, ReturnedBasis):
+        basis.warm_start = warm_start
 
 
 def _arrays(matrix: Matrix) -> tuple[np.ndarray, ...]:

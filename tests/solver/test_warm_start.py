@@ -11,7 +11,6 @@ import pytest
 
 import solver
 from solver import Combination, Status, generators
-from solver.solving import warm_start as workspace
 from tests.solver.proof.awkward import typed
 from tests.solver.samples import factory, mixed, packing
 
@@ -44,7 +43,7 @@ def capped(problem, result, column):
 
 
 def kept_for(result):
-    return workspace._by_basis.get(id(result.basis))
+    return None if result.basis is None else result.basis.warm_start
 
 
 @pytest.mark.parametrize("combination", METHODS, ids=str)
@@ -55,7 +54,7 @@ def test_a_chain_of_changes_agrees_with_exact_solves_from_scratch(combination):
         basis = solver.solve(problem, combination).basis
         for _ in range(15):
             problem = changed(problem, first, rng)
-            kept = workspace._by_basis.get(id(basis))
+            kept = getattr(basis, "warm_start", None)
             engine = kept and kept.engine
             result = solver.solve(problem, combination, basis=basis, rescue=False)
             truth = solver.solve(problem, exact=True)
@@ -146,6 +145,15 @@ def test_what_was_kept_goes_with_the_last_result():
         assert kept() is None
     finally:
         gc.enable()
+
+
+def test_a_returned_basis_behaves_as_a_plain_array():
+    result = solver.solve(factory(), basis=solver.solve(factory()).basis)
+    basis = result.basis
+    assert basis.warm_start and basis.copy().warm_start is None
+    assert type(pickle.loads(pickle.dumps(basis))) is type(basis == 0) is np.ndarray
+    assert type(basis.max()) is np.int8
+    assert repr(basis).startswith("array(")
 
 
 def test_a_long_chain_claims_no_more_memory_than_a_short_one():

@@ -12,7 +12,7 @@ from solver.engines.simplex.algorithm import Exit
 
 from libc.math cimport INFINITY, fabs
 
-from solver.core.tolerances cimport COST_PERTURBATION, DEGENERATE, RELATIVE_PIVOT, SMALLEST_PIVOT
+from solver.core.tolerances cimport COST_PERTURBATION, DEGENERATE, RELATIVE_PIVOT
 from solver.core.vector cimport Vector, larger, only_if
 from solver.engines.simplex.algorithm cimport (
     ALLOW_SMALL_PIVOTS, CONFIRM_OUTCOME, FAILED, INFEASIBLE, OPTIMAL, PIVOT_MISMATCH, REBUILD,
@@ -97,7 +97,7 @@ cdef class Dual(Algorithm):
 
             # Step 2: the pivot row, and the entering variable by the ratio test.
             self.tableau.compute_pivot_row()
-            self.ratio_test.run(sign, self.tableau.gain[leaving_row], SMALLEST_PIVOT)
+            self.ratio_test.run(sign, self.tableau.gain[leaving_row], self.tableau.smallest_pivot)
             if self.ratio_test.entering < 0:
                 self.keep_ray(sign)
                 return INFEASIBLE
@@ -130,6 +130,7 @@ cdef class Dual(Algorithm):
     cdef int optimize(self) except -1 nogil:
         cdef int outcome
         cdef long long rebuilt_at
+        cdef bint confirming = False
         self.expect_progress()
         while not self.has_failed():
             self.rebuild()
@@ -139,7 +140,9 @@ cdef class Dual(Algorithm):
             if outcome == REBUILD:
                 continue
             if self.watch.iterations > rebuilt_at:
-                self.reason = CONFIRM_OUTCOME
+                # Shifted costs can feign progress while each rebuild undoes the same few pivots.
+                self.troubles += confirming
+                self.reason, confirming = CONFIRM_OUTCOME, True
                 continue
             if outcome == INFEASIBLE or not self.rejected:
                 return outcome

@@ -101,7 +101,9 @@ class SimplexEngine(Engine):
         return self._finish(self.algorithm.run(nearly_done))
 
     def _set_tolerances(self, tolerance: float) -> None:
-        self.tableau.set_tolerances(tolerance, min(tolerance, self.dual_tolerance))
+        noise = self.scaled.noise
+        dual = max(noise, min(tolerance, self.dual_tolerance))
+        self.tableau.set_tolerances(tolerance, dual, noise)
 
     @cached_property
     def _finisher(self) -> Revised:

@@ -13,7 +13,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, fabs
 
-from solver.core.tolerances cimport LARGEST_SHIFT, SMALLEST_PIVOT
+from solver.core.tolerances cimport LARGEST_SHIFT
 from solver.core.vector cimport Vector, add, larger
 from solver.core.watch cimport now
 from solver.engines.simplex.algorithm cimport (
@@ -100,7 +100,7 @@ cdef class Exterior(Revised):
             rate = self.direction.values[leaving_row]
             self.tableau.compute_inverse_row(leaving_row)
             self.tableau.compute_pivot_row()
-            self.entering_test.run(1 if rate < 0 else -1, 0, SMALLEST_PIVOT)
+            self.entering_test.run(1 if rate < 0 else -1, 0, self.tableau.smallest_pivot)
             if self.entering_test.entering >= 0:
                 self.tableau.compute_pivot_column(self.entering_test.entering)
 

@@ -14,7 +14,6 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from solver.core.heap cimport heapify, pop_least
-from solver.core.tolerances cimport SMALLEST_PIVOT
 from solver.core.vector cimport Vector, larger, smaller
 from solver.engines.simplex.tableau cimport Tableau
 
@@ -26,7 +25,6 @@ cdef double BLAND_SHARE = 1e-3
 cdef class PrimalRatioTest:
     def __init__(self, Tableau tableau, bint short_steps=False, bint lowest_index=False):
         self.tableau, self.short_steps, self.lowest_index = tableau, short_steps, lowest_index
-        self.smallest = SMALLEST_PIVOT
         self.rows, self.ratio = np.empty(tableau.rows + 1, np.int32), np.empty(tableau.rows + 1)
 
     cdef void run(self, Vector rates, double sign, double reach, double gain) noexcept nogil:
@@ -44,6 +42,7 @@ cdef class PrimalRatioTest:
         cdef int k, row, count = 0, best = -1
         cdef double rate, size, room, limit = INFINITY, largest = 0, pivot = 0
         cdef double tolerance = self.tableau.primal_tolerance
+        cdef double smallest = larger(self.smallest, self.tableau.smallest_pivot)
         cdef bint stops_at_breakpoints = self.phase1 and self.short_steps
         for k in range(rates.count):
             row = rates.indices[k]
@@ -51,7 +50,7 @@ cdef class PrimalRatioTest:
             size = fabs(rate)
             largest = larger(largest, size)
             room = room_ahead(self.tableau, row, rate, stops_at_breakpoints)
-            if room < limit * size and size > self.smallest:
+            if room < limit * size and size > smallest:
                 limit = smaller(limit, larger(room + tolerance, 1e-3 * tolerance) / size)
                 self.rows[count], self.ratio[count] = row, room / size
                 count += 1
@@ -88,7 +87,7 @@ cdef class PrimalRatioTest:
         for k in range(rates.count):
             row = rates.indices[k]
             rate = sign * rates.values[row]
-            if self.tableau.basic_cost[row] * rate < -SMALLEST_PIVOT:
+            if self.tableau.basic_cost[row] * rate < -self.tableau.smallest_pivot:
                 self.ratio[row] = (
                     breakpoint(self.tableau, row) - self.tableau.basic_value[row]
                 ) / rate

@@ -25,7 +25,7 @@ cdef extern from *:
 @cython.final
 cdef class Tableau:
     cdef readonly int rows, columns, variables, repairs
-    cdef double primal_tolerance, dual_tolerance, asked_dual_tolerance
+    cdef double primal_tolerance, dual_tolerance, asked_dual_tolerance, smallest_pivot
     cdef Matrix matrix
     cdef BasisUpdate update
     cdef Elimination rank_finder

@@ -16,7 +16,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from solver.core.matrix cimport Matrix
-from solver.core.tolerances cimport NEGLIGIBLE, PIVOT_DRIFT
+from solver.core.tolerances cimport NEGLIGIBLE, PIVOT_DRIFT, SMALLEST_PIVOT
 from solver.core.vector cimport Vector, add, larger, smaller
 from solver.core.watch cimport Watch, now
 from solver.engines.updates.singletons cimport Elimination
@@ -44,12 +44,13 @@ cdef class Tableau:
         self.freedom = np.zeros(self.variables + 1, np.uint8)
         self.pivot_column, self.inverse_row = Vector(self.rows), Vector(self.rows)
         self.pivot_row, self.scratch = Vector(self.variables), Vector(self.rows)
-        self.scratch.density = 1
+        self.scratch.density, self.smallest_pivot = 1, SMALLEST_PIVOT
         self.update = update_class(matrix, self.basic, watch)
         self.restore_costs()
 
-    def set_tolerances(self, double primal, double dual):
-        self.primal_tolerance = primal
+    def set_tolerances(self, double primal, double dual, double noise=0):
+        """An entry of the tableau that is no larger than `noise` is never taken for a pivot."""
+        self.primal_tolerance, self.smallest_pivot = primal, larger(SMALLEST_PIVOT, noise)
         self.dual_tolerance = self.asked_dual_tolerance = dual
 
     def restate(self, cost, lower, upper):
