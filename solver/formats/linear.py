@@ -66,7 +66,7 @@ class Linear:
                     continue
                 if part._serial not in weights:
                     heapq.heappush(waiting, (-part._serial, part))
-                _add(weights, part._serial, outer * inner)
+                weights[part._serial] = _plus(weights.get(part._serial, ZERO), outer * inner)
                 steps += STEPS_FOR_A_TERM
             spend(steps)
         if not all(terms.values()):
@@ -139,12 +139,9 @@ def _merged(sums: Terms, weight: Decimal, terms: Terms) -> int:
         sums.update(terms)  # which shares the numbers, and so saves memory
     else:
         for column, value in terms.items():
-            _add(sums, column, weight * value)
+            term = weight * value
+            sums[column] = _plus(sums[column], term) if column in sums else term
     return STEPS_FOR_A_TERM * len(terms)
-
-
-def _add(sums: Terms, key: int, term: Decimal) -> None:
-    sums[key] = _plus(sums[key], term) if key in sums else term
 
 
 def _plus(first: Decimal, second: Decimal) -> Decimal:

@@ -78,7 +78,8 @@ class Store:
         store.known, store.blocks = dict(self.known), dict(self.blocks)
         store._sheets, store._grids = dict(self._sheets), dict(self._grids)
         store.notes = dict(self.notes)
-        store._remembered, store._spans, store._held, store.steps = {}, {}, 0, 0
+        store._remembered = {key: at for key, at in self._remembered.items() if at[0] not in lost}
+        store._spans, store.steps = {}, 0
         held: dict[type, dict[Any, Any]] = {
             Cell: store.known,
             Formula: store.blocks,
