@@ -1,7 +1,8 @@
 """Seeded workbooks of ugly data and random formulas, for comparing PivotLab with LibreOffice.
 
 PivotLab reads a copy whose variable cells are 0, and which has no saved values. LibreOffice
-calculates a copy with another plan. So they agree only if every coefficient is right.
+calculates a copy with another plan. So they agree only if every coefficient is right. The copy
+that LibreOffice saves is read too, and must give the same without a warning.
 
 A word such as <number> in a template stands for any template of that kind. The templates keep
 clear of the differences between Excel and LibreOffice, which test_functions.py pins one by one.
@@ -136,7 +137,8 @@ TEMPLATES = {
         EDATE(J<row>,<small>-2) ¦ EOMONTH(F<row>,<small>-2) ¦ DATEVALUE("2027-02-28")
         WORKDAY(J<row>,<row>-5,J2:J4) ¦ WORKDAY.INTL(J<row>,<row>,<small>)""",
     "dated": """YEAR(<day>) ¦ MONTH(<day>) ¦ DAY(<day>) ¦ WEEKDAY(<day>) ¦ WEEKDAY(<day>,3)
-        WEEKNUM(J<row>,1+<flag>) ¦ ISOWEEKNUM(<day>) ¦ DAYS(<day>,<day>) ¦ DAYS360(J2,<day>,<flag>)
+        WEEKNUM(46388+27*<row>,1+<flag>) ¦ ISOWEEKNUM(<day>) ¦ DAYS(<day>,<day>)
+        DAYS360(J2,<day>,<flag>)
         YEARFRAC(<day>,<day>,<small>) ¦ YEARFRAC(<day>,<day>) ¦ DATEDIF(45000,<day>,"m")
         DATEDIF(45000,<day>,"Y") ¦ NETWORKDAYS(<day>,<day>,J2:J5) ¦ HOUR(G<row>) ¦ MINUTE(G<row>)
         NETWORKDAYS.INTL(J2,<day>,"0010001") ¦ SECOND(G<row>) ¦ TIME(<row>,90,<small>)
@@ -218,8 +220,10 @@ def compared(cases, folder):
     for case, theirs in zip(cases, calculated, strict=True):
         with opened(io.BytesIO(theirs), Limits()) as book:
             values = book.sheet("Model").values
-        for row, (text, ours) in enumerate(zip(case.formulas, _ours(case), strict=True)):
-            yield case.seed, text, ours, values.get((FIRST_FORMULA + row, 12))
+        found = zip(case.formulas, _ours(case, case.at_zero), _ours(case, theirs), strict=True)
+        for row, (text, ours, again) in enumerate(found):
+            their = values.get((FIRST_FORMULA + row, 12))
+            yield case.seed, text, again if agree(ours, their) else ours, their
 
 
 def agree(ours, theirs):
@@ -229,10 +233,10 @@ def agree(ours, theirs):
     return ours == theirs or (isinstance(ours, ExcelError) and isinstance(theirs, ExcelError))
 
 
-def _ours(case):
+def _ours(case, data):
     plan = list(case.plan.values())
-    with opened(io.BytesIO(case.at_zero), Limits()) as book, decimal_arithmetic():
-        variables = {cell: Linear.variable(at) for at, cell in enumerate(case.plan)}
+    with opened(io.BytesIO(data), Limits()) as book, decimal_arithmetic():
+        variables = {cell: Linear.variable(at, plan[at]) for at, cell in enumerate(case.plan)}
         evaluator = Evaluator(book, variables, range(len(ROWS), len(plan)))
         found = []
         for row in range(len(case.formulas)):
@@ -240,4 +244,6 @@ def _ours(case):
             if isinstance(value, Linear):
                 value = value.constant + sum(plan[at] * one for at, one in value.terms().items())
             found.append(f"refused: {value.cause}" if isinstance(value, UnusableError) else value)
+        for cell in (*evaluator.stale, *evaluator.doubtful, *evaluator.taken_as_saved):
+            found[cell.row - FIRST_FORMULA] = "at odds with its saved value"
     return found

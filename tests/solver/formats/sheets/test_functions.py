@@ -51,7 +51,7 @@ WRAPROWS(A2:A4,2,0) → 1,10;100,0 ¦ WRAPCOLS(A2:A5,2) → 1,100;10,1000 ¦ MAP
 BYROW(A2:A3*{1,2},LAMBDA(r,SUM(r))) → 3;30 ¦ BYCOL(A2:A3,LAMBDA(c,SUM(c))) → 11
 SCAN(0,A2:A4,LAMBDA(s,x,s+x)) → 1;11;111 ¦ REDUCE(0,A2:A4,LAMBDA(s,x,2*s+x)) → 124
 MAKEARRAY(1,2,LAMBDA(r,c,r+c)) → 2,3 ¦ TEXTBEFORE("a-b-c","-",-1) → a-b ¦ TEXTAFTER("a-b","-") → b
-TEXTSPLIT("a b/c d"," ","/") → a,b;c,d ¦ FREQUENCY(E2:E5,{3;3}) → 3;0;1
+TEXTSPLIT("a b/c d"," ","/") → a,b;c,d ¦ FREQUENCY(E2:E5,{3;3}) → 3;0;1 ¦ WEEKNUM(46752) → 53
 """
 # A formula, and some words of its refusal.
 REFUSALS = """
