@@ -10,6 +10,8 @@ from dss.commands.site import SITE_COMMANDS, use_site_settings
 # Modules of dss.commands, with `add_arguments(parser)` and `handle(options)`.
 FILE_COMMANDS = {
     "solve": "Solve the problem in FILE once.",
+    "sweep": "Show how the optimum of FILE changes with an input.",
+    "repair": "Find the least that has to give for FILE to have a plan.",
     "study": "Compare many combinations of methods on FILE.",
     "recommend": "Predict the fastest combinations for FILE, without solving it.",
 }

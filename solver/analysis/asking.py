@@ -45,7 +45,7 @@ class Asking:
     ) -> None:
         check_limits(time_limit=time_limit, memory_limit=memory_limit)
         self._deadline = perf_counter() + (math.inf if time_limit is None else time_limit)
-        self._cancelled, self._progress, self._was_cancelled = cancelled, progress, False
+        self._cancelled, self.progress, self._was_cancelled = cancelled, progress, False
         self.memory_limit = memory_limit
         self._done = self._expected = 0
 
@@ -70,8 +70,8 @@ class Asking:
     def advance(self, steps: int = 1) -> None:
         self._done += steps
         self._expected = max(self._expected, self._done)
-        if self._progress:
-            self._progress(self._done, self._expected)
+        if self.progress:
+            self.progress(self._done, self._expected)
 
     def solve(self, problem: Problem, basis: Basis | None = None) -> Result:
         """An answer with fractions allowed, or an UnfinishedError."""

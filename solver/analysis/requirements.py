@@ -11,7 +11,7 @@ from solver.analysis.asking import Asking
 from solver.analysis.conflicts import Conflict
 from solver.analysis.repairs import Repair, least_repair
 from solver.formats.errors import listed, quoted
-from solver.models import Block, InputError, Kind, Model
+from solver.models import Block, InputError, Kind, Model, formatted
 from solver.problem import Floats
 from solver.result import Status
 
@@ -54,6 +54,7 @@ class Requirements:
     def __init__(self, model: Model) -> None:
         self.model, problem = model, model.problem
         self._bounds = bounds = np.array(problem.variable_bounds)
+        self._written = self._limits(np.zeros(problem.columns))
         is_given = np.isfinite(bounds)
         is_binary = problem.integer & (problem.lower == 0) & (problem.upper == 1)
         is_given[:, : problem.columns] &= (bounds[:, : problem.columns] != 0) & ~is_binary
@@ -76,8 +77,15 @@ class Requirements:
                     left.remove(one)
                     members[one] = block.label(row, column)
         bound = {"≤": "at most", "≥": "at least", "=": "equal to"}.get(block.relation, "")
-        limit = f"{bound} {block.limit_title}" if block.limit_title else f"{bound} its limit"
+        limit = f"{bound} {block.limit_title or self._common_limit(members)}"
         return Group(block.name, f"{block.title}: {limit}" if bound else block.title, members)
+
+    def _common_limit(self, members: Collection[Requirement]) -> str:
+        columns, written = self.model.problem.columns, self.model.written
+        rows = [written[at] for _, one in members if (at := one - columns) in written]
+        limits = {self._written[one] for one in members}
+        is_common = len(limits) == 1 and not any(row.right for row in rows)
+        return formatted(limits.pop()) if is_common else "its limit"
 
     def _of_names(self, left: set[Requirement]) -> list[Group]:
         problem = self.model.problem
@@ -121,7 +129,7 @@ class Requirements:
         problem, gives = self.model.problem, np.zeros(self._bounds.shape, bool)
         for one in self._group_of.keys() - keep:
             gives[one] = True
-        sizes = np.abs(self._limits(np.zeros(problem.columns))) if by_shares else 1.0 * gives
+        sizes = np.abs(self._written) if by_shares else 1.0 * gives
         sizes[~gives] = 0
         with np.errstate(divide="ignore"):
             found = least_repair(asking, problem, 1 / sizes, keeps_signs=True)
@@ -135,9 +143,13 @@ class Requirements:
             sizes = np.where(gives & (sizes == 0), units, sizes)
             return least_repair(asking, problem, 1 / sizes, keeps_signs=True)
 
-    def alone(self, asking: Asking, group: Group, by_shares: bool) -> Repair:
+    def alone(
+        self, asking: Asking, group: Group, by_shares: bool, keep: Collection[Requirement] = ()
+    ) -> Repair:
         """The repair in which every other group holds."""
-        return self.repair(asking, self._group_of.keys() - group.members.keys(), by_shares)
+        return self.repair(
+            asking, self._group_of.keys() - group.members.keys() | {*keep}, by_shares
+        )
 
     def _limits(self, x: Floats) -> Floats:
         return np.hstack((self._bounds[:, : len(x)], self.model.limits(x)))

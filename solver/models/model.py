@@ -133,6 +133,10 @@ class Model:
 
     def limit_input(self, row: int) -> str:
         """The input that is a row's limit: one of the model's own if there is one."""
+        return self.row_input(row)
+
+    def row_input(self, row: int) -> str:
+        """The input that is the limit of this row alone."""
         added = [name for name in self.changes if goals.parts(name)]
         if (at := row - self.problem.rows + len(added)) >= 0:
             return added[at]
