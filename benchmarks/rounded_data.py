@@ -1,4 +1,4 @@
-"""Rounded fractions against the exact answer for the fractions: `python -m benchmarks.rounded_data`.
+"""Rounded fractions against the answer for the fractions: `python -m benchmarks.rounded_data`.
 
 Each seeded model is cut to 9, 12, 15 and 17 digits, and solved by every algorithm and by HiGHS.
 """
