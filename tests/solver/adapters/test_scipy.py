@@ -161,4 +161,4 @@ assert solver.adapters.pulp.PivotLab().available()
 solver.adapters.cvxpy
 """
     ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert ended.stderr.splitlines()[-1].startswith("ModuleNotFoundError: import of cvxpy")
+    assert ended.stderr.splitlines()[-1].startswith("ModuleNotFoundError: cvxpy is not")
