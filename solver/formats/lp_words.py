@@ -45,5 +45,5 @@ ARITHMETIC = re.compile(
     r"|^(?i:abs|min|max|sum|sqrt|log|ln|exp)\("
 )
 
-# Other solvers cannot read a row with two sides, so it is written as `row` and `row~upper`.
+# HiGHS cannot read a row with two sides, so it is written as `row` and `row~upper`.
 UPPER_HALF = "~upper"

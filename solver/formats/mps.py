@@ -1,4 +1,8 @@
-"""Reads MPS: the choice between free and fixed format, the sections, and what they add up to."""
+"""Reads MPS: the choice between free and fixed format, the sections, and what they add up to.
+
+A section's title starts its line, so an indented word is never one. A range R widens a row with the
+right-hand side b up to b + |R| if it is G, or E with R above 0, and otherwise down to b - |R|.
+"""
 
 import math
 import re

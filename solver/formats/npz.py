@@ -1,4 +1,9 @@
-"""Problems as NumPy archives, whose arrays are named after the arguments of `from_arrays`."""
+"""Problems as NumPy archives, whose arrays are named after the arguments of `from_arrays`.
+
+Names and warnings are NumPy strings, or JSON as `uint8`, which is what we write. `sheet` and
+`saved_plan` belong to a workbook's model, and `version` must be 1. Any other array is refused. A
+dense matrix stays dense, and is loaded without a copy if it is `float64` in C order.
+"""
 
 import json
 import math
