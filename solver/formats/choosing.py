@@ -18,7 +18,7 @@ from solver.formats.slips import could_be_typed, likely_slips
 from solver.formats.table import find_table, read_table
 from solver.formats.text import Text
 from solver.formats.typed import read_typed
-from solver.formats.typed.exponents import ANY_EXPONENT, judge_exponents
+from solver.formats.typed.exponents import ODD_EXPONENT, judge_exponents
 from solver.formats.typed.source import (
     AS_ARITHMETIC,
     OBJECTIVE_BESIDE_SENSE,
@@ -38,6 +38,7 @@ TYPED_START = re.compile(
 HAS_END = re.compile(r"^[^\S\n]*end[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 # The heading of a program's file, whose names may hold any sign.
 WRITTEN_BY_PROGRAM = re.compile(r"\\(\*|ENCODING| Model| File written)")
+FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)  # as around code in Markdown
 NUMBERED_LINES = re.compile(r"\n[ \t]*1\.[ \t].*\s*\n[ \t]*2\.[ \t]")
 
 
@@ -74,6 +75,7 @@ def _read_loosely(text: Text, limits: Limits, kind: str | None, refusal: ReadErr
             limit = f"a table or a typed model may have {LONGEST_TYPED:,} characters"
             raise LimitError(f"{refusal.cause} ({limit})", refusal.line)
         raise refusal
+    whole = FENCE.sub("", whole) if whole.lstrip().startswith("```") else whole
     if table := find_table(whole):
         return Reading(read_table(table[0], limits, table[1]), {})
     if kind == "mps" or WRITTEN_BY_PROGRAM.match(whole):
@@ -100,27 +102,33 @@ def _read_loosely(text: Text, limits: Limits, kind: str | None, refusal: ReadErr
 def _second_reading(text: Text, limits: Limits, strict: Reading, doubts: Doubt) -> Reading | None:
     """The text as a typed model, if the LP format may not be what its author had in mind."""
     problem = strict.problem
-    if not (doubts or could_be_typed(problem)):
+    may_be_lindo = Doubt.UNLABELLED in doubts and _lindo_would_differ(strict)
+    doubts &= ~Doubt.UNLABELLED
+    if not (doubts or may_be_lindo or could_be_typed(problem)):
         return None
     whole = _whole(text)
     if not whole or WRITTEN_BY_PROGRAM.match(whole):
         return None
     is_numbered = bool(NUMBERED_LINES.search(whole))
-    if not (doubts or is_numbered or ANY_EXPONENT.search(whole)):
+    if not (doubts or may_be_lindo or is_numbered or ODD_EXPONENT.search(whole)):
         return None
     source = Source(whole)
-    if source.dialect is Dialect.LINDO and source.is_surely_lindo and Doubt.AFTER_END in doubts:
+    has_declarations = Doubt.AFTER_END in doubts and source.is_surely_lindo
+    if (may_be_lindo or has_declarations) and source.dialect is Dialect.LINDO:
         return read_typed(source, limits)
-    if Doubt.UNLABELLED in doubts and source.dialect is Dialect.LINDO:
-        has_moved = any(row.right for row in strict.written.values())
-        if source.is_surely_lindo or has_moved or has_twins(problem.column_names):
-            return read_typed(source, limits)
-    doubts &= ~Doubt.UNLABELLED
     if (doubts or is_numbered) and (typed := _as_typed(source, limits, problem, doubts)):
         return typed
     if could_be_typed(problem):
         judge_exponents(source.text, problem.column_names, Dialect.TEXTBOOK)
     return None
+
+
+def _lindo_would_differ(strict: Reading) -> bool:
+    """LINDO has labels such as `A)`, no variable on the right, and no case in its names."""
+    names = strict.problem.column_names
+    joined = "".join(names)
+    has_labels = joined.count(")") > joined.count("(")
+    return has_labels or has_twins(names) or any(row.right for row in strict.written.values())
 
 
 def _as_typed(source: Source, limits: Limits, strict: Problem, doubts: Doubt) -> Reading | None:

@@ -49,6 +49,7 @@ GUESSED = {
 }
 LEFT_OUT = "These columns seem to hold totals, and are left out: {}."
 NOT_READ = "These cells are taken for notes, and are not part of the model: {}."
+ONLY_NAMES = "These are read only as names, and ask for nothing: {}."
 AS_OBJECTIVE = "Of the rows that say max or min, this one is read as the objective: {}."
 AS_BOUNDS = "These rows are read as a bound on each variable, and not as one constraint: {}."
 NEGATIVE = "These variables have no lower bound, so they may be negative: {}."
@@ -112,7 +113,7 @@ def _is_number(cell: Entry) -> bool:
 
 
 def _is_sense(cell: Entry) -> bool:
-    return bool(SENSE.search(str(cell).lower()))
+    return bool(SENSE.fullmatch(str(cell).lower().strip(".:! ")))
 
 
 def _comparison(row: Row) -> int | None:
@@ -150,6 +151,9 @@ class _Reader:
     def read(self) -> Problem:
         builder = self.builder
         self._name_variables()
+        for cell in (*self.header.cells.values(), self.objective.text(self.labels)):
+            if DEMANDING.search(str(cell).lower()):
+                builder.note(ONLY_NAMES, str(cell))
         binaries = []
         for row in self.rows:
             if row is self.objective:

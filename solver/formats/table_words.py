@@ -50,10 +50,12 @@ HEADING = re.compile(
     r"(constraints?|subject to|s\.t\.|objective( function)?|bounds|limits|variables|resources):?"
     r"|source\b.*|sep=.?"
 )
-# Words that ask for something, which a note or a title cannot do.
-DEMANDING = re.compile(r"[<>]=|=[<>]|[≤≥]|\b(integers?|whole (numbers?|units)|binary)\b")
+# Words that ask for something, which a note cannot do. "All >= 0" asks for nothing new.
+DEMANDING = re.compile(
+    r"<=|=<|≤|(>=|=>|≥)(?! ?0\.?$)|\b(integers?|whole (numbers?|units)|binary)\b"
+)
 # Words that may do so.
 SUGGESTIVE = re.compile(
-    r"[<>=\d]|\b(whole|int|free|negative|must|only|least|most|exactly|than|min|max|minimum|maximum"
+    r"[<>=≥\d]|\b(whole|int|free|negative|must|only|least|most|exactly|than|min|max|minimum|maximum"
     r"|thousands?|millions?|k)\b"
 )

@@ -10,7 +10,8 @@ from collections.abc import Iterable
 from solver.formats.errors import AmbiguityError, listed, quoted
 from solver.formats.typed.source import Dialect
 
-ANY_EXPONENT = re.compile(r"[eE](?<=[\d.].)[+-]?\d")
+# Any but the sign and two digits that C and Python write. It is quick to search for.
+ODD_EXPONENT = re.compile(r"[eE](?<=[\d.].)(?![+-]\d\d+\b)[+-]?\d")
 NUMBER = re.compile(
     r"(?<![\w.\[#@$])(?P<mantissa>\d{1,40}\.?\d{0,40}|\.\d{1,40})"
     r"(?P<letter>[eE])(?P<sign>[+-]?)(?P<exponent>\d+)(?P<glued>\w*)"
@@ -24,7 +25,7 @@ AS_CONSTANTS = "These are read as numbers with an exponent, and hold no variable
 
 def judge_exponents(text: str, variables: Iterable[str], dialect: Dialect) -> list[str]:
     """Raises an AmbiguityError, or returns warnings. The text must be without its comments."""
-    if not ANY_EXPONENT.search(text):
+    if not ODD_EXPONENT.search(text):
         return []
     names = set(variables)
     if dialect is Dialect.LINDO:

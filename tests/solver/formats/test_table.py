@@ -122,6 +122,8 @@ def test_no_cell_that_could_be_part_of_the_model_is_passed_over(text, cause):
     ("text", "words"),
     [
         (TABLE + "nur ganze Zahlen", ("notes", "ganze Zahlen")),
+        (TABLE + "All variables >= 0", ("notes", "All variables")),
+        (TABLE.replace("Stools", "Stools (integer)"), ("only as names", "Stools")),
         (TABLE + "Unit,pcs,kg", ("notes", "pcs")),
         ("Integer plan\n" + TABLE, ("notes", "Integer plan")),
         (TABLE.replace("10\n", "10,thousand\n"), ("notes", "thousand")),

@@ -39,6 +39,7 @@ def test_the_typed_cases(case):
         "Objective: maximize 6x/2 + ½(4y)\nConstraints:\nlabour hours: x +\n y <= 2*2",
         "# plan\nmax(3x + 2y)\nst\n1. x + y <= 4\n2. x >= 0\nwhere y is non-negative",
         "max 3x + 2y  (profit)\nsubject to\n(1) x + y <= 4  (labour hours)\nall variables >= 0",
+        "```text\nmax 3x + 2y\nx + y <= 4\n```",
         "max 2(x + y) + x; subject to 4 − y >= x; x,y>=0",
         "max 3x + 2y\nst\n 50% x + 1/2 y <= 2\nend",
         "/* a\nplan */ max: 3x + 2y;\n// row\nc1: x\n + y\n <= 4;",
