@@ -11,7 +11,6 @@ from dss import cli
 
 FOLDER = Path(__file__).parent / "faults"
 CASES = list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines()))
-CASES = [case for case in CASES if not case["file"].startswith("rounded-")]
 # The files that are refused, as `may_refuse` must allow, with words of the cause.
 REFUSED = {
     "typed-name-e.txt": "hold the variable 'e'",
