@@ -31,8 +31,9 @@ from dss.jobs.models import Job
 from dss.problems.examples import EXAMPLES
 from dss.problems.services import create, create_from_text
 from dss.runs import worker
-from dss.runs.models import Answer, Run, Trial
+from dss.runs.models import Run, Trial
 from dss.runs.services import start_run
+from dss.solves.models import Answer, Solve
 from solver.racing import machine
 from tests.dss.person import Page, Person, stall, stalled_requests
 from tests.dss.support import PASSWORD, Service, same_database, slow_problem
@@ -55,13 +56,20 @@ def copy_run(original: Run, owners: list[User], copies: int) -> None:
     problems = [create_from_text(owner, MODEL) for owner in owners]
     names = [field.column for field in Trial._meta.fields if field.name not in ("id", "run")]
     columns = ", ".join(connection.ops.quote_name(name) for name in names)
-    run, answer = Run.objects.get(pk=original.pk), original.answer
+    run = Run.objects.get(pk=original.pk)
+    solve, answer = (
+        Solve.objects.get(pk=run.solve_id or 0),
+        Answer.objects.get(pk=run.solve_id or 0),
+    )
     with connection.cursor() as cursor:
         for number in range(copies):
             run.pk, run.problem = None, problems[number % len(problems)]
             run.owner = run.problem.owner
+            solve.pk, solve.problem, solve.owner = None, run.problem, run.owner
+            solve.save()
+            run.solve = solve
             run.save()
-            Answer.objects.create(run=run, content=answer.content, highlights=answer.highlights)
+            Answer.objects.create(solve=solve, content=answer.content)
             cursor.execute(
                 f"INSERT INTO runs_trial (run_id, {columns})"
                 f" SELECT %s, {columns} FROM runs_trial WHERE run_id = %s",
@@ -91,7 +99,7 @@ class Visit:
             "report": (6, lambda: get(self.random.choice(self.reports))),
             "recommendation": (2, lambda: get(f"{self.problem}recommend/")),
             "upload": (1, lambda: post("/problems/upload/", file=MODEL.encode())),
-            "solve": (2, lambda: post(f"{self.problem}solve/")),
+            "solve": (2, lambda: post(f"{self.problem}plan/")),
         }
         weights = [weight for weight, _ in actions.values()]
         while (pause := self.random.expovariate(1 / PAUSE_SECONDS)) < until - time.monotonic():

@@ -129,9 +129,6 @@ class RunAdmin(ParentAdmin, ExcludableAdmin):
     def history(self, run: Run) -> str:
         return list_link("runs_trial", f"{run.trials_done:,} of {run.trials_total:,}", run=run.pk)
 
-    def training(self, run: Run) -> str:
-        return "Not timed alone" if run.is_auto else super().training(run)
-
     @admin.display(description="Best time")
     def best(self, run: Run) -> str:
         return duration(run.best_seconds)
@@ -230,8 +227,6 @@ class TrialAdmin(ExcludableAdmin):
         return duration(trial.total_seconds if trial.status in ANSWERS else None)
 
     def training(self, trial: Trial) -> str:
-        if trial.run.is_auto:
-            return "Not timed alone"
         if trial.excluded:
             return "Excluded"
         if trial.run.excluded:

@@ -1,1 +1,1 @@
-"""A run's answer in the model's own names: tables, ranges, conflicts and what-ifs."""
+"""A result in the model's own names: tables, ranges, sentences and files. No database is needed."""

@@ -1,7 +1,8 @@
-"""Working out an answer's ranges or conflict, and what to say about them. No database is needed."""
+"""Working out an answer's ranges or conflict, and what to say about them."""
 
+import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,26 +10,18 @@ import numpy as np
 import solver
 from dss.answers import sentences
 from dss.answers.saved import comparison
-from dss.answers.tables import Arrays, Table, tables_of
-from dss.confirming.verdicts import Verdict
+from dss.answers.tables import Arrays, tables_of, with_figures
 from dss.pages.formatting import counted
 from solver import Problem, Result, Status
-from solver.problem import tells_of_relaxing
+from solver.integer import with_whole_numbers_fixed
 
 CONFLICT = ("rows", "lower_bounds", "upper_bounds")
-
-
-@dataclass(frozen=True)
-class FullAnswer:
-    result: Result
-    verdict: Verdict
-    tables: dict[str, Table]
-    summary: dict[str, Any]
-    final: bool
-
-    @property
-    def is_relaxed(self) -> bool:
-        return tells_of_relaxing(self.result.warnings)
+MATTERS = "What matters most"
+HELD = "Each holds while the whole numbers stay as they are. A what-if lets them move too."
+GUIDE = (
+    "These figures allow fractions, so take them as a guide: whole numbers move in jumps. "
+    "A what-if gives the exact effect."
+)
 
 
 def analyse(
@@ -43,6 +36,7 @@ def analyse(
         complete = not any(np.isnan(array).any() for array in found.values())
     elif result.status is Status.INFEASIBLE:
         found, complete = _conflict(problem, time_limit, cancelled)
+    found = with_figures(problem, result, found)
     tables = tables_of(problem, result, found)
     title, lead = _heading(result.status, len(next(iter(tables.values()))), complete)
     return found, {
@@ -53,6 +47,37 @@ def analyse(
         "saved_plan": comparison(problem, result.objective),
         "residuals": result.residuals and asdict(result.residuals),
     }
+
+
+def analyse_plan(
+    problem: Problem, result: Result, time_limit: float, cancelled: Callable[[], bool] | None = None
+) -> tuple[Arrays, dict[str, Any]]:
+    """As `analyse`, for a plan in whole numbers, which has no prices of its own.
+
+    It tells those with the whole numbers held, and if none of them counts, those of the relaxation.
+    """
+    assert result.x is not None
+    deadline = time.monotonic() + time_limit
+    summary: dict[str, Any] = {
+        "title": MATTERS,
+        "lead": "",
+        "complete": True,
+        "sentences": [],
+        "saved_plan": comparison(problem, result.objective),
+        "residuals": None,
+    }
+    for lead, linear in (HELD, with_whole_numbers_fixed(problem, result.x)), (GUIDE, problem):
+        seconds = max(0, deadline - time.monotonic())
+        solved = solver.solve(linear, time_limit=seconds, cancelled=cancelled)
+        summary["complete"] = solved.status.is_answer
+        if solved.status is Status.OPTIMAL:
+            found, about = analyse(linear, solved, max(0, deadline - time.monotonic()), cancelled)
+            constraints = tables_of(linear, solved, found)["constraints"]
+            prices = sentences.about_prices(constraints, problem.maximize)
+            summary |= {"lead": lead, "sentences": prices, "complete": about["complete"]}
+        if summary["sentences"] or not summary["complete"]:
+            break
+    return with_figures(problem, result, {}), summary
 
 
 def _conflict(
@@ -68,7 +93,7 @@ def _conflict(
 def _heading(status: Status, count: int, complete: bool) -> tuple[str, str]:
     if status is Status.OPTIMAL:
         late = "" if complete else " Time ran out before every range was found."
-        return "What matters most", f"Each holds while the rest of the model stays as it is.{late}"
+        return MATTERS, f"Each holds while the rest of the model stays as it is.{late}"
     shown = f" The first {sentences.MEMBERS} are named here." if count > sentences.MEMBERS else ""
     if status is Status.UNBOUNDED:
         return "What grows without limit", (

@@ -1,48 +1,100 @@
-"""Changing one number of a solved problem, and finding what moved between two answers."""
+"""Changing numbers of a solved problem, and finding what moved between two answers."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
+from django.db.models import TextChoices
 
-from dss.answers.models import Change
+from dss.answers.rounding import noise
 from dss.answers.tables import Table
-from dss.runs.rounding import noise, row_sizes
+from dss.pages.formatting import number
 from solver import Problem, Result, Status
 from solver.problem import INFINITE_FROM, Floats
 from solver.result import Basis, VariableStatus
 
 MOST_MOVED = 100
 MOST_KEPT_NONZEROS = 500_000
-OF_ROWS = (Change.RHS, Change.ROW_LOWER, Change.ROW_UPPER)
 
 
-def changed(
+class Quantity(TextChoices):
+    RHS = "rhs", "Right-hand side of a constraint"
+    COST = "cost", "Objective coefficient of a variable"
+    LOWER = "lower", "Lower bound of a variable"
+    UPPER = "upper", "Upper bound of a variable"
+    ROW_LOWER = "row_lower", "Lower limit of a constraint"
+    ROW_UPPER = "row_upper", "Upper limit of a constraint"
+
+    @property
+    def noun(self) -> str:
+        """Such as "right-hand side"."""
+        return self.label.partition(" of ")[0].lower()
+
+
+OF_ROWS = (Quantity.RHS, Quantity.ROW_LOWER, Quantity.ROW_UPPER)
+
+
+class Change(TypedDict):
+    """One changed number, as it is stored. None stands for no bound."""
+
+    change: str  # a Quantity
+    name: str
+    value: float | None
+    before: float | None
+
+
+def checked(
     problem: Problem, result: Result | None, change: str, name: str, value: float | None
-) -> tuple[Problem, float | None]:
-    """The changed problem and the number it had, or a ValueError. None stands for no bound."""
-    noun = "constraint" if change in OF_ROWS else "variable"
-    names = problem.row_names if change in OF_ROWS else problem.column_names
-    if name not in names:
-        raise ValueError(f"This model has no {noun} called “{name}”.")
-    index = names.index(name)
-    if value is None and change == Change.COST:
+) -> Change:
+    """Raises ValueError. Of a row's two limits, the result says which is its right-hand side."""
+    index = _index(problem, change, name)
+    if value is None and change == Quantity.COST:
         raise ValueError("A coefficient needs a number.")
     if value is not None and not abs(value) < INFINITE_FROM:
         raise ValueError(f"The new value must be a number smaller than {INFINITE_FROM:g} in size.")
-    if change == Change.RHS:
-        fields = _right_hand_side(problem, result, index)
-    else:
-        fields = ["c" if change == Change.COST else change]
-    arrays: dict[str, Any] = {field: getattr(problem, field).copy() for field in fields}
-    before = float(arrays[fields[0]][index])
-    for field, array in arrays.items():
-        no_bound = -math.inf if field.endswith("lower") else math.inf
-        array[index] = no_bound if value is None else value
-    return replace(problem, **arrays), before if math.isfinite(before) else None
+    field = _right_hand_side(problem, result, index) if change == Quantity.RHS else _field(change)
+    before = float(getattr(problem, field)[index])
+    return Change(
+        change=change, name=name, value=value, before=before if math.isfinite(before) else None
+    )
+
+
+def changed(problem: Problem, changes: Sequence[Change]) -> Problem:
+    arrays: dict[str, Any] = {}
+    for one in changes:
+        index, fields = _index(problem, one["change"], one["name"]), [_field(one["change"])]
+        if one["change"] == Quantity.RHS:
+            limits = ("row_lower", "row_upper")
+            fields = [side for side in limits if getattr(problem, side)[index] == one["before"]]
+        for field in fields:
+            if field not in arrays:
+                arrays[field] = getattr(problem, field).copy()
+            no_bound = -math.inf if field.endswith("lower") else math.inf
+            arrays[field][index] = no_bound if one["value"] is None else one["value"]
+    return replace(problem, **arrays) if arrays else problem
+
+
+def in_words(one: Change) -> tuple[str, str, str]:
+    """The words before its name, the name, and the words after it."""
+    ending = "removed" if one["value"] is None else number(one["value"])
+    if one["value"] is not None and one["before"] is not None:
+        ending += f" instead of {number(one['before'])}"
+    return f"The {Quantity(one['change']).noun} of ", one["name"], f" is {ending}."
+
+
+def _index(problem: Problem, change: str, name: str) -> int:
+    names = problem.row_names if change in OF_ROWS else problem.column_names
+    if name not in names:
+        noun = "constraint" if change in OF_ROWS else "variable"
+        raise ValueError(f"This model has no {noun} called “{name}”.")
+    return names.index(name)
+
+
+def _field(change: str) -> str:
+    return "c" if change == Quantity.COST else change
 
 
 def start_of(problem: Problem, result: Result) -> Basis | None:
@@ -61,13 +113,13 @@ def _shared(places: bytes) -> Basis:
     return np.frombuffer(places, np.int8)
 
 
-def _right_hand_side(problem: Problem, result: Result | None, row: int) -> list[str]:
-    """The limits that a row's right-hand side stands for, as in solver.sensitivity."""
+def _right_hand_side(problem: Problem, result: Result | None, row: int) -> str:
+    """A limit that a row's right-hand side stands for, as in solver.sensitivity."""
     lower, upper = problem.row_lower[row], problem.row_upper[row]
     if lower == upper:
-        return ["row_lower", "row_upper"]
+        return "row_lower"
     if math.isinf(lower) != math.isinf(upper):
-        return ["row_upper" if math.isinf(lower) else "row_lower"]
+        return "row_upper" if math.isinf(lower) else "row_lower"
     if (
         math.isinf(lower)
         or not result
@@ -78,7 +130,7 @@ def _right_hand_side(problem: Problem, result: Result | None, row: int) -> list[
     place, activity = result.basis[problem.columns + row], (problem.A @ result.x)[row]
     nearer_upper = upper - activity <= activity - lower
     is_upper = nearer_upper if place == VariableStatus.BASIC else place == VariableStatus.AT_UPPER
-    return ["row_upper" if is_upper else "row_lower"]
+    return "row_upper" if is_upper else "row_lower"
 
 
 def moved(
@@ -94,25 +146,3 @@ def moved(
     order = differing[np.argsort(-np.abs(difference[differing]), kind="stable")]
     table = Table(names, {"before": before, "after": after, "difference": difference}, order)
     return {"count": len(table), "items": table[:MOST_MOVED]}
-
-
-def outcome(problem: Problem, before: Result, after: Result) -> dict[str, Any]:
-    """What a change did, fit for JSON."""
-    found: dict[str, Any] = {
-        "status": after.status.value,
-        "objective": after.objective,
-        "proof": after.proof,
-        "iterations": after.iterations,
-        "notes": [note for note in after.warnings if note not in problem.warnings],
-    }
-    if before.objective is None or after.objective is None:
-        return found
-    assert before.x is not None and before.duals is not None
-    assert after.x is not None and after.duals is not None
-    terms = row_sizes(problem, np.maximum(np.abs(before.x), np.abs(after.x)))
-    return found | {
-        "difference": after.objective - before.objective,
-        "variables": moved(problem.column_names, before.x, after.x),
-        "activities": moved(problem.row_names, problem.A @ before.x, problem.A @ after.x, terms),
-        "shadow_prices": moved(problem.row_names, before.duals, after.duals),
-    }

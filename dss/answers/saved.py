@@ -1,9 +1,9 @@
-"""How an answer compares with the plan that its workbook was saved with. No database is needed."""
+"""How an answer compares with the plan that its workbook was saved with."""
 
 import numpy as np
 
+from dss.answers.rounding import row_sizes
 from dss.pages.formatting import number
-from dss.runs.rounding import row_sizes
 from solver import Problem
 from solver.display.quoting import quoted
 from solver.problem import Floats

@@ -8,16 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from dss.answers.rounding import noise
 from dss.answers.tables import Row, Table
 from dss.pages.formatting import number
-from dss.runs.rounding import noise
-from solver.problem import Floats
+from solver.problem import Floats, Problem
 
 Sentence = tuple[str, str, str]
 
 # A price or a reduced cost below this is not worth a sentence.
 NEGLIGIBLE = 1e-9
-PRICES, HELD, PLANNED, MEMBERS = 3, 2, 1, 8
+PRICES, HELD, PLANNED, MEMBERS, WHOLE = 3, 2, 1, 8, 3
 
 
 def about(tables: dict[str, Table], maximize: bool) -> list[Sentence]:
@@ -25,21 +25,37 @@ def about(tables: dict[str, Table], maximize: bool) -> list[Sentence]:
         return [_member(row) for row in tables["conflict"][:MEMBERS]]
     if "growing" in tables:
         return [_growth(row) for row in tables["growing"][:MEMBERS]]
-    constraints, variables = tables["constraints"], tables["variables"]
-    prices, rhs = constraints.columns["shadow_price"], constraints.columns["rhs"]
+    variables = tables["variables"]
     value, cost, reduced = (variables.columns[name] for name in ("value", "cost", "reduced_cost"))
-    # A price times its right-hand side is the row's share of the objective, whatever its units.
-    share = np.abs(prices) * np.maximum(1, np.abs(np.where(np.isfinite(rhs), rhs, 0)))
     held = (np.abs(reduced) > NEGLIGIBLE) & (
         variables.columns["lower"] < variables.columns["upper"]
     )
     nearness = held * (np.abs(cost) + 1) / (np.abs(reduced) + NEGLIGIBLE)
     sentences = [
-        *(_price(row, maximize) for row in _leading(constraints, share, PRICES)),
+        *about_prices(tables["constraints"], maximize),
         *map(_plan, _leading(variables, (reduced == 0) * np.abs(cost * value), PLANNED)),
         *map(_held, _leading(variables, nearness, HELD)),
     ]
     return [sentence for sentence in sentences if sentence]
+
+
+def about_prices(constraints: Table, maximize: bool) -> list[Sentence]:
+    prices, rhs = constraints.columns["shadow_price"], constraints.columns["rhs"]
+    # A price times its right-hand side is the row's share of the objective, whatever its units.
+    share = np.abs(prices) * np.maximum(1, np.abs(np.where(np.isfinite(rhs), rhs, 0)))
+    sentences = (_price(row, maximize) for row in _leading(constraints, share, PRICES))
+    return [sentence for sentence in sentences if sentence]
+
+
+def about_whole_numbers(problem: Problem) -> str:
+    whole = np.flatnonzero(problem.integer).tolist()
+    if len(whole) in (0, problem.columns):
+        return "Every value is a whole number." * bool(whole)
+    names = [problem.column_names[column] for column in whole[:WHOLE]]
+    names += [f"{len(whole) - WHOLE:,} more"] * (len(whole) > WHOLE)
+    listed = " and ".join(filter(None, ["; ".join(names[:-1]), names[-1]]))
+    kind = "is a whole number" if len(whole) == 1 else "are whole numbers"
+    return f"{listed} {kind}. The others may be fractions."
 
 
 def _leading(table: Table, weights: Floats, count: int) -> list[Row]:

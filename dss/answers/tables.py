@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dss.runs.rounding import figures_of, noise
+from dss.answers.rounding import figures_of, noise
 from solver import Problem, Result, Status
 from solver.result import VariableStatus
 
@@ -127,6 +127,35 @@ def _constraints(problem: Problem, result: Result, found: Arrays) -> Table:
         "rhs_upper": found["rhs_upper"],
     }
     return Table(problem.row_names, columns, np.lexsort((-np.abs(result.duals), ~binding)))
+
+
+def tables_of_plan(problem: Problem, result: Result, found: Arrays) -> dict[str, Table]:
+    """For a plan in whole numbers, which has no ranges. `found` has the arrays of `figures_of`."""
+    assert result.x is not None and result.duals is not None
+    variables = {"value": result.x, **marks(problem), "cost": problem.c}
+    variables |= {"lower": problem.lower, "upper": problem.upper}
+    activity = found["activity"]
+    slack = np.minimum(activity - problem.row_lower, problem.row_upper - activity)
+    binding = slack <= noise(found["sizes"])
+    constraints = {
+        "binding": binding,
+        "activity": activity,
+        "slack": np.where(binding, 0.0, slack),
+        "shadow_price": result.duals,
+        "lower": problem.row_lower,
+        "upper": problem.row_upper,
+    }
+    used_first = np.argsort(~found["used"], kind="stable")
+    return {
+        "variables": Table(problem.column_names, variables, used_first),
+        "constraints": Table(problem.row_names, constraints, np.argsort(~binding, kind="stable")),
+    }
+
+
+def marks(problem: Problem) -> Arrays:
+    """The columns that say what a workbook was saved with, and which variables are whole."""
+    saved = {} if problem.saved_plan is None else {"saved": problem.saved_plan}
+    return {**saved, "whole": problem.integer}
 
 
 def _conflict(problem: Problem, conflict: Arrays) -> Table:

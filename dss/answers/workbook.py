@@ -6,16 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from dss.answers.analysis import FullAnswer
 from dss.answers.tables import Table
-from dss.pages.formatting import RELAXATION
 
 SHEET_ROWS = 1_000_000  # Excel allows a little more
 CELL_LETTERS = 32_767
-
-
-def render_workbook(problem_name: str, answer: FullAnswer) -> bytes:
-    return render_tables(problem_name, summary_of(answer), answer.tables)
 
 
 def render_tables(
@@ -35,30 +29,19 @@ def render_tables(
     return buffer.getvalue()
 
 
-def summary_of(answer: FullAnswer) -> Iterator[Sequence[Any]]:
-    if answer.is_relaxed:
-        yield "Relaxation", RELAXATION
-    yield "Status", answer.result.status.value
-    yield "Objective", answer.result.objective
-    if fraction := answer.verdict.fraction:
-        yield (
-            "Exact objective",
-            fraction if len(fraction) <= CELL_LETTERS else answer.verdict.short_fraction,
-        )
-    yield "Proof", answer.verdict.description
-    if answer.verdict.correction:
-        yield "Correction", answer.verdict.correction
-    for name, residual in (answer.summary["residuals"] or {}).items():
-        yield f"Residual: {name}", residual
-    if saved := answer.summary.get("saved_plan"):
-        yield "The saved plan", saved
-    for warning in answer.result.warnings:
-        yield "Warning", warning
-    yield ()
-    yield (answer.summary["title"],)
-    yield (answer.summary["lead"],)
-    for sentence in answer.summary["sentences"]:
-        yield ("".join(sentence),)
+def rows_for_sheet(table: Table) -> Iterator[Sequence[Any]]:
+    """With words for what a cell of the owner's own workbook cannot hold."""
+    yield table.headings
+    for row in table:
+        yield [_in_words(cell) for cell in row.values()]
+
+
+def _in_words(cell: Any) -> Any:
+    if isinstance(cell, bool):
+        return "Yes" if cell else "No"
+    if isinstance(cell, float) and not math.isfinite(cell):
+        return None if math.isnan(cell) else "∞" if cell > 0 else "−∞"
+    return cell
 
 
 def _add_sheet(book: Any, title: str, headings: list[str], rows: Iterable[Iterable[Any]]) -> Any:

@@ -1,24 +1,22 @@
+"""Solves, with whole numbers or without. dss.api.answers has the routes about their answers."""
+
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 from django.http import HttpResponseBase
-from ninja import Field, Query, Router, Schema, Status
+from ninja import Field, Router, Schema, Status
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from dss.api import schemas
-from dss.api.replies import Pages, ask_again, page_of_table
-from dss.api.schemas import Message
+from dss.api.replies import FILE_OR_LATER, Pages, file_of
 from dss.pages.http import Request
-from dss.plans import contents, downloads, services
-from dss.plans.models import Plan
-from dss.plans.views import own_plan
 from dss.problems.views import own_problem
-from dss.runs.views import own_run
+from dss.solves import downloads, services
+from dss.solves.models import Solve
+from dss.solves.views import own_solve
 
-router = Router(tags=["Whole numbers"])
-of_runs = Router(tags=["Answers"])
-FILE_OR_LATER = {200: None, 202: Message}
+router = Router(tags=["Solving"])
 
 
 class PlanIn(schemas.Strict):
@@ -31,8 +29,9 @@ class PlanOut(Schema):
     id: int
     problem: int = Field(alias="problem_id")
     time_limit: float
-    status: Plan.State = Field(alias="state")
-    outcome: str = Field(description="The solver's status; empty until the search has ended.")
+    whole_numbers: bool
+    status: Solve.State = Field(alias="state")
+    outcome: str = Field(description="The solver's status; empty until the solve has ended.")
     objective: float | None = Field(description="Of the best plan so far.")
     bound: float | None
     gap: float | None
@@ -44,85 +43,57 @@ class PlanOut(Schema):
     explanation: str
     saved_plan: str = Field(description="How the plan that a workbook was saved with compares.")
     warnings: list[str]
-    base: int | None = Field(alias="base_id", description="The plan that a what-if asks about.")
-    change: str
-    name: str
-    before: float | None
-    value: float | None
+    base: int | None = Field(alias="base_id", description="The solve that a what-if asks about.")
+    change: str = Field("", alias="changes.0.change")
+    name: str = Field("", alias="changes.0.name")
+    before: float | None = Field(None, alias="changes.0.before")
+    value: float | None = Field(None, alias="changes.0.value")
     created_at: datetime
 
-
-def _with_values(request: Request, pk: int) -> Plan:
-    if not (plan := own_plan(request, pk)).has_values:
-        raise HttpError(409, "This search has not ended, or it found no plan.")
-    return plan
+    @staticmethod
+    def resolve_explanation(solve: Solve) -> str:
+        return solve.explanation or ("" if solve.is_active else solve.meaning)
 
 
 @router.post("", response={201: PlanOut}, url_name="plans")
-def start_plan(request: Request, plan: PlanIn) -> Any:
-    """Search for the best plan in whole numbers. Ask for it until its `status` is `finished`."""
+def start_solve(request: Request, plan: PlanIn) -> Any:
+    """Find the best plan, whole where the model says so. Ask until its `status` is `finished`."""
     problem = own_problem(request, plan.problem)
     return Status(201, services.start(request.user, problem, plan.time_limit, plan.gap))
 
 
 @router.get("", response=list[PlanOut], url_name="plans")
 @paginate(Pages)
-def list_plans(request: Request, problem: schemas.Id | None = None) -> Any:
-    plans = Plan.objects.listed().filter(owner=request.user)
-    return plans if problem is None else plans.filter(problem=own_problem(request, problem))
+def list_solves(request: Request, problem: schemas.Id | None = None) -> Any:
+    solves = Solve.objects.listed().filter(owner=request.user)
+    return solves if problem is None else solves.filter(problem=own_problem(request, problem))
 
 
 @router.get("/{int:pk}", response=PlanOut, url_name="plan")
-def get_plan(request: Request, pk: int) -> Plan:
-    return own_plan(request, pk)
+def get_solve(request: Request, pk: int) -> Solve:
+    return own_solve(request, pk)
 
 
 @router.post("/{int:pk}/cancel", response=PlanOut, url_name="cancel_plan")
-def cancel_plan(request: Request, pk: int) -> Plan:
-    """The search ends shortly afterwards, and keeps its best plan."""
-    services.stop(plan := own_plan(request, pk))
-    return plan
+def cancel_solve(request: Request, pk: int) -> Solve:
+    """A search for whole numbers ends shortly afterwards, and keeps its best plan."""
+    services.cancel(solve := own_solve(request, pk))
+    return solve
 
 
-@router.get("/{int:pk}/answer/{table}", response=schemas.Rows, url_name="plan_table")
-def list_plan_rows(
-    request: Request,
-    pk: int,
-    table: Literal["variables", "constraints"],
-    page: Query[Pages.Input],
-    search: str = "",
-) -> dict[str, Any]:
-    return page_of_table(contents.tables_of(_with_values(request, pk))[table], page, search)
-
-
-@router.get("/{int:pk}/answer.csv", url_name="plan_csv")
-def download_plan_csv(request: Request, pk: int) -> HttpResponseBase:
-    return downloads.as_csv(_with_values(request, pk))
-
-
-@router.get("/{int:pk}/answer.xlsx", response=FILE_OR_LATER, url_name="plan_workbook")
-def download_plan_workbook(request: Request, pk: int) -> HttpResponseBase:
-    return services.workbook(_with_values(request, pk), filled=False) or ask_again()
-
-
-@router.get("/{int:pk}/filled-workbook", response=FILE_OR_LATER, url_name="plan_filled")
-def download_workbook_with_plan(request: Request, pk: int) -> HttpResponseBase:
-    """The uploaded workbook, with the plan in its variable cells."""
-    return services.workbook(_with_values(request, pk), filled=True) or ask_again()
+@router.get("/{int:pk}/report.pdf", response=FILE_OR_LATER, url_name="plan_pdf")
+def download_answer_pdf(request: Request, pk: int) -> HttpResponseBase:
+    if (solve := own_solve(request, pk)).is_active:
+        raise HttpError(409, "This solve has not ended yet.")
+    return file_of(downloads.pdf, solve)
 
 
 @router.post("/{int:pk}/what-ifs", response={201: PlanOut}, url_name="plan_what_ifs")
-def ask_what_if_of_plan(request: Request, pk: int, question: schemas.WhatIfIn) -> Any:
-    """Search again with one number changed. The reply is a plan of its own."""
-    return Status(201, services.ask_what_if(own_plan(request, pk), **question.model_dump()))
+def ask_what_if_of_solve(request: Request, pk: int, question: schemas.WhatIfIn) -> Any:
+    """Solve again with one number changed. The reply is a solve of its own."""
+    return Status(201, services.ask_what_if(own_solve(request, pk), **question.model_dump()))
 
 
 @router.get("/{int:pk}/what-ifs", response=list[PlanOut], url_name="plan_what_ifs")
-def list_what_ifs_of_plan(request: Request, pk: int) -> Any:
-    return own_plan(request, pk).what_ifs.all()
-
-
-@of_runs.get("/{int:pk}/filled-workbook", response=FILE_OR_LATER, url_name="run_filled")
-def download_workbook_with_answer(request: Request, pk: int) -> HttpResponseBase:
-    """The uploaded workbook, with the run's optimum in its variable cells."""
-    return services.workbook(own_run(request, pk), filled=True) or ask_again()
+def list_what_ifs_of_solve(request: Request, pk: int) -> Any:
+    return own_solve(request, pk).what_ifs.all()

@@ -5,17 +5,22 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from django.http import JsonResponse
+from django.http import HttpResponseBase, JsonResponse
 from ninja import Field
 from ninja.errors import HttpError
 from ninja.pagination import LimitOffsetPagination
 
 from dss.answers.tables import Table
-from dss.confirming.verdicts import Verdict
+from dss.answers.verdicts import Verdict
+from dss.api.schemas import Message
+from dss.jobs.files import Maker, MakingError
 from dss.jobs.queue import Task
 from dss.problems.models import Problem
 from dss.runs.models import Run
+from dss.solves import downloads
+from dss.solves.models import Solve
 
+FILE_OR_LATER = {200: None, 202: Message}
 LONGEST_WAIT_SECONDS = 600
 _waiting_room = threading.Semaphore(2)
 
@@ -38,6 +43,14 @@ def later(task: Task, subject: Problem | Run) -> JsonResponse:
         raise HttpError(500, f"It could not be made: {job.error}")
     task.enqueue(subject.pk, subject.owner_id)
     return ask_again()
+
+
+def file_of(kind: Maker[Solve], solve: Solve) -> HttpResponseBase:
+    try:
+        file = kind.ask(solve)
+    except MakingError as error:
+        raise HttpError(500, f"It could not be made: {error.message}") from error
+    return downloads.send(kind, solve, file) if file else ask_again()
 
 
 def ask_again() -> JsonResponse:

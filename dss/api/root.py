@@ -11,11 +11,13 @@ from ninja.security import HttpBearer
 
 import solver
 from dss.accounts.limits import LimitError
-from dss.api import answers, comparisons, confirmations, plans, problems, runs
+from dss.api import answers, comparisons, plans, problems, runs
 from dss.api.middleware import NOTHING
 from dss.api.models import Token
 from dss.api.schemas import Method
 from dss.pages.json import strict_json
+from dss.runs.views import own_run
+from dss.solves.views import own_solve
 from solver.catalogue import STEPS, takes
 from solver.formats.sheets import SeveralModelsError
 
@@ -51,11 +53,10 @@ api = NinjaAPI(
     renderer=StrictRenderer(),
 )
 api.add_router("/problems", problems.router)
-api.add_router("/runs", runs.router)
-api.add_router("/runs", answers.router)
-api.add_router("/runs", confirmations.router)
-api.add_router("/runs", plans.of_runs)
 api.add_router("/plans", plans.router)
+api.add_router("/plans", answers.routes("plan", own_solve))
+api.add_router("/runs", runs.router)
+api.add_router("/runs", answers.routes("run", own_run))
 api.add_router("/comparison", comparisons.router)
 
 

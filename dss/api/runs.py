@@ -2,27 +2,27 @@ from typing import Any
 
 from django.db.models import Case, When
 from django.http import HttpResponseBase
-from django.shortcuts import get_object_or_404
 from ninja import Router, Status
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from dss.advice.services import rank
+from dss.answers.verdicts import Claim
 from dss.api import schemas
 from dss.api.replies import Pages, later, require_ended
 from dss.api.schemas import Message, RunOut
-from dss.confirming.services import verdict_of
-from dss.confirming.verdicts import Claim
 from dss.pages.http import Request
 from dss.pictures.tasks import quick_traces, traces
 from dss.problems.views import own_problem
 from dss.reports import views as reports
-from dss.reports.tasks import make_pdf
-from dss.runs import services
+from dss.reports.tasks import SHORT
+from dss.runs import released, services
 from dss.runs.models import OWN_ANSWER, Reference, Run
 from dss.runs.tasks import measure_reference
-from dss.runs.views import own_run
-from dss.sharing.models import Share
+from dss.runs.views import numbered_what_if, own_run
+from dss.solves import reading
+from dss.solves import services as solves
+from dss.solves.models import Solve
 from solver import racing
 from solver.racing.measurement import ANSWERS
 
@@ -33,14 +33,14 @@ router = Router(tags=["Runs"])
 def start_run(request: Request, run: schemas.RunIn) -> Any:
     """With no lists, the recommended combination. Otherwise every combination of the listed
     methods: a step without a list allows them all, but presolve is off unless it is listed.
-    The mode `auto` takes no lists, and runs the likeliest methods side by side. A run allows
-    fractions; for whole numbers, see /plans."""
+    A run allows fractions. The mode `auto` takes no lists, and starts a solve as /plans does,
+    but under a run's number."""
     problem = own_problem(request, run.problem)
     choices = run.model_dump(include=set(schemas.Choices.model_fields))
-    if run.mode == Run.Mode.AUTO:
+    if run.mode == schemas.Mode.AUTO:
         if any(choices.values()):
             raise HttpError(400, "The mode auto chooses its own methods, so it takes no lists.")
-        return Status(201, services.start_solve(request.user, problem, run.time_limit))
+        return Status(201, released.start_solve(request.user, problem, run.time_limit))
     predicted = [] if any(choices.values()) else rank(problem)[:1]
     if predicted:
         combinations = [predicted[0].combination]
@@ -50,7 +50,7 @@ def start_run(request: Request, run: schemas.RunIn) -> Any:
         except ValueError as error:
             raise HttpError(400, str(error)) from error
     started = services.start_run(
-        request.user, problem, combinations, run.mode, run.time_limit, predicted=predicted
+        request.user, problem, combinations, run.mode.value, run.time_limit, predicted=predicted
     )
     return Status(201, started)
 
@@ -58,7 +58,7 @@ def start_run(request: Request, run: schemas.RunIn) -> Any:
 @router.get("", response=list[RunOut], url_name="runs")
 @paginate(Pages)
 def list_runs(request: Request, problem: schemas.Id | None = None) -> Any:
-    runs = Run.objects.filter(owner=request.user).select_related("problem")
+    runs = Run.numbered.filter(owner=request.user).select_related("problem", "solve")
     return runs if problem is None else runs.filter(problem=own_problem(request, problem))
 
 
@@ -78,6 +78,8 @@ def cancel_run(request: Request, pk: int) -> Run:
 @paginate(Pages)
 def list_trials(request: Request, pk: int) -> Any:
     """Every trial. Those with an answer come first, led by the winner, the rescued last."""
+    if (run := own_run(request, pk)).is_solve:
+        return [released.as_trial(run)]
     answered = When(status__in=ANSWERS, then="total_seconds")
     group = Case(
         When(OWN_ANSWER, retimed=True, then=0),
@@ -85,7 +87,7 @@ def list_trials(request: Request, pk: int) -> Any:
         When(rescued=True, then=2),
         default=3,
     )
-    return own_run(request, pk).trials.order_by(group, Case(answered, default=0.0), "position")
+    return run.trials.order_by(group, Case(answered, default=0.0), "position")
 
 
 @router.get("/{int:pk}/trials.csv", url_name="trials_csv")
@@ -96,7 +98,7 @@ def download_trials(request: Request, pk: int) -> HttpResponseBase:
 @router.get("/{int:pk}/report.pdf", response={200: None, 202: Message}, url_name="pdf")
 def download_pdf(request: Request, pk: int) -> HttpResponseBase:
     run = require_ended(own_run(request, pk))
-    return reports.stored_pdf(run) or later(make_pdf, run)
+    return reports.stored_pdf(run) or later(SHORT.pdf.task, run)
 
 
 @router.get(
@@ -117,26 +119,30 @@ def get_reference(request: Request, pk: int) -> Any:
     run = require_ended(own_run(request, pk))
     if not (found := Reference.objects.filter(run=run).first()):
         return later(measure_reference, run)
-    verdict, claim = verdict_of(run), Claim(found.status, found.objective)
+    verdict = reading.verdict_of(run.solve) if run.solve and run.outcome else None
+    claim = Claim(found.status, found.objective)
     return vars(found) | {"disagreement": verdict.disagreement(claim) if verdict else ""}
 
 
-def _link(request: Request, share: Share) -> dict[str, str]:
-    return {"url": request.build_absolute_uri(share.get_absolute_url())}
+def _described(what_if: Solve) -> dict[str, Any]:
+    number = what_if.released_number or what_if.pk
+    return what_if.changes[0] | {"id": number, "outcome": reading.effect_of(what_if)}
 
 
-@router.post("/{int:pk}/share", response=schemas.Link, url_name="share")
-def share_report(request: Request, pk: int) -> dict[str, str]:
-    """A read-only link to the report, which needs no account."""
-    return _link(request, Share.objects.get_or_create(run=own_run(request, pk))[0])
+@router.post("/{int:pk}/what-ifs", response={201: schemas.WhatIfOut}, url_name="what_ifs")
+def ask_what_if(request: Request, pk: int, question: schemas.WhatIfIn) -> Any:
+    """Change one number and solve from the stored basis. The problem stays as it is."""
+    if not (run := own_run(request, pk)).outcome or not run.solve:
+        raise HttpError(400, reading.NO_ANSWER)
+    return Status(201, _described(solves.ask_what_if(run.solve, **question.model_dump())))
 
 
-@router.get("/{int:pk}/share", response=schemas.Link, url_name="share")
-def get_link(request: Request, pk: int) -> dict[str, str]:
-    return _link(request, get_object_or_404(Share, run=own_run(request, pk)))
+@router.get("/{int:pk}/what-ifs", response=list[schemas.WhatIfOut], url_name="what_ifs")
+def list_what_ifs(request: Request, pk: int) -> Any:
+    base = own_run(request, pk).solve
+    return [_described(one) for one in base.what_ifs.filter(scenario="")] if base else []
 
 
-@router.delete("/{int:pk}/share", response={204: None}, url_name="share")
-def revoke_link(request: Request, pk: int) -> Any:
-    Share.objects.filter(run=own_run(request, pk)).delete()
-    return Status(204, None)
+@router.get("/{int:pk}/what-ifs/{int:number}", response=schemas.WhatIfOut, url_name="what_if")
+def get_what_if(request: Request, pk: int, number: int) -> Any:
+    return _described(numbered_what_if(own_run(request, pk).solve, number))

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from ninja import Field, Schema
 from pydantic import BaseModel, ConfigDict
 
-from dss.answers.models import Change
+from dss.answers.changes import Quantity
+from dss.answers.verdicts import CHECKED, OLDER_CHECK
 from dss.comparing.standings import GROUPINGS
-from dss.confirming.verdicts import OLDER_CHECK
 from dss.problems.models import Problem
 from dss.runs.models import Run, Trial
 from solver.catalogue import STEPS
@@ -30,8 +30,11 @@ else:
     )
     Grouping = StrEnum("Grouping", {name: name for name in GROUPINGS})
 
-PROOFS = f"{', '.join(Proof)}, or {OLDER_CHECK} for an answer that version 0.1 stored"
-RELAXED = "The model asks for whole numbers, but runs allow fractions. See /plans."
+PROOFS = (
+    f"{', '.join(Proof)}, {CHECKED} for a plan in whole numbers, or {OLDER_CHECK} for an answer "
+    "that version 0.1 stored"
+)
+RELAXED = "The model asks for whole numbers, but this answer allows fractions. See /plans."
 
 Id = Annotated[int, Field(ge=0, lt=2**63)]
 Text = Annotated[str, Field(pattern=r"^[^\x00]*$")]
@@ -136,9 +139,15 @@ class Choices(Strict):
     presolve: list[bool] = []
 
 
+class Mode(StrEnum):
+    RACE = "race"
+    FULL = "full"
+    AUTO = "auto"
+
+
 class RunIn(Choices):
     problem: Id
-    mode: Run.Mode = Run.Mode.RACE
+    mode: Mode = Mode.RACE
     time_limit: float | None = Field(None, description="Seconds for each trial.")
 
 
@@ -153,7 +162,7 @@ class Progress(Schema):
 class RunOut(Schema):
     id: int
     problem: int = Field(alias="problem_id")
-    mode: Run.Mode
+    mode: Mode
     time_limit: float
     status: Run.Status
     outcome: str = Field(description="optimal, infeasible or unbounded; empty without an answer")
@@ -161,14 +170,20 @@ class RunOut(Schema):
     proof: str | None = Field(description=PROOFS)
     relaxed: bool = Field(alias="problem.is_relaxed_by_runs", description=RELAXED)
     best_seconds: float | None
-    progress: list[Progress] = Field(
-        alias="under_way", description="In the mode auto, each method that is at work."
-    )
+    progress: list[Progress] = Field(description="In the mode auto, each method that is at work.")
     rivals: list[Methods] = Field(description="In the mode auto, those that its one trial beat.")
     trials_total: int
     trials_done: int
     created_at: datetime
     ended_at: datetime | None
+
+    @staticmethod
+    def resolve_progress(run: Run) -> list[dict[str, Any]]:
+        return run.solve.under_way if run.solve else []
+
+    @staticmethod
+    def resolve_rivals(run: Run) -> list[dict[str, Any]]:
+        return run.solve.rivals if run.solve else []
 
     @staticmethod
     def resolve_proof(run: Run) -> str | None:
@@ -236,7 +251,7 @@ class ConfirmationOut(ProvedOut):
     state: Literal["waiting", "done", "failed"]
     error: str
     time_limit: float
-    status: str = Field(description="Of the run's answer, which is the exact one once done.")
+    status: str = Field(description="Of the answer, which is the exact one once done.")
     objective: float | None
 
 
@@ -265,14 +280,14 @@ class AnswerOut(ProvedOut):
 
 
 class WhatIfIn(Strict):
-    change: Change
+    change: Quantity
     name: Text
     value: float | None = Field(description="null removes a bound or a limit")
 
 
 class WhatIfOut(Schema):
     id: int
-    change: Change
+    change: Quantity
     name: str
     before: float | None
     value: float | None

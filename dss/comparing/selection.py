@@ -16,19 +16,16 @@ from dss.runs.models import Run
 def chosen_runs(
     owner: User, problems: Collection[int], runs: Collection[int], tag: str = ""
 ) -> QuerySet[Run]:
-    """The given runs, and all runs of the given or tagged problems. No choice means every run.
-
-    A Solve is left out, since its time is not that of one combination alone.
-    """
+    """The given runs, and all runs of the given or tagged problems. No choice means every run."""
     own_runs, own_problems = Run.objects.filter(owner=owner), Problem.objects.filter(owner=owner)
-    for own, wanted in ((own_runs, runs), (own_problems, problems)):
+    for own, wanted in ((Run.numbered.filter(owner=owner), runs), (own_problems, problems)):
         if own.filter(pk__in=wanted).count() != len(set(wanted)):
             raise Http404
     if not (problems or runs or tag):
-        return own_runs.timed_alone()
+        return own_runs
     tagged = own_problems.filter(tags__name=tag.casefold()).values("pk")
     chosen = Q(pk__in=runs) | Q(problem__in=problems) | Q(problem__in=tagged)
-    return own_runs.timed_alone().filter(chosen)
+    return own_runs.filter(chosen)
 
 
 def as_csv(runs: QuerySet[Run]) -> StreamingHttpResponse:

@@ -29,7 +29,7 @@ def chosen_runs(request: Request) -> QuerySet[Run]:
 
 @require_safe
 def page(request: Request) -> HttpResponse:
-    has_runs = Exists(Run.objects.timed_alone().filter(problem=OuterRef("pk")))
+    has_runs = Exists(Run.objects.filter(problem=OuterRef("pk")))
     offered = Problem.objects.filter(has_runs, owner=request.user)
     problems = ids(request, "problem")
     context: dict[str, Any] = {

@@ -45,7 +45,7 @@ class Experiment(models.Model):
     # It has one of these two.
     methods = models.JSONField(default=list, help_text="The five fields of each combination.")
     scope = models.CharField("combinations", max_length=10, choices=Scope, default="")
-    mode = models.CharField(max_length=4, choices=Run.COMPARING_MODES)
+    mode = models.CharField(max_length=4, choices=Run.Mode.choices)
     time_limit = models.FloatField(help_text="Seconds for each trial.")
     runs = models.ManyToManyField(Run, related_name="experiments")
     earlier_runs = models.ManyToManyField(

@@ -21,7 +21,8 @@ from dss.experiments.models import Entry, Experiment
 from dss.pages.formatting import in_bytes
 from dss.problems.models import Problem
 from dss.runs.models import Run
-from dss.runs.services import cancel_run, check_time_limit
+from dss.runs.services import cancel_run
+from dss.solves.limits import check_time_limit
 from solver import Combination
 
 NOT_READ = "the experiment was cancelled before this was read"

@@ -21,7 +21,8 @@ from django.db import connections
 from dss.database import migrating
 from dss.jobs.leases import RENEW_SECONDS, holder_prefix
 from dss.operations import health
-from dss.runs import cores, worker
+from dss.runs import worker
+from dss.solves import cores
 
 logger = logging.getLogger(__name__)
 

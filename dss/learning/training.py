@@ -26,7 +26,7 @@ def is_due() -> bool:
     """Enough is new, and either the workers are idle or it has waited for long."""
     latest = ModelVersion.objects.exclude(cutoff=None).order_by("-cutoff")
     cutoff = latest.values_list("cutoff", flat=True).first()
-    runs = Run.objects.timed_alone()
+    runs = Run.objects.all()
     ended = runs.filter(ended_at__gt=cutoff) if cutoff else runs.exclude(ended_at=None)
     new = ended.filter(excluded=False).aggregate(trials=Sum("trials_done"), since=Min("ended_at"))
     if (new["trials"] or 0) < ENOUGH_TRIALS:

@@ -35,7 +35,7 @@ def measured(trials: QuerySet[Trial]) -> QuerySet[Any]:
     A crashed trial could not say where it ran, so it counts where the rest of its run did.
     """
     fellow = Trial.objects.filter(run=OuterRef("run")).exclude(solver_version="")[:1]
-    ended = trials.filter(run__ended_at__isnull=False, run__mode__in=dict(Run.COMPARING_MODES))
+    ended = trials.filter(run__ended_at__isnull=False)
     final = ended.exclude(status__in=["", Status.CANCELLED])
     return final.annotate(
         seconds=Case(When(status=Status.TIME_LIMIT, then="time_limit"), default="total_seconds"),

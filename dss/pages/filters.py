@@ -52,3 +52,8 @@ def grouped(count: int) -> str:
 @register.filter
 def steps(combination: Combination) -> list[tuple[str, Method]]:
     return [(step.label, combination.method(step.name)) for step in STEPS.values()]
+
+
+@register.filter
+def signed(value: float) -> str:
+    return f"{'+' if value > 0 else ''}{formatting.cell(value)}"

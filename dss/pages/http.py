@@ -19,6 +19,7 @@ from django.http import (
     StreamingHttpResponse,
 )
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from django.utils.http import content_disposition_header
 from django_htmx.middleware import HtmxDetails
 
@@ -49,6 +50,18 @@ def subjects(request: HttpRequest) -> list[Model]:
 
 def is_for_api(request: HttpRequest) -> bool:
     return request.path_info.startswith("/api/")
+
+
+def share_token(request: HttpRequest) -> str:
+    """The token of the link by which this page was reached, if it was."""
+    return request.resolver_match.kwargs.get("token", "") if request.resolver_match else ""
+
+
+def address(request: HttpRequest, name: str, subject: Model) -> str:
+    """Of a page that both its subject's owner and a share link can open, for whoever is looking."""
+    if token := share_token(request):
+        return reverse(f"shared:{name.replace(':', '_')}", args=[token])
+    return reverse(name, args=[subject.pk])
 
 
 def page_of(request: HttpRequest, items: Sequence[Any] | QuerySet[Any]) -> Page[Any]:

@@ -10,7 +10,6 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from dss.database import locks
 from dss.problems.models import Problem, Tag
-from dss.problems.signals import problem_renamed
 
 MOST_TAGS = 20
 SEARCHED_WORDS = 10
@@ -56,4 +55,3 @@ def describe(problem: Problem, name: str | None, tags: Iterable[str] | None) -> 
             raise ValidationError("A name has from 1 to 255 characters.")
         problem.name = name
         problem.save(update_fields=["name"])
-        problem_renamed.send(Problem, problem=problem)

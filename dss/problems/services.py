@@ -19,7 +19,7 @@ from dss.database import locks
 from dss.database.text import storable
 from dss.problems import storage, tasks
 from dss.problems.models import Original, Problem, ProblemFile
-from dss.problems.signals import problem_stored
+from dss.problems.signals import problem_stored, sense_changing
 from solver import formats
 from solver.formats.errors import UnpackedSizeError
 from solver.formats.sheets import SeveralModelsError
@@ -83,7 +83,7 @@ def choose_sheet(waiting: Problem, sheet: str) -> Problem:
 
 
 def delete(problem: Problem) -> None:
-    """Its runs and plans go too. Workers notice that their claims are gone."""
+    """Its answers and runs go too. Workers notice that their claims are gone."""
     locks.delete(Problem.objects.filter(pk=problem.pk))
 
 
@@ -122,11 +122,11 @@ def create(owner: User | None, content: solver.Problem, name: str = "") -> Probl
 
 @transaction.atomic
 def set_sense(problem: Problem, maximize: bool) -> Problem:
-    """The problem with this sense: a copy if it has runs or plans, so that those stay true."""
+    """The problem with this sense: a copy if it has answers or runs, so that those stay true."""
     if problem.maximize == maximize:
         return problem
     locks.keep(problem.owner, problem)
-    if problem.runs.exists() or problem.plans.exists():
+    if any(objects for _, objects in sense_changing.send(Problem, problem=problem)):
         sense = "maximized" if maximize else "minimized"
         problem = _copy(problem, f"{problem.name[:240]} ({sense})")
     problem.maximize = maximize

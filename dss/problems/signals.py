@@ -4,6 +4,5 @@ from django.dispatch import Signal
 # is None if it is not at hand and too large to load for this.
 problem_stored = Signal()
 
-
-# Sent with `problem`, in the transaction that gives it a new name.
-problem_renamed = Signal()
+# Sent with `problem`. A receiver returns True if it holds something that the change would falsify.
+sense_changing = Signal()

@@ -9,21 +9,19 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any, Protocol
 
-from dss.confirming.verdicts import OLDER_CHECK, Claim, Verdict
+from dss.answers.verdicts import MEANINGS, OLDER_CHECK, Claim, Verdict
 from dss.pages.formatting import (
     CHOICES,
     STATUS_LABELS,
     counted,
     duration,
-    headline,
     method_label,
-    number,
     span,
     status_label,
     time_parts,
 )
 from dss.reports.ties import Tie
-from solver import Combination, Status, racing
+from solver import Combination, racing
 from solver.problem import tells_of_relaxing
 from solver.racing.measurement import Measurement
 
@@ -89,8 +87,6 @@ class Report:
     machines: list[str] = field(default_factory=list)
     reference: Any = None  # with status, objective, iterations, seconds and refused
     prediction: Any = None  # a dss.runs.predictions.Outcome
-    auto: bool = False  # a Solve, whose one trial is the first of its methods to finish
-    rivals: list[Combination] = field(default_factory=list)  # the others that it started
 
     @cached_property
     def ranked(self) -> list[Measurement]:
@@ -121,7 +117,7 @@ class Report:
     @property
     def winner_title(self) -> str:
         if self.planned == 1:
-            return "First to finish" if self.rivals else "Solved with"
+            return "Solved with"
         if not self.complete:
             return "Fastest so far"
         return "Fastest combinations" if self.tie else "Fastest combination"
@@ -141,24 +137,14 @@ class Report:
     def headline(self) -> str:
         if not self.verdict:
             return "No answer"
-        if self.verdict.claim.status == Status.OPTIMAL:
-            extreme = "maximum" if self.problem.maximize else "minimum"
-            claim = f"the {extreme} is {number(self.verdict.claim.objective)}"
-            return headline(claim, self.is_relaxed)
-        return headline(f"the problem is {self.verdict.claim.status}", self.is_relaxed)
+        return self.verdict.claim.headline(self.problem.maximize, self.is_relaxed)
 
     @property
     def explanation(self) -> str:
         if self.verdict:
-            return {
-                "optimal": "No plan that meets every constraint does better.",
-                "infeasible": "No plan meets all the constraints and bounds at once.",
-                "unbounded": "The objective improves without limit; a constraint may be missing.",
-            }[self.verdict.claim.status]
+            return MEANINGS[self.verdict.claim.status]
         if any(one.is_stopped for one in self.measurements):
             limit = duration(self.time_limit)
-            if self.auto:
-                return f"No method finished within {limit}."
             return f"No trial finished within {limit}. Try a longer time limit or other methods."
         return "No trial settled the problem. Run it again, perhaps with other methods."
 

@@ -1,49 +1,34 @@
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
-from dss.answers.tasks import analyse_answer, load_answer
-from dss.jobs.queue import Task, task
-from dss.reports.models import LAYOUT, FullPdf, Pdf
+from dss.jobs.files import Maker, maker
 from dss.reports.services import report_of
-from dss.runs.models import Run
+from dss.runs.models import Reference, Run
+from dss.solves.models import Solve
+from dss.solves.reading import full_answer
+
+LAYOUT = 2  # raise it when the PDF changes so much that stored ones should be made again
 
 
-@task("make-pdf")
-def make_pdf(run_id: int, cancelled: Callable[[], bool]) -> None:
-    _make(Pdf, run_id, cancelled)
+def _version(run: Run) -> list[Any]:
+    is_confirmed = Solve.objects.filter(pk=run.solve_id or 0, is_confirmed=True).exists()
+    return [LAYOUT, run.problem.name, is_confirmed, Reference.objects.filter(run=run).exists()]
 
 
-@task("make-full-pdf")
-def make_full_pdf(run_id: int, cancelled: Callable[[], bool]) -> None:
-    _make(FullPdf, run_id, cancelled)
-
-
-def _make(model: type[Pdf | FullPdf], run_id: int, cancelled: Callable[[], bool]) -> None:
+def _pdf(run: Run, cancelled: Callable[[], bool], every_trial: bool) -> bytes:
     from dss.reports.pdf import render_pdf  # its libraries take a second to import
 
-    while run := Run.objects.filter(pk=run_id).first():
-        proof = run.proof
-        analyse_answer.work(run_id, cancelled)
-        report, answer = report_of(run), load_answer(run)
-        if run.proof != proof:  # an exact answer has come between them
-            continue
-        tables = answer.tables if answer else {}
-        model(
-            run=run,
-            content=render_pdf(report, tables, every_trial=model is FullPdf),
-            has_reference=bool(report.reference),
-            is_confirmed=bool(report.stored and report.stored.earlier),
-            layout=LAYOUT,
-        ).save()
-        return
+    answer = run.solve and full_answer(run.solve, cancelled)
+    return render_pdf(report_of(run), answer.tables if answer else {}, every_trial)
 
 
 @dataclass(frozen=True)
 class Edition:
     name: str  # of its routes
     label: str
-    model: type[Pdf | FullPdf]
-    task: Task
+    pdf: Maker[Run]
 
     @property
     def file_route(self) -> str:
@@ -54,5 +39,10 @@ class Edition:
         return f"reports:{self.name}_button"
 
 
-SHORT = Edition("pdf", "Download PDF", Pdf, make_pdf)
-FULL = Edition("full_pdf", "PDF with every trial", FullPdf, make_full_pdf)
+def _edition(name: str, label: str, kind: str, every_trial: bool) -> Edition:
+    declare = maker(kind, Run, version=_version, lasting=True)
+    return Edition(name, label, declare(partial(_pdf, every_trial=every_trial)))
+
+
+SHORT = _edition("pdf", "Download PDF", "make-pdf", every_trial=False)
+FULL = _edition("full_pdf", "PDF with every trial", "make-full-pdf", every_trial=True)

@@ -2,7 +2,7 @@ from django.urls import path
 
 from dss.reports import views
 from dss.reports.tasks import FULL
-from dss.runs.access import owned
+from dss.runs.views import owned
 
 app_name = "reports"
 urlpatterns = [

@@ -7,7 +7,6 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from dss.confirming.views import confirmation_context
 from dss.jobs.models import Job, State
 from dss.pages.http import Request, download, page_of
 from dss.pictures.views import traces_context
@@ -18,9 +17,9 @@ from dss.reports.rows import table_rows
 from dss.reports.summary import LISTED_TRIALS
 from dss.reports.tasks import FULL, SHORT, Edition
 from dss.runs.models import Run
-from dss.runs.services import longer_time_limit
 from dss.runs.tasks import measure_reference
 from dss.runs.views import own_run
+from dss.solves import views as solves
 
 
 def report_context(request: HttpRequest, run: Run) -> dict[str, Any]:
@@ -30,6 +29,7 @@ def report_context(request: HttpRequest, run: Run) -> dict[str, Any]:
     shown = page_of(request, table.rows())
     return {
         "run": run,
+        "solve": run.solve,
         "problem": run.problem,
         "report": report,
         "table": table,
@@ -42,6 +42,8 @@ def report_context(request: HttpRequest, run: Run) -> dict[str, Any]:
 @never_cache
 def page(request: Request, pk: int) -> HttpResponse:
     run = own_run(request, pk)
+    if run.is_solve and run.solve:
+        return solves.page(request, run.solve)
     reference_job = measure_reference.job(run.pk)
     measuring = reference_job is not None and reference_job.state != State.FAILED
     # Polling stops with a reload, since the page's actions change too.
@@ -49,11 +51,11 @@ def page(request: Request, pk: int) -> HttpResponse:
         return HttpResponseClientRefresh()
     if request.htmx.trigger == "measuring":
         return HttpResponse(status=204) if measuring else HttpResponseClientRefresh()
-    context = report_context(request, run) | confirmation_context(run)
+    context = report_context(request, run)
+    if run.solve and not run.is_active:
+        context |= solves.confirmation_context(run.solve, run.get_absolute_url())
     # A press finds out whether the PDF is ready or under way, which spares the page those queries.
     context["editions"] = [SHORT, FULL] if run.trials_done > LISTED_TRIALS else [SHORT]
-    if run.is_auto and any(one.is_stopped for one in context["report"].measurements):
-        context["longer_limit"] = longer_time_limit(run.time_limit)
     return render(request, "reports/page.html", context | {"reference_job": reference_job})
 
 
@@ -68,10 +70,10 @@ def pdf_button(request: Request, pk: int, edition: Edition = SHORT) -> HttpRespo
     """A POST asks for the PDF; either way, the reply shows how far it is."""
     run = own_run(request, pk)
     # The job first: it is deleted after the PDF is stored, so one of the two is always seen.
-    job = edition.task.job(run.pk)
-    is_ready = services.current_pdf(run, edition.model).exists()
+    job = edition.pdf.task.job(run.pk)
+    is_ready = edition.pdf.stored(run).exists()
     if request.method == "POST" and not run.is_active and not is_ready:
-        edition.task.enqueue(run.pk, run.owner_id)
+        edition.pdf.task.enqueue(run.pk, run.owner_id)
         job = Job()
     if request.htmx:
         context = {"run": run, "edition": edition, "job": job, "is_ready": is_ready}
@@ -90,9 +92,9 @@ def pdf(request: Request, pk: int, edition: Edition = SHORT) -> HttpResponse:
 
 
 def stored_pdf(run: Run, edition: Edition = SHORT) -> HttpResponse | None:
-    if stored := services.current_pdf(run, edition.model).first():
+    if stored := edition.pdf.stored(run).first():
         title = _title(run) + " every trial" * (edition is FULL)
-        return download(bytes(stored.content), "application/pdf", title, "pdf")
+        return download(stored.open().read(), "application/pdf", title, "pdf")
     return None
 
 

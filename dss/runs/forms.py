@@ -5,7 +5,7 @@ from django import forms
 from django.conf import settings
 
 from dss.runs.models import Run
-from dss.runs.services import default_time_limit
+from dss.solves.limits import default_time_limit
 from solver import racing
 from solver.catalogue import PRESOLVE_EXPLANATION, STEPS, Method, takes
 from solver.racing.races import RACE_FACTOR
@@ -34,7 +34,7 @@ class Tick:
 class RunForm(forms.Form):
     """Methods to combine. After cleaning, `combinations` holds every valid choice among them."""
 
-    mode = forms.ChoiceField(choices=Run.COMPARING_MODES, initial=Run.Mode.RACE)
+    mode = forms.ChoiceField(choices=Run.Mode.choices, initial=Run.Mode.RACE)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

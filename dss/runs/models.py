@@ -1,16 +1,15 @@
 from functools import cache
-from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import models
-from django.db.models.functions import Length
 from django.urls import reverse
 
 from dss.accounts import limits
 from dss.jobs.models import Leased, State
 from dss.pages.formatting import STATUS_LABELS
 from dss.problems.models import Problem
+from dss.solves.models import Solve
 from solver import Combination
 from solver.catalogue import STEPS
 from solver.racing import machine
@@ -19,6 +18,7 @@ from solver.racing.measurement import ANSWERS, FIGURES, Measurement
 COMBINATION_FIELDS = (*STEPS, "presolve")
 # The trials for which `Measurement.is_own_answer` holds.
 OWN_ANSWER = models.Q(status__in=ANSWERS, rescued=False)
+SOLVE = "auto"  # the mode of a row that only gives a solve a run's number; see dss.runs.released
 _combination = cache(Combination)
 
 
@@ -57,9 +57,10 @@ class RunQuerySet(models.QuerySet["Run"]):
     def active(self) -> "RunQuerySet":
         return self.filter(status__in=[Run.Status.QUEUED, Run.Status.RUNNING])
 
-    def timed_alone(self) -> "RunQuerySet":
-        """Those whose trials each had a core to themselves, so that their times compare."""
-        return self.exclude(mode=Run.Mode.AUTO)
+
+class RunManager(models.Manager["Run"]):
+    def get_queryset(self) -> models.QuerySet["Run"]:
+        return super().get_queryset().exclude(mode=SOLVE)
 
 
 class Run(models.Model):
@@ -68,10 +69,6 @@ class Run(models.Model):
     class Mode(models.TextChoices):
         RACE = "race"
         FULL = "full"
-        # One trial, which tries the model's choices side by side and takes the winner's methods.
-        AUTO = "auto", "Solve"
-
-    COMPARING_MODES = [(mode.value, mode.label) for mode in (Mode.RACE, Mode.FULL)]
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -84,11 +81,15 @@ class Run(models.Model):
         settings.AUTH_USER_MODEL, models.CASCADE, null=True, blank=True, related_name="runs"
     )
     problem = models.ForeignKey(Problem, models.CASCADE, related_name="runs")
-    mode = models.CharField(max_length=4, choices=Mode, default=Mode.RACE)
+    mode = models.CharField(
+        max_length=4, choices=[*Mode.choices, (SOLVE, "Solve")], default=Mode.RACE
+    )
     time_limit = models.FloatField(help_text="Seconds for each trial.")
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     trials_total = models.PositiveIntegerField()
     trials_done = models.PositiveIntegerField(default=0)
+    # Its first checked answer. The next three fields repeat it, or stand alone in imported history.
+    solve = models.OneToOneField(Solve, models.CASCADE, null=True, editable=False, related_name="+")
     outcome = models.CharField(max_length=20, blank=True, help_text="The answer's status.")
     objective = models.FloatField(null=True, blank=True)
     proof = models.CharField(
@@ -99,18 +100,13 @@ class Run(models.Model):
         help_text="Empty for an answer of version 0.1.",
     )
     best_seconds = models.FloatField(null=True, blank=True)
-    rivals = models.JSONField(
-        default=list, blank=True, help_text="What else a Solve started, beside its winner."
-    )
-    progress = models.JSONField(
-        default=list, blank=True, help_text="How far each method of a running Solve has come."
-    )
     created_at = models.DateTimeField(auto_now_add=True)
     served_at = models.DateTimeField(null=True, blank=True, help_text="When it last had a turn.")
     ended_at = models.DateTimeField(null=True, blank=True, db_index=True)
     excluded = _excluded_field()
 
-    objects = RunQuerySet.as_manager()
+    numbered = RunQuerySet.as_manager()  # all that have a run's number
+    objects = RunManager.from_queryset(RunQuerySet)()
 
     class Meta:
         ordering = ["-pk"]
@@ -126,29 +122,13 @@ class Run(models.Model):
         return self.status in (self.Status.QUEUED, self.Status.RUNNING)
 
     @property
-    def fits_workbook(self) -> bool:
-        """Whether its answer is a plan for the workbook that the problem came from."""
-        problem = self.problem
-        return self.outcome == "optimal" and problem.has_workbook and not problem.is_relaxed_by_runs
-
-    @property
-    def is_auto(self) -> bool:
-        return self.mode == self.Mode.AUTO
-
-    @property
-    def rival_combinations(self) -> list[Combination]:
-        return [Combination(**methods) for methods in self.rivals]
-
-    @property
-    def under_way(self) -> list[dict[str, Any]]:
-        """The fields of a `solver.Progress` for each method that is at work."""
-        return [
-            one | {"combination": Combination(**one["combination"])}
-            for one in (self.progress if self.is_active else [])
-        ]
+    def is_solve(self) -> bool:
+        return self.mode == SOLVE
 
     def measurements(self) -> list[Measurement]:
         """The trials that have a result, in the order that they were tried."""
+        if self.is_solve:
+            return [one] if self.solve and (one := self.solve.measurement) else []
         rows = self.trials.filter(state__in=[State.DONE, State.FAILED]).order_by("position")
         split = len(COMBINATION_FIELDS)
         return [
@@ -213,28 +193,6 @@ class Trial(Leased):
         return _combination(*(getattr(self, name) for name in COMBINATION_FIELDS))
 
 
-class Loan(models.Model):
-    """The cores that one worker uses for a Solve, its own included; see dss.runs.cores."""
-
-    holder = models.CharField(max_length=120, primary_key=True)
-    cores = models.PositiveSmallIntegerField()
-    lease_until = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return f"Loan to {self.holder}"
-
-
-class Answer(models.Model):
-    """The first checked answer of a run, in full; see dss.runs.answers."""
-
-    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="answer")
-    content = models.BinaryField()
-    highlights = models.JSONField(help_text="What a report shows without loading the problem.")
-
-    def __str__(self) -> str:
-        return f"Answer of run {self.pk}"
-
-
 class Reference(models.Model):
     """HiGHS on a run's problem, for comparison. It is not a trial and never joins the history."""
 
@@ -264,14 +222,11 @@ class Prediction(models.Model):
 
 @limits.stored_bytes.includes
 def _stored_bytes(owner: User) -> int:
-    used = owner.runs.aggregate(
-        trials=models.Sum("trials_total", default=0),
-        answers=models.Sum(Length("answer__content"), default=0),
-    )
-    return used["answers"] + used["trials"] * limits.TRIAL_BYTES
+    trials = owner.runs.aggregate(total=models.Sum("trials_total", default=0))["total"]
+    return trials * limits.TRIAL_BYTES
 
 
 @limits.queued_trials.includes
 def _queued_trials(owner: User) -> int:
     left = models.Sum(models.F("trials_total") - models.F("trials_done"), default=0)
-    return owner.runs.active().aggregate(left=left)["left"]
+    return Run.objects.active().filter(owner=owner).aggregate(left=left)["left"]

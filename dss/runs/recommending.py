@@ -19,7 +19,8 @@ from dss.problems.models import Problem
 from dss.problems.views import own_problem, own_ready_problem
 from dss.runs import predictions
 from dss.runs.forms import RunForm
-from dss.runs.services import default_time_limit, start_run
+from dss.runs.services import start_run
+from dss.solves.limits import default_time_limit
 
 # A solve that is expected to be long gets this many times the top of its predicted range.
 PATIENCE = 3

@@ -40,7 +40,7 @@ def name_winner(run_id: int, cancelled: Callable[[], bool]) -> None:
 def measure_reference(run_id: int, cancelled: Callable[[], bool]) -> None:
     from solver.racing.reference import solve_with_highs  # SciPy's optimizers are slow to import
 
-    if not (run := Run.objects.filter(pk=run_id).first()):
+    if not (run := Run.numbered.filter(pk=run_id).first()):
         return
     with threadpool_limits(1):
         found = solve_with_highs(run.problem.load(), run.time_limit)

@@ -1,8 +1,9 @@
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.db.models import Q
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -11,27 +12,57 @@ from dss.problems.display import as_understood
 from dss.problems.models import Problem
 from dss.problems.services import is_editable
 from dss.problems.views import own_problem
-from dss.runs import services, tasks
+from dss.runs import released, services, tasks
 from dss.runs.forms import RunForm
 from dss.runs.models import Run
+from dss.solves import views as solves
+from dss.solves.forms import SECONDS
+from dss.solves.limits import default_time_limit
+from dss.solves.models import Solve
+from dss.solves.reading import NO_ANSWER
 
-RECENT_RUNS = 10
-NOT_SECONDS = "The time limit must be a number of seconds."
+RECENT = 10
 
 
 def own_run(request: Request, pk: int) -> Run:
     """Someone else's run is as absent as one that never existed."""
-    return find(request, Run.objects.select_related("problem"), pk=pk, owner=request.user)
+    return find(request, Run.numbered.select_related("problem", "solve"), pk=pk, owner=request.user)
+
+
+def owned(view: solves.View) -> solves.View:
+    @never_cache
+    def for_owner(request: Request, pk: int, **more: int) -> HttpResponseBase:
+        return view(request, own_run(request, pk), **more)
+
+    return for_owner
+
+
+def of_answer(view: solves.View) -> solves.View:
+    """One of a solve's pages, for the answer of a run."""
+
+    def for_run(request: Request, run: Run, **more: int) -> HttpResponseBase:
+        if run.solve and run.outcome:
+            return view(request, run.solve, **more)
+        messages.info(request, NO_ANSWER)
+        return redirect(run)
+
+    return owned(for_run)
+
+
+def numbered_what_if(base: Solve | None, number: int) -> Solve:
+    """Beneath a run, a what-if from version 0.2 or earlier goes by the number that it had."""
+    goes_by = Q(released_number=number) | Q(released_number=None, pk=number)
+    return get_object_or_404(Solve, goes_by, base=base.pk if base else 0)
+
+
+def what_if(request: Request, base: Solve, number: int) -> HttpResponse:
+    return solves.page(request, numbered_what_if(base, number))
 
 
 @require_safe
 def run_list(request: Request) -> HttpResponse:
     runs = Run.objects.filter(owner=request.user).select_related("problem")
-    return render(
-        request,
-        "runs/list.html",
-        {"page": page_of(request, runs), "plans": request.user.plans.listed()[:RECENT_RUNS]},
-    )
+    return render(request, "runs/list.html", {"page": page_of(request, runs)})
 
 
 @require_safe
@@ -47,11 +78,11 @@ def _problem_page(request: Request, problem: Problem, form: RunForm) -> HttpResp
     context = {
         "problem": problem,
         "form": form,
-        "runs": problem.runs.filter(owner=request.user)[:RECENT_RUNS],
-        "plans": problem.plans.listed()[:RECENT_RUNS],
+        "runs": Run.objects.filter(problem=problem).select_related("problem")[:RECENT],
+        "solves": Solve.objects.listed().filter(problem=problem)[:RECENT],
         "editable": is_editable(problem),
         "understood": as_understood(problem) if problem.is_ready else [],
-        "time_limit": services.default_time_limit(),
+        "time_limit": default_time_limit(),
     }
     template = "problems/detail.html" if problem.is_ready else "problems/unread.html"
     return render(request, template, context)
@@ -74,12 +105,10 @@ def start(request: Request, pk: int) -> HttpResponse:
 def solve(request: Request, pk: int) -> HttpResponse:
     problem = own_problem(request, pk)
     try:
-        field = forms.FloatField(required=False, error_messages={"invalid": NOT_SECONDS})
-        time_limit = field.clean(request.POST.get("time_limit"))
-        return redirect(services.start_solve(request.user, problem, time_limit))
+        seconds = SECONDS.clean(request.POST.get("time_limit"))
+        return redirect(released.start_solve(request.user, problem, seconds))
     except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
-        return redirect(problem)
+        return solves.refused(request, error, problem)
 
 
 @require_POST

@@ -1,28 +1,25 @@
-"""What a worker does when it is woken: one job, or one short slice of the run whose turn it is."""
+"""What a worker does when it is woken: jobs, or short slices of runs, for each person in turn."""
 
 import logging
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import asdict
 from typing import Any
 
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import connection, transaction
-from django.db.models import Exists, F, Model, OuterRef
+from django.db.models import Exists, F, OuterRef
 from django.utils import timezone
 
-from dss.advice.profiles import profile_of
 from dss.jobs import leases, queue, turns
 from dss.jobs.models import Job, State
 from dss.jobs.tasks import sweep_if_due
-from dss.runs import answers, cores, recording, tasks
-from dss.runs.highlights import highlights
-from dss.runs.models import Answer, Run, RunQuerySet, Trial
-from dss.runs.signals import answer_found
-from dss.runs.solving import Solve
-from solver import Combination, Problem, Result, racing
+from dss.runs import recording, tasks
+from dss.runs.models import Run, RunQuerySet, Trial
+from dss.solves import cores
+from dss.solves.models import Solve
+from dss.solves.storing import Found, finish
+from solver import racing
 from solver.racing.measurement import FAILED, Measurement
 
 logger = logging.getLogger(__name__)
@@ -36,7 +33,10 @@ def work() -> None:
     try:
         if has_work():
             queue.wake()  # before starting, so that the next task is at hand when this one ends
-            if not take_turn() and cores.is_own_lent():
+            deadline = time.monotonic() + SLICE_SECONDS  # short jobs need no call each
+            while (has_worked := take_turn()) and time.monotonic() < deadline:
+                pass
+            if not has_worked and cores.is_own_lent():
                 time.sleep(LENT_PAUSE_SECONDS)
     except DatabaseError:
         # Whatever was in hand comes back when its lease lapses.
@@ -47,7 +47,7 @@ def work() -> None:
 def take_turn() -> bool:
     """Do one job or one slice for the person whose turn it is, and say whether there was any.
 
-    There is none for a worker whose core is lent to a Solve.
+    There is none for a worker whose core is lent to a solve.
     """
     if cores.is_own_lent():
         return False
@@ -105,7 +105,6 @@ class Slice:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.provenance = recording.provenance()
-        self.solve: Solve | None = None
 
     def work(self) -> None:
         deadline = time.monotonic() + SLICE_SECONDS
@@ -123,84 +122,61 @@ class Slice:
     def _measure(self, trial: Trial, keeper: leases.Keeper) -> None:
         with keeper.holding(trial) as lost:
             problem = self.run.problem.load()
-            measurement, result = self._try(trial, problem, lost)
-            is_first = measurement.is_answer and not self.run.outcome
-            answer = self._rows_of_answer(problem, result) if is_first else []
-            run = leases.patiently(
-                lambda: _store(trial, measurement, answer, result.rivals, **self.provenance)
+            measurement, result = racing.run_trial(
+                problem,
+                trial.combination,
+                self.run.time_limit,
+                best_seconds=self._time_to_beat,
+                cancelled=lost,
+                memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
             )
+            is_first = measurement.is_answer and not self.run.outcome
+            found = Found.of(_solve_for(self.run), problem, result) if is_first else None
+            run = leases.patiently(lambda: _store(trial, measurement, found, **self.provenance))
         if run:
             self.run.outcome, self.run.best_seconds = run.outcome, run.best_seconds
-        if run and run.is_auto:
-            profile_of(self.run.problem)  # what it lacks is found only now, to leave the cores free
-
-    def _rows_of_answer(self, problem: Problem, result: Result) -> list[Model]:
-        shown = highlights(problem, result)
-        answer = Answer(run=self.run, content=answers.pack(result), highlights=shown)
-        further = answer_found.send_robust(Run, run=self.run, problem=problem, result=result)
-        return [answer, *(row for _, row in further if isinstance(row, Model))]
-
-    def _try(
-        self, trial: Trial, problem: Problem, lost: Callable[[], bool]
-    ) -> tuple[Measurement, Result]:
-        if self.run.is_auto:
-            self.solve = Solve(trial)
-            result = self.solve.run(problem, self.run.time_limit, lost)
-            return Measurement.of(result, self.run.time_limit, problem.warnings), result
-        return racing.run_trial(
-            problem,
-            trial.combination,
-            self.run.time_limit,
-            best_seconds=self._time_to_beat,
-            cancelled=lost,
-            memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
-        )
 
     def _time_to_beat(self) -> float | None:
         return self.run.best_seconds if self.run.mode == Run.Mode.RACE else None
 
     def _watch(self) -> None:
-        if self.solve:
-            self.solve.publish()
-            return
         best = Run.objects.filter(pk=self.run.pk).values_list("best_seconds", flat=True)
         self.run.best_seconds = best.first()
 
 
 @transaction.atomic
 def _store(
-    trial: Trial,
-    measurement: Measurement,
-    answer: Sequence[Model] = (),
-    rivals: Sequence[Combination] = (),
-    **provenance: Any,
+    trial: Trial, measurement: Measurement, found: Found | None = None, **provenance: Any
 ) -> Run | None:
     """Store a result if the claim still stands, and return the run as it is now."""
     run = recording.locked(trial.run_id)
     state = State.FAILED if measurement.status == FAILED else State.DONE
     fields = measurement.figures() | provenance | leases.RELEASED
-    if run and run.is_auto:
-        fields |= asdict(measurement.combination)
     if not run or not leases.held(trial).update(state=state, measured_at=timezone.now(), **fields):
         return None
-    if run.is_auto:
-        run.rivals, run.progress = [asdict(one) for one in rivals], []
-        run.save(update_fields=["rivals", "progress"])
     run.trials_done += 1
     if measurement.is_own_answer:
         run.best_seconds = min(run.best_seconds or float("inf"), measurement.total_seconds)
-    if answer and not run.outcome:
-        run.outcome, run.objective = measurement.status, measurement.objective
-        run.proof = measurement.proof
-        for row in answer:
-            row.save(force_insert=True)
-    run.save(update_fields=["trials_done", "best_seconds", "outcome", "objective", "proof"])
+    if found and not run.outcome:
+        (solve := _solve_for(run)).save()
+        finish(solve, found)
+        run.solve, run.outcome, run.objective = solve, solve.outcome, solve.objective
+        run.proof = solve.proof
+    run.save(
+        update_fields=["trials_done", "best_seconds", "solve", "outcome", "objective", "proof"]
+    )
     if run.trials_done == run.trials_total:
         if run.trials_total > 1 and run.outcome:
             tasks.name_winner.enqueue(run.pk, run.owner_id)
         else:
             recording.finish(run.pk)
     return run
+
+
+def _solve_for(run: Run) -> Solve:
+    return Solve(
+        owner_id=run.owner_id, problem=run.problem, time_limit=run.time_limit, for_run=True
+    )
 
 
 def _give_up(trial: Trial, cause: str) -> None:

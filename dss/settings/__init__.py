@@ -54,10 +54,10 @@ INSTALLED_APPS = [
     "dss.accounts",
     "dss.problems",
     "dss.advice",
-    "dss.runs",
-    "dss.confirming",
     "dss.answers",
-    "dss.plans",
+    "dss.solves",
+    "dss.solves.migrations.confirming",
+    "dss.runs",
     "dss.pictures",
     "dss.steps",
     "dss.reports",
@@ -81,6 +81,8 @@ INSTALLED_APPS = [
     "django_q",
     "ninja",
 ]
+# Released databases name this app, of which only the migrations are left.
+MIGRATION_MODULES = {"confirming": "dss.solves.migrations.confirming"}
 
 MIDDLEWARE = [
     "dss.api.middleware.ApiMiddleware",
@@ -109,7 +111,7 @@ TEMPLATES = [
         "DIRS": [Path(__file__).resolve().parents[2] / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["dss.pages.filters"],
+            "builtins": ["dss.pages.filters", "dss.pages.tags"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

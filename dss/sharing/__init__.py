@@ -1,1 +1,1 @@
-"""Read-only links to reports, which their owners can revoke."""
+"""Read-only links to answers and reports, which their owners can revoke."""

@@ -1,18 +1,23 @@
 from django.urls import include, path
 
-from dss.answers.urls import READ_ONLY
-from dss.confirming.views import fraction
-from dss.reports.views import csv
-from dss.sharing.views import manage, report, shared
+from dss.reports import views as reports
+from dss.runs import views as runs
+from dss.sharing.views import front, manage, of_answer, of_run, shared
+from dss.solves import views as solves
 
-# Named after the owner's pages, for dss.runs.access.run_url.
+# Named after the owner's pages, for dss.pages.http.address.
 by_link = [
-    path("", shared(report), name="reports_page"),
-    path("trials.csv", shared(csv), name="reports_csv"),
-    path("optimum.txt", shared(fraction), name="confirming_fraction"),
-    *(path(route, shared(view), name=f"answers_{name}") for route, view, name in READ_ONLY),
+    path("", shared(front), name="reports_page"),
+    path("trials.csv", shared(of_run(reports.csv)), name="reports_csv"),
+    path("answer/", shared(of_answer(solves.page)), name="solves_page"),
+    path("method/", shared(of_answer(solves.method)), name="solves_method"),
+    path("answer.csv", shared(of_answer(solves.csv)), name="solves_csv"),
+    path("answer.xlsx", shared(of_answer(solves.workbook)), name="solves_workbook"),
+    path("answer.pdf", shared(of_answer(solves.pdf)), name="solves_pdf"),
+    path("optimum.txt", shared(of_answer(solves.fraction)), name="solves_fraction"),
 ]
 urlpatterns = [
-    path("runs/<int:pk>/share/", manage, name="share"),
+    path("runs/<int:pk>/share/", runs.owned(manage), name="share"),
+    path("plans/<int:pk>/share/", solves.owned(manage), name="share_answer"),
     path("shared/<slug:token>/", include((by_link, "shared"))),
 ]

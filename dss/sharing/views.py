@@ -2,48 +2,78 @@ from collections.abc import Callable
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from dss.pages.http import Request, subjects
 from dss.reports.views import report_context
-from dss.runs.access import RunView
-from dss.runs.models import Run
-from dss.runs.views import own_run
-from dss.sharing.models import Share
+from dss.runs.models import SOLVE, Run
+from dss.sharing.models import Link
+from dss.solves import views as solves
+from dss.solves.models import Solve
+from dss.solves.reading import NO_ANSWER
+
+LinkView = Callable[[Request, Link], HttpResponseBase]
 
 
-def manage(request: Request, pk: int) -> HttpResponse:
-    run = own_run(request, pk)
+def manage(request: HttpRequest, subject: Solve | Run) -> HttpResponse:
+    links = Link.objects.filter(**Link.key(subject))
     if request.method == "POST":
         if "revoke" in request.POST:
-            Share.objects.filter(run=run).delete()
+            links.delete()
             messages.success(request, "The link is revoked. It will never work again.")
         else:
-            Share.objects.get_or_create(run=run)
-        return redirect("share", run.pk)
-    share = Share.objects.filter(run=run).first()
-    link = share and request.build_absolute_uri(share.get_absolute_url())
-    return render(request, "sharing/manage.html", {"run": run, "link": link})
+            Link.objects.get_or_create(**Link.key(subject))
+        return redirect(request.path)
+    link = links.first()
+    context = {
+        "subject": subject,
+        "what": "report" if "run_id" in Link.key(subject) else "answer",
+        "link": link and request.build_absolute_uri(link.get_absolute_url()),
+    }
+    return render(request, "sharing/manage.html", context)
 
 
-def shared(view: RunView) -> Callable[..., HttpResponseBase]:
+def shared(view: LinkView) -> solves.View:
     @login_not_required
     @never_cache
     @require_safe
-    def for_link(request: HttpRequest, token: str) -> HttpResponseBase:
-        runs = Run.objects.select_related("problem")
-        if not (run := runs.filter(share__token=token, owner__is_active=True).first()):
+    def for_link(request: Request, token: str) -> HttpResponseBase:
+        link = Link.objects.select_related("problem", "solve", "run").filter(token=token).first()
+        subject = link and (link.problem or link.solve or link.run)
+        if not (link and subject and subject.owner and subject.owner.is_active):
             return render(request, "sharing/revoked.html", status=404)
-        subjects(request).append(run)
-        response = view(request, run)
+        subjects(request).append(subject)
+        response = view(request, link)
         response["X-Robots-Tag"] = "noindex"
         return response
 
     return for_link
 
 
-def report(request: Request, run: Run) -> HttpResponse:
-    return render(request, "sharing/report.html", report_context(request, run))
+def front(request: Request, link: Link) -> HttpResponseBase:
+    if link.run:
+        return render(request, "sharing/report.html", report_context(request, link.run))
+    return of_answer(solves.page)(request, link)
+
+
+def of_answer(view: solves.View) -> LinkView:
+    def for_link(request: Request, link: Link) -> HttpResponseBase:
+        if solve := link.run.solve if link.run else link.solve:
+            return view(request, solve)
+        if not link.run:
+            raise Http404
+        messages.info(request, NO_ANSWER)
+        return redirect(link)
+
+    return for_link
+
+
+def of_run(view: solves.View) -> LinkView:
+    def for_link(request: Request, link: Link) -> HttpResponseBase:
+        run = link.run or get_object_or_404(Run.numbered, solve=link.solve_id or 0, mode=SOLVE)
+        return view(request, run)
+
+    return for_link

@@ -12,14 +12,14 @@ from functools import partial
 from django.core.files.base import ContentFile
 from django.urls import URLResolver, get_resolver
 
-from dss.answers.services import ask_what_if
 from dss.api.models import Token
 from dss.experiments import services as experiments
-from dss.plans import services as plans
 from dss.problems.examples import EXAMPLES, WORKBOOK
 from dss.problems.services import create_from_file, create_from_text
 from dss.runs.services import start_run
-from dss.sharing.models import Share
+from dss.sharing.models import Link
+from dss.solves import services as plans
+from dss.solves.services import ask_what_if
 from tests.dss.support import FOUR, WORKSHOP, work_until_idle
 from tests.workbooks import edited
 
@@ -40,14 +40,15 @@ def belongings(owner):
     files = [ContentFile(text.encode(), f"{SECRET}.lp") for text in (WORKSHOP, "no model")]
     experiment = experiments.start(owner, SECRET, FOUR[:2], "full", 10, files=files)
     work_until_idle()
+    run.refresh_from_db()
     return {
         "experiment": experiment.pk,
         "plan": plan.pk,
         "workbook_run": workbook_run.pk,
         "problem": problem.pk,
         "run": run.pk,
-        "what_if": ask_what_if(run, "rhs", "labour", 490).pk,
-        "link": Share.objects.create(run=run).token,
+        "what_if": ask_what_if(run.solve, "rhs", "labour", 490).pk,
+        "link": Link.objects.create(run=run).token,
         "token": Token.objects.create(owner=owner, name=SECRET, digest=str(run.pk)).pk,
     }
 
@@ -113,6 +114,13 @@ ROUTES = {
     "problems/<int:pk>/sheet/": owned("problem"),
     "problems/<int:pk>/plan/": owned("problem"),
     "plans/<int:pk>/": owned("plan"),
+    "plans/": personal(),
+    "plans/<int:pk>/method/": owned("plan"),
+    "plans/<int:pk>/method/confirm/": owned("plan"),
+    "plans/<int:pk>/method/confirm/cancel/": owned("plan"),
+    "plans/<int:pk>/optimum.txt": owned("plan"),
+    "plans/<int:pk>/report.pdf": owned("plan"),
+    "plans/<int:pk>/share/": owned("plan"),
     "plans/<int:pk>/cancel/": owned("plan"),
     "plans/<int:pk>/what-if/": owned("plan"),
     "plans/<int:pk>/plan.csv": owned("plan"),
@@ -161,6 +169,8 @@ ROUTES = {
     "shared/<slug:token>/answer/": linked("link"),
     "shared/<slug:token>/answer.csv": linked("link"),
     "shared/<slug:token>/answer.xlsx": linked("link"),
+    "shared/<slug:token>/answer.pdf": linked("link"),
+    "shared/<slug:token>/method/": linked("link"),
     "accounts/tokens/": personal(),
     "accounts/tokens/<int:pk>/revoke/": owned("token"),
     "api/": public(),
@@ -194,6 +204,10 @@ ROUTES = {
     "api/plans": owned(problem="{problem}"),
     "api/plans/<int:pk>": owned("plan"),
     "api/plans/<int:pk>/cancel": owned("plan"),
+    "api/plans/<int:pk>/answer": owned("plan"),
+    "api/plans/<int:pk>/confirmation": owned("plan"),
+    "api/plans/<int:pk>/report.pdf": owned("plan"),
+    "api/plans/<int:pk>/share": owned("plan"),
     "api/plans/<int:pk>/answer/<table>": owned("plan", "variables"),
     "api/plans/<int:pk>/answer.csv": owned("plan"),
     "api/plans/<int:pk>/answer.xlsx": owned("plan"),

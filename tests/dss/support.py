@@ -123,6 +123,12 @@ def pdf_text(content):
     return " ".join(text.split())
 
 
+def downloaded(page, link):
+    with page.expect_download() as download:
+        page.get_by_role("link", name=link).first.click()
+    return download.value.path().read_bytes()
+
+
 def environment(home, **variables):
     inherited = {
         name: value

@@ -9,14 +9,13 @@ from django.core.exceptions import ValidationError
 from scipy import sparse
 
 import solver
-from dss.answers import services
 from dss.answers.analysis import analyse
-from dss.answers.changes import changed
-from dss.answers.models import WhatIf
+from dss.answers.changes import changed, checked
 from dss.problems.library import describe
 from dss.problems.services import create, create_from_text
-from dss.reports.tasks import make_pdf
+from dss.reports.tasks import SHORT
 from dss.runs.services import start_run
+from dss.solves import reading, services
 from tests.dss.support import (
     AWKWARD_NAMES,
     FOUR,
@@ -50,7 +49,7 @@ def sentences_about(*arguments, **options):
 
 
 def test_the_tables_hold_the_values_worked_out_by_hand(run):
-    tables = services.full_answer(run).tables
+    tables = reading.full_answer(run.solve).tables
     rows = {row["name"]: list(row.values())[1:] for table in tables.values() for row in table}
     assert list(rows) == ["chairs", "tables", "stools", "labour", "timber", "paint"]
     assert rows["chairs"] == pytest.approx([10, 0, 30, 25, 75, 0, np.inf])
@@ -60,16 +59,19 @@ def test_the_tables_hold_the_values_worked_out_by_hand(run):
 
 
 def test_the_report_the_answer_and_the_pdf_say_what_matters(signed_in, run):
-    make_pdf.enqueue(run.pk)
+    SHORT.pdf.task.enqueue(run.pk)
     work_until_idle()
     report = signed_in.get(run.get_absolute_url())
-    assert f'href="/runs/{run.pk}/answer/"' in report.text
+    assert f'href="/plans/{run.solve_id}/"' in report.text
     answer = text_of(signed_in.get(f"/runs/{run.pk}/answer/"))
     pdf = pdf_text(signed_in.get(f"/runs/{run.pk}/report.pdf").content)
     for text in (text_of(report), answer, pdf):
         assert "One more unit of labour is worth 11.25, up to 120 (now 80)." in text
         assert "stools stays at 0 while its coefficient is at most 13.75 (now 5)." in text
-    assert "duality gap" in answer and "duality gap" in pdf
+    assert (
+        "duality gap" in signed_in.get(f"/plans/{run.solve_id}/method/").text
+        and "duality gap" in pdf
+    )
 
 
 @pytest.mark.parametrize(
@@ -108,11 +110,11 @@ def test_a_conflict_is_named(signed_in, user):
         ("south_plant", "constraint"),
         ("north", "upper bound"),
     }
-    assert services.ask_what_if(run, "upper", "north", None).outcome["objective"] == 10
+    assert services.ask_what_if(run.solve, "upper", "north", None).objective == 10
 
 
 def test_an_unfinished_conflict_is_labelled_and_a_worker_finishes_it(signed_in, user, monkeypatch):
-    monkeypatch.setattr(services, "INLINE_SECONDS", 0)
+    monkeypatch.setattr(reading, "INLINE_SECONDS", 0)
     run = solved(create_from_text(user, INFEASIBLE))
     address = f"/runs/{run.pk}/answer/"
     text = text_of(signed_in.get(address))
@@ -155,10 +157,10 @@ def test_a_hundred_thousand_variables_are_searched_and_paged(signed_in, user):
 
 def test_names_stay_text_everywhere(signed_in, user):
     run = solved(create(user, awkward_problem(), "=1+1 <b> Ωμέγα"))
-    make_pdf.enqueue(run.pk)
+    SHORT.pdf.task.enqueue(run.pk)
     work_until_idle()
     for name in AWKWARD_NAMES:
-        what_if = services.ask_what_if(run, "rhs", name, 7).get_absolute_url()
+        what_if = services.ask_what_if(run.solve, "rhs", name, 7).get_absolute_url()
     pages = [run.get_absolute_url(), f"/runs/{run.pk}/answer/?table=constraints", what_if]
     texts = [text_of(signed_in.get(address)) for address in pages]
     texts.append(pdf_text(signed_in.get(f"/runs/{run.pk}/report.pdf").content))
@@ -183,14 +185,14 @@ def test_the_workbook_holds_numbers_and_goes_on_to_further_sheets(signed_in, run
 
 
 def test_a_large_workbook_is_made_by_a_worker_with_every_range(signed_in, run, monkeypatch):
-    monkeypatch.setattr("dss.answers.exports.INLINE_ROWS", 5)
-    monkeypatch.setattr(services, "INLINE_SECONDS", 0)
+    monkeypatch.setattr("dss.solves.downloads.INLINE_ROWS", 5)
+    monkeypatch.setattr(reading, "INLINE_SECONDS", 0)
     address, polling = f"/runs/{run.pk}/answer.xlsx", {"HX-Request": "true"}
     with monkeypatch.context() as broken:
-        broken.setattr("dss.answers.tasks.render_workbook", lambda *_: 1 / 0)
+        broken.setattr("dss.solves.downloads.render_tables", lambda *_: 1 / 0)
         assert signed_in.get(address).status_code == 202
         work_until_idle()
-    assert "could not be made" in signed_in.get(address, headers=polling).text
+    assert "cannot be made: ZeroDivisionError" in signed_in.get(address, follow=True).text
     for name in ("Workshop", "Renamed"):
         describe(run.problem, name, None)
         assert signed_in.get(address).status_code == 202
@@ -207,7 +209,7 @@ def test_what_if_starts_from_the_stored_basis_and_shows_what_moved(signed_in, ru
     text = text_of(signed_in.post(f"/runs/{run.pk}/what-if/", question, follow=True))
     assert "The right-hand side of labour is 88 instead of 80." in text
     assert "The maximum would be 1,140" in text and "a change of +90" in text
-    outcome = WhatIf.objects.get().outcome
+    outcome = reading.effect_of(run.solve.what_ifs.get())
     assert outcome["iterations"] == 0
     moves = {row["name"]: row["difference"] for row in outcome["variables"]["items"]}
     assert moves == pytest.approx({"tables": 3, "chairs": -2})
@@ -234,7 +236,7 @@ def test_what_if_tells_the_number_that_is_about_to_change(signed_in, run):
     ],
 )
 def test_each_kind_of_change(run, change, name, value, objective):
-    outcome = services.ask_what_if(run, change, name, value).outcome
+    outcome = reading.effect_of(services.ask_what_if(run.solve, change, name, value))
     assert outcome["status"] == ("optimal" if objective else "infeasible")
     assert outcome["objective"] == pytest.approx(objective)
 
@@ -243,9 +245,9 @@ def test_a_right_hand_side_is_the_limit_that_its_range_is_about():
     limits = {"row_lower": [1, 3, 0], "row_upper": [2, 3, 100]}
     problem = solver.Problem.from_arrays([-1, 1], [[1, 0], [0, 1], [1, 1]], **limits)
     result = solver.solve(problem)
-    before = [changed(problem, result, "rhs", name, 4)[1] for name in problem.row_names]
+    before = [checked(problem, result, "rhs", name, 4)["before"] for name in problem.row_names]
     assert before == solver.sensitivity(problem, result).rhs.tolist() == [2, 3, 0]
-    equation = changed(problem, result, "rhs", "r2", 4)[0]
+    equation = changed(problem, [checked(problem, result, "rhs", "r2", 4)])
     assert equation.row_lower[1] == equation.row_upper[1] == 4
 
 
@@ -259,15 +261,16 @@ def test_a_right_hand_side_is_the_limit_that_its_range_is_about():
 )
 def test_a_senseless_what_if_is_refused(run, question, cause):
     with pytest.raises(ValidationError, match=cause):
-        services.ask_what_if(run, *question)
-    assert not WhatIf.objects.exists()
+        services.ask_what_if(run.solve, *question)
+    assert not run.solve.what_ifs.exists()
 
 
-def test_slow_what_ifs_go_to_a_worker_a_few_at_a_time(signed_in, run, monkeypatch):
-    monkeypatch.setattr(services, "INLINE_SECONDS", 0)
-    asked = [services.ask_what_if(run, "upper", "tables", 0) for _ in range(3)]
-    assert "Solving." in text_of(signed_in.get(asked[0].get_absolute_url()))
-    with pytest.raises(ValidationError, match="still being solved"):
-        services.ask_what_if(run, "upper", "tables", 0)
+def test_slow_what_ifs_go_to_a_worker_up_to_a_limit(signed_in, run, monkeypatch, settings):
+    settings.PIVOTLAB_USER_QUEUED_TRIALS = 3
+    monkeypatch.setattr(reading, "INLINE_SECONDS", 0)
+    asked = [services.ask_what_if(run.solve, "upper", "tables", 0) for _ in range(3)]
+    assert "Waiting for a worker" in text_of(signed_in.get(asked[0].get_absolute_url()))
+    with pytest.raises(ValidationError, match="3 solves waiting"):
+        services.ask_what_if(run.solve, "upper", "tables", 0)
     work_until_idle()
     assert "The maximum would be 600" in text_of(signed_in.get(asked[0].get_absolute_url()))

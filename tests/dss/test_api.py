@@ -204,7 +204,7 @@ def test_a_drawing_that_failed_is_told_once_and_then_tried_again(api, problem, m
 
 
 def test_a_large_workbook_is_asked_for_again(api, problem, monkeypatch):
-    monkeypatch.setattr("dss.answers.exports.INLINE_ROWS", 0)
+    monkeypatch.setattr("dss.solves.downloads.INLINE_ROWS", 0)
     address = f"/api/runs/{solved(problem).pk}/answer.xlsx"
     assert api.get(address).status_code == 202
     work_until_idle()

@@ -2,9 +2,10 @@
 
 import pytest
 
-from dss.answers.services import ask_what_if, full_answer
 from dss.pages.formatting import number
 from dss.problems.services import create_from_text
+from dss.solves.reading import effect_of, full_answer
+from dss.solves.services import ask_what_if
 from tests.dss.support import solved, text_of
 
 
@@ -24,23 +25,23 @@ def run_of(user, rows, bounds="", objective="x"):
     ],
 )
 def test_a_row_binds_only_if_rounding_explains_its_slack(user, rows, bounds, slack):
-    table = full_answer(run_of(user, rows, bounds)).tables["constraints"]
+    table = full_answer(run_of(user, rows, bounds).solve).tables["constraints"]
     [spare] = table.matching("spare")
     assert (spare["binding"], spare["slack"]) == (not slack, pytest.approx(slack, abs=0))
 
 
 def test_a_small_move_of_a_large_value_is_seen_and_shown(signed_in, user):
     run = run_of(user, "release: x >= 1700000000000")
-    asked = ask_what_if(run, "rhs", "release", 1700000000005)
-    assert [asked.outcome[part]["count"] for part in ("variables", "activities")] == [1, 1]
+    asked = ask_what_if(run.solve, "rhs", "release", 1700000000005)
+    assert [effect_of(asked)[part]["count"] for part in ("variables", "activities")] == [1, 1]
     page = text_of(signed_in.get(asked.get_absolute_url()))
     assert "would be 1,700,000,000,005" in page
-    assert "is 1,700,000,000,000: a change of +5" in page
+    assert "reaches 1,700,000,000,000: a change of +5" in page
 
 
 def test_a_tiny_value_beside_a_huge_coefficient_is_not_called_zero(signed_in, user):
     run = run_of(user, "open: x - 1e14 y <= 0", "x >= 1", "x + 5 y")
-    assert run.answer.highlights["nonzero"] == 2
+    assert run.solve.highlights["nonzero"] == 2
     assert "Every other variable is zero" not in text_of(signed_in.get(run.get_absolute_url()))
 
 

@@ -16,6 +16,8 @@ def test_from_sign_up_to_the_pdf(page, service):
     page.get_by_role("link", name="Upload a file").click()
     page.get_by_label("Model file").set_input_files(CASES / "sense-only-in-comment.mps")
     page.get_by_role("button", name="Upload").click()
+    expect(page.locator("output")).to_be_hidden()
+    page.get_by_role("heading", name="Compare methods").click()
     expect(page.locator("output")).to_have_text("800 combinations")
 
     page.get_by_role("button", name="None", exact=True).click()

@@ -73,31 +73,26 @@ def test_from_an_answer_to_a_decision(page, service):
     keys = signed_up(page, service)
 
     keys.solve(service.url, INFEASIBLE)
-    keys.press("link", "See what conflicts")
     keys.sees("The constraint demand must be at least 10.")
     keys.solve(service.url, UNBOUNDED)
-    keys.press("link", "See what grows")
     keys.sees("sold can grow without limit.")
     keys.solve(service.url, formats.to_text(awkward_problem(), "lp"))
-    report = page.url
+    answer = page.url
 
     read_the_answer(page, keys)
     tidy_and_compare(page, keys)
-    page.goto(report)
+    page.goto(answer)
     share_and_revoke(page, keys)
     use_a_token(page, keys)
-    keys.solve(service.url, EXAMPLES["diet"].text)
-    expect(page.get_by_role("img", name="Objective against iteration")).to_be_visible()
     assert [url for url in requested if not url.startswith((service.url, "data:"))] == []
     assert "Traceback" not in service.log.read_text()
 
 
 def read_the_answer(page, keys):
-    keys.press("link", "See the full answer")
     names = page.locator("#rows tbody th")
     expect(names).to_have_text(AWKWARD_NAMES)
     with page.expect_download() as download:
-        keys.press("link", "Download Excel workbook")
+        keys.press("link", "Tables for Excel")
     book = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
     assert [cell.value for cell in book["Variables"]["A"][1:]] == AWKWARD_NAMES
     keys.press("link", "Constraints 4")
@@ -133,8 +128,14 @@ def tidy_and_compare(page, keys):
     keys.press("checkbox", f"Compare {NAME}", "Space")
     keys.press("button", "Compare the ticked problems")
     keys.sees("Performance profile over 1 problem")
+    keys.solve(page.url.partition("/compare")[0], EXAMPLES["diet"].text)
+    keys.reach(page.locator(".crumbs a").nth(1))
+    page.keyboard.press("Enter")
+    keys.press("button", "Recommend best combination")
+    keys.press("button", "Solve with the recommendation")
+    expect(page.get_by_role("img", name="Objective against iteration")).to_be_visible()
     keys.press("link", "Runs")
-    keys.press("checkbox", "Compare run 3", "Space")
+    keys.press("checkbox", "Compare run 1", "Space")
     keys.press("checkbox", "Compare run 2", "Space")
     keys.press("button", "See two side by side")
     expect(page.locator(".differs").first).to_contain_text(NAME)
@@ -147,10 +148,9 @@ def share_and_revoke(page, keys):
     link = page.get_by_label("Read-only link").input_value()
     guest = page.context.browser.new_page(viewport=PHONE)
     guest.goto(link)
-    Keyboard(guest).press("link", "See the full answer")
     Keyboard(guest).sees(f"Answer to {NAME}")
     keys.press("button", "Revoke the link")
-    keys.sees("This report is not shared.")
+    keys.sees("This answer is not shared.")
     guest.reload()
     Keyboard(guest).sees("This link does not work")
 
@@ -171,6 +171,7 @@ def test_confirming_exactly(page, service):
     keys = signed_up(page, service)
     keys.solve(service.url, "Minimize\n x\nSubject To\n need: 0.3 x >= 0.1\nEnd")
     keys.sees(Proof.FLOATING.description)
+    keys.press("link", "How it was solved")
     keys.press("button", "Confirm exactly")
     keys.sees("The optimum is exactly 1/3.")
     expect(page.get_by_role("button", name="Confirm exactly")).to_have_count(0)

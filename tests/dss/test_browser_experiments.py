@@ -58,6 +58,7 @@ def test_an_archive_becomes_a_profile_in_which_what_is_untried_has_not_failed(pa
 
         # A third rule on one problem alone takes nothing from the others, and has not failed.
         page.get_by_role("link", name="week-0").click()
+        page.get_by_role("heading", name="Compare methods").click()
         tick(page, "devex")
         page.get_by_role("button", name="Solve with every ticked").click()
         expect(page.get_by_text("Solved with")).to_be_visible()

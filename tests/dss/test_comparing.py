@@ -10,9 +10,8 @@ from dss.comparing.standings import compare, profiles
 from dss.problems import library
 from dss.problems.models import Problem
 from dss.problems.services import create_from_text
-from dss.reports.models import Pdf
 from dss.runs.models import Run
-from dss.sharing.models import Share
+from dss.sharing.models import Link
 from tests.dss.support import FOUR, WORKSHOP, pdf_text, solved, text_of
 
 
@@ -149,11 +148,9 @@ def test_two_runs_side_by_side(signed_in, user, stranger):
 
 def test_problems_are_renamed_tagged_and_searched(signed_in, runs):
     problem = runs[0].problem
-    Pdf.objects.create(run=runs[0], content=b"old name", has_reference=False)
     address = f"/problems/{problem.pk}/rename/"
     signed_in.post(address, {"name": "Spring (v2)", "tags": "Q1,  big  plan, q1,"})
     assert [tag.name for tag in problem.tags.all()] == ["big plan", "q1"]
-    assert not Pdf.objects.exists()
 
     def found(**query):
         return [one.name for one in signed_in.get("/problems/", query).context["page"]]
@@ -187,4 +184,4 @@ def test_a_link_is_read_only_and_ends_when_it_is_revoked(client, user, problem):
     for route in ("", "trials.csv", "answer/", "answer.csv", "answer.xlsx"):
         assert client.get(link + route).status_code == 404
     client.post(f"/problems/{problem.pk}/delete/")
-    assert not Share.objects.exists()
+    assert not Link.objects.exists()

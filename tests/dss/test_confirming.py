@@ -11,19 +11,19 @@ from django.contrib.auth.models import User
 from django.db import connection
 
 import solver
-from dss.answers.models import Analysis
-from dss.answers.services import ask_what_if, full_answer
+from dss.answers import packing
 from dss.api.models import Token
-from dss.confirming import services
-from dss.confirming.models import Confirmation
-from dss.jobs.models import Job, State
+from dss.jobs.models import File, Job, State
 from dss.problems.services import create, create_from_text
-from dss.reports.services import current_pdf
-from dss.reports.tasks import make_pdf
-from dss.runs import answers, worker
-from dss.runs.models import Answer, Reference, Run
+from dss.reports.tasks import SHORT
+from dss.runs import worker
+from dss.runs.models import Reference, Run
 from dss.runs.services import cancel_run, start_run, stored_result
-from dss.sharing.models import Share
+from dss.sharing.models import Link
+from dss.solves import confirming
+from dss.solves.models import Answer, Confirmation, Solve
+from dss.solves.reading import effect_of, full_answer
+from dss.solves.services import ask_what_if
 from solver.result import Proof
 from tests.dss.releases import BUSY
 from tests.dss.support import (
@@ -60,8 +60,8 @@ def report(client, run):
 def everywhere(client, run):
     """The text of the report, the full answer, the PDF and the workbook's summary."""
     run.refresh_from_db()
-    if not current_pdf(run).exists():
-        make_pdf.work(run.pk, lambda: False)
+    if not SHORT.pdf.stored(run).exists():
+        SHORT.pdf.task.work(run.pk, lambda: False)
     address = run.get_absolute_url()
     book = openpyxl.load_workbook(io.BytesIO(client.get(f"{address}answer.xlsx").content))
     return [
@@ -109,14 +109,15 @@ def test_a_wrong_answer_of_the_release_is_flagged_and_then_corrected(
     transactional_db, tmp_path, client, analysed
 ):
     script = gzip.decompress(BUSY.read_bytes()).decode()
-    open_release(script + "DELETE FROM jobs_job; DELETE FROM django_q_ormq;", tmp_path)
+    emptied = ("jobs_job", "django_q_ormq", "answers_whatif")
+    open_release(script + "".join(f"DELETE FROM {table};" for table in emptied), tmp_path)
     if not analysed:
-        Analysis.objects.all().delete()
+        File.objects.all().delete()
     client.force_login(User.objects.get())
     run = Run.objects.get(pk=1)
     assert all(OLDER in text for text in everywhere(client, run))
     assert "The minimum is 2 " in report(client, run)
-    asked = ask_what_if(run, "cost", "err", 2)
+    asked = ask_what_if(run.solve, "cost", "err", 2)
 
     confirm(client, run)
     for text in everywhere(client, run):
@@ -124,18 +125,20 @@ def test_a_wrong_answer_of_the_release_is_flagged_and_then_corrected(
         assert "3/2" in text
         assert OLDER not in text
     assert "The minimum is 1.5 " in report(client, run)
-    assert [row["value"] for row in full_answer(run).tables["variables"].matching("err")] == [1.5]
+    assert [row["value"] for row in full_answer(run.solve).tables["variables"].matching("err")] == [
+        1.5
+    ]
     asked.refresh_from_db()
-    assert (asked.outcome["objective"], asked.outcome["difference"]) == pytest.approx((3, 1.5))
+    assert (asked.objective, effect_of(asked)["difference"]) == pytest.approx((3, 1.5))
 
 
 def test_a_correction_can_change_the_status(signed_in, user, run):
     wrong = solved(create_from_text(user, THIRD.replace("End", "Bounds\n x <= 0.2\nEnd")))
-    Answer.objects.filter(run=wrong).update(content=answers.pack(stored_result(run)))
-    Run.objects.filter(pk=wrong.pk).update(outcome="optimal", objective=1 / 3)
+    Answer.objects.filter(solve=wrong.solve).update(content=packing.pack(stored_result(run)))
+    Solve.objects.filter(pk=wrong.solve_id).update(outcome="optimal", objective=1 / 3)
     confirm(signed_in, wrong)
     assert "Exact arithmetic proves that the problem is infeasible" in report(signed_in, wrong)
-    assert list(full_answer(wrong).tables) == ["conflict"]
+    assert list(full_answer(wrong.solve).tables) == ["conflict"]
 
 
 def test_a_long_fraction_is_abbreviated_and_can_be_downloaded(signed_in, client, user):
@@ -145,7 +148,7 @@ def test_a_long_fraction_is_abbreviated_and_can_be_downloaded(signed_in, client,
     run = solved(create(user, solver.Problem.from_arrays(last, chain, first, first)))
     confirm(signed_in, run)
 
-    address = Share.objects.create(run=run).get_absolute_url()
+    address = Link.objects.create(run=run).get_absolute_url()
     client.logout()
     page = text_of(client.get(address))
     assert "100000000000…000000 (4,801 digits)/100000000040…000001 (4,801 digits)" in page
@@ -154,7 +157,7 @@ def test_a_long_fraction_is_abbreviated_and_can_be_downloaded(signed_in, client,
 
 
 def test_a_visitor_sees_the_proof_but_no_button(client, run):
-    page = text_of(client.get(Share.objects.create(run=run).get_absolute_url()))
+    page = text_of(client.get(Link.objects.create(run=run).get_absolute_url()))
     assert Proof.FLOATING.description in page
     assert "Confirm exactly" not in page
 
@@ -174,11 +177,11 @@ def test_running_out_of_time_keeps_the_answer_and_offers_another_try(signed_in, 
     assert "did not finish within 0.001 s" in page
     assert "Confirm exactly" in page
     assert long_run.proof == "floating-point"
-    assert services.confirm(long_run, 5).state == "waiting"
+    assert confirming.confirm(long_run.solve, 5).state == "waiting"
 
 
 def test_cancelling_interrupts_it_and_keeps_the_answer(signed_in, long_run):
-    services.confirm(long_run, 600)
+    confirming.confirm(long_run.solve, 600)
     thread = threading.Thread(target=lambda: (worker.take_turn(), connection.close()))
     thread.start()
     wait_for(Job.objects.filter(state=State.RUNNING).exists)

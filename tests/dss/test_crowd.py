@@ -20,6 +20,7 @@ from dss.api.models import Token
 from dss.jobs.blobs import Blob
 from dss.jobs.models import Job, State
 from dss.runs.models import Run, Trial
+from dss.solves.models import Solve
 from tests.dss.person import Person
 from tests.dss.support import ROOT, WORKSHOP, Service, same_database, wait_for
 
@@ -163,6 +164,7 @@ def test_a_crowd_meets_no_failure_and_loses_no_trial(transactional_db, tmp_path)
         kept = {run for run, problem in own.runs.items() if problem not in own.deleted}
         assert set(user.runs.values_list("pk", flat=True)) == kept
     assert Run.objects.filter(status=Run.Status.FINISHED).exists()
+    assert not Solve.objects.active().exists() and not Run.numbered.active().exists()
     for run in Run.objects.all():
         trials = list(run.trials.order_by("position"))
         done = [trial for trial in trials if trial.state == State.DONE]

@@ -11,22 +11,22 @@ import pytest
 from django.db import connection, transaction
 
 import solver
-from dss.answers import tasks
-from dss.answers.models import WhatIf
-from dss.answers.services import ask_what_if, full_answer
+from dss.answers import packing
+from dss.answers.highlights import highlights
 from dss.api.models import Token
-from dss.confirming.services import confirm
-from dss.confirming.tasks import confirm_exactly
 from dss.database import locks
 from dss.jobs.models import Job
 from dss.problems.models import Problem
 from dss.problems.services import create_from_text
-from dss.reports.services import current_pdf, report_of
-from dss.reports.tasks import make_pdf
-from dss.runs import answers
-from dss.runs.highlights import highlights
-from dss.runs.models import Answer, Run
+from dss.reports.services import report_of
+from dss.reports.tasks import SHORT
+from dss.runs.models import Run
 from dss.runs.services import cancel_run, start_run
+from dss.solves import downloads, reading, services, tasks
+from dss.solves.confirming import confirm, confirm_exactly
+from dss.solves.models import Answer, Solve
+from dss.solves.reading import effect_of, full_answer
+from dss.solves.services import ask_what_if
 from tests.dss.routes import ROUTES, belongings
 from tests.dss.support import FOUR, WORKSHOP, solved, text_of, work_until_idle
 
@@ -81,6 +81,11 @@ def delete_problems():
     locks.delete(Problem.objects.all())
 
 
+def queued_what_if(run):
+    change = services.checked_change(run.solve, "lower", "chairs", 1)
+    return services.queue_scenarios(run.solve, [("", [change])])[0]
+
+
 @pytest.fixture
 def visitor(signed_in, user):
     signed_in.defaults["HTTP_AUTHORIZATION"] = f"Bearer {Token.issue(user)}"
@@ -93,14 +98,16 @@ def wrong(user):
     run = solved(create_from_text(user, WORKSHOP.replace("End", "Bounds\n chairs >= 21\nEnd")))
     other = create_from_text(user, WORKSHOP).load()
     result = solver.solve(other)
-    Answer(run=run, content=answers.pack(result), highlights=highlights(other, result)).save()
-    Run.objects.filter(pk=run.pk).update(outcome="optimal", objective=result.objective)
+    Answer(solve=run.solve, content=packing.pack(result)).save()
+    claim = {"outcome": "optimal", "objective": result.objective}
+    Solve.objects.update(highlights=highlights(other, result.x), **claim)
+    Run.objects.update(**claim)
     return Run.objects.get(pk=run.pk)
 
 
 @pytest.fixture
 def correct(wrong):
-    asked = confirm(wrong)
+    asked = confirm(wrong.solve)
     return lambda: confirm_exactly.work(asked.pk, lambda: False)
 
 
@@ -150,25 +157,25 @@ def test_two_runs_are_compared_while_one_is_corrected(visitor, wrong, correct):
 def test_a_what_if_starts_from_the_corrected_answer(wrong, correct, in_worker):
     def ask():
         if in_worker:
-            tasks.solve_what_if.work(waiting.pk, lambda: False)
+            tasks.find_answer.work(waiting.pk, lambda: False)
         else:
-            ask_what_if(Run.objects.get(pk=wrong.pk), "lower", "chairs", 1)
+            ask_what_if(Run.objects.get(pk=wrong.pk).solve, "lower", "chairs", 1)
 
     def outcome():
         work_until_idle()
-        return WhatIf.objects.first().outcome
+        return effect_of(Solve.objects.first())
 
-    Run.objects.filter(pk=wrong.pk).update(proof="")
+    Solve.objects.update(proof="")
     if in_worker:
-        waiting = WhatIf.objects.create(run=wrong, change="lower", name="chairs", value=1)
+        waiting = queued_what_if(wrong)
     expected = undone(lambda: correct() or ask() or outcome())
     assert all(found.keys() == expected.keys() for found in at_each_place(correct, ask, outcome))
 
 
-@pytest.mark.parametrize("job", [tasks.analyse_answer, tasks.make_workbook], ids=lambda j: j.kind)
+@pytest.mark.parametrize("job", [reading.analysis, downloads.workbook], ids=lambda j: j.kind)
 def test_a_job_stores_nothing_of_an_answer_that_was_corrected(wrong, correct, job):
-    work = partial(job.work, wrong.pk, lambda: False)
-    assert set(at_each_place(correct, work, lambda: tuple(full_answer(wrong).tables))) == {
+    work = partial(job.task.work, wrong.solve_id, lambda: False)
+    assert set(at_each_place(correct, work, lambda: tuple(full_answer(wrong.solve).tables))) == {
         ("conflict",)
     }
 
@@ -178,10 +185,10 @@ def test_a_pdf_that_is_served_has_the_corrected_answer(wrong, correct, monkeypat
         return f"{report.stored.claim.status} {report.findings['title']} {list(tables)}".encode()
 
     def served():
-        return [bytes(pdf.content) for pdf in current_pdf(Run.objects.get(pk=wrong.pk))]
+        return [bytes(pdf.content) for pdf in SHORT.pdf.stored(Run.objects.get(pk=wrong.pk))]
 
     monkeypatch.setattr("dss.reports.pdf.render_pdf", contents)  # the real one takes too long
-    found = at_each_place(correct, partial(make_pdf.work, wrong.pk, lambda: False), served)
+    found = at_each_place(correct, partial(SHORT.pdf.task.work, wrong.pk, lambda: False), served)
     [content] = {content for some in found for content in some}
     assert content.startswith(b"infeasible") and content.endswith(b"['conflict']")
 
@@ -195,9 +202,8 @@ def test_a_worker_takes_the_loss_of_its_run_calmly(user, problem, caplog, event)
 
 
 def test_a_worker_takes_the_loss_of_an_answer_calmly(wrong, correct, caplog):
-    tasks.make_workbook.enqueue(wrong.pk)
-    asked = WhatIf.objects.create(run=wrong, change="lower", name="chairs", value=1)
-    tasks.solve_what_if.enqueue(asked.pk)
+    downloads.workbook.task.enqueue(wrong.solve_id)
+    queued_what_if(wrong)
     assert not any(at_each_place(delete_problems, work_until_idle, Job.objects.exists))
     assert [line for line in caplog.records if line.levelno >= logging.ERROR] == []
 

@@ -15,17 +15,18 @@ from django.db.models.functions import Length
 
 import solver
 from dss.accounts.limits import LimitError
-from dss.answers.services import ask_what_if, full_answer
+from dss.answers import rounding
 from dss.api.models import Token
 from dss.database import locks
 from dss.jobs import blobs
 from dss.jobs.blobs import Blob, Piece
 from dss.jobs.models import File, Job
-from dss.plans import contents
-from dss.plans import services as plans
 from dss.problems import library, models, services, texts
 from dss.problems.models import Original
-from dss.runs import rounding, worker
+from dss.runs import worker
+from dss.solves import services as plans
+from dss.solves.reading import full_answer
+from dss.solves.services import ask_what_if
 from solver import generators
 from solver.formats import read_bytes, to_npz, to_text
 from tests.dss.support import (
@@ -178,7 +179,7 @@ def test_the_api_waits_for_the_worker_unless_it_is_told_not_to(client, user, pro
 @pytest.mark.parametrize("model", [WORKSHOP, INFEASIBLE, UNBOUNDED], ids=range(3))
 def test_pages_about_a_heavy_problem_never_load_its_matrix(signed_in, user, monkeypatch, model):
     def tables(run):
-        return {key: list(table) for key, table in full_answer(run).tables.items()}
+        return {key: list(table) for key, table in full_answer(run.solve).tables.items()}
 
     expected = tables(solved(services.create_from_text(user, model)))
     monkeypatch.setattr(models, "HEAVY_NONZEROS", 0)
@@ -195,13 +196,13 @@ def test_pages_about_a_heavy_problem_never_load_its_matrix(signed_in, user, monk
         for page in ("answer/", "answer.csv", f"what-if/?change=cost&name={name}"):
             assert signed_in.get(f"/runs/{run.pk}/{page}").status_code == 200
         assert signed_in.get(plan.get_absolute_url()).status_code == 200
-        if plan.has_values:
-            assert contents.tables_of(plan)["constraints"][:1][0]["activity"] == 80
-        asked = ask_what_if(run, "upper", name, 1)
+        if plan.has_plan:
+            assert full_answer(plan).tables["constraints"][:1][0]["activity"] == 80
+        asked = ask_what_if(run.solve, "upper", name, 1)
         assert services.set_sense(problem, not problem.maximize).profile.features["rows"] > 0
     work_until_idle()
     asked.refresh_from_db()
-    assert asked.outcome["status"] in ("optimal", "infeasible")
+    assert asked.outcome in ("optimal", "infeasible")
 
 
 def test_a_dense_matrix_gives_the_same_figures_in_blocks(monkeypatch):

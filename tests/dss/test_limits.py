@@ -52,11 +52,11 @@ def test_a_file_that_outgrows_the_room_when_it_is_read_is_refused(user, settings
     assert "Delete some problems" in problem.error
 
 
-def test_queued_trials_are_limited_for_each_person(signed_in, user, stranger, problem, settings):
+def test_queued_trials_are_limited_for_each_person(user, stranger, problem, settings):
     settings.PIVOTLAB_USER_QUEUED_TRIALS = 4
     first = start_run(user, problem, FOUR)
-    page = signed_in.post(f"/problems/{problem.pk}/solve/", follow=True).text
-    assert "You can have 4 trials waiting" in page
+    with pytest.raises(LimitError, match="You can have 4 trials waiting"):
+        start_run(user, problem, FOUR[:1])
     assert start_run(stranger, problem, FOUR).is_active
     cancel_run(first)
     assert start_run(user, problem, FOUR).is_active

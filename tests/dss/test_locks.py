@@ -15,8 +15,7 @@ from dss.jobs.models import Job
 from dss.operations import backups
 from dss.problems import services
 from dss.problems.models import Problem
-from dss.runs import recording, tasks, worker
-from dss.runs import services as runs
+from dss.runs import recording, released, tasks, worker
 from dss.runs.models import Run, Trial
 from dss.runs.services import cancel_run, start_run
 from solver.racing.measurement import Measurement
@@ -109,7 +108,7 @@ def test_a_failure_is_a_404_only_if_its_subject_has_gone(
             services.delete(problem)
         raise Problem.DoesNotExist
 
-    monkeypatch.setattr(runs, "general_for", overtaken)
+    monkeypatch.setattr(released, "start_solve", overtaken)
     signed_in.raise_request_exception = False
     signed_in.defaults["HTTP_AUTHORIZATION"] = f"Bearer {Token.issue(problem.owner)}"
     reply = signed_in.post("/api/runs", {"problem": problem.pk, "mode": "auto"}, "application/json")

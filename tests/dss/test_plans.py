@@ -9,21 +9,26 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
+from django.test import Client
+from django.utils import timezone
 
 import solver
 from dss.api.models import Token
-from dss.plans import downloads, services
-from dss.plans.models import Download, Plan
+from dss.jobs import leases
+from dss.jobs.models import Job
 from dss.problems import services as problems
 from dss.problems.examples import TABLE, WORKBOOK
 from dss.problems.models import Problem
 from dss.reports.pdf import render_pdf
 from dss.reports.services import report_of
+from dss.runs.worker import recover, take_turn
+from dss.solves import downloads, services
+from dss.solves.models import Solve
 from solver.problem import RELAXED
 from tests.dss.routes import WITHOUT_WHOLE_NUMBERS
 from tests.dss.support import (
     AWKWARD_NAMES,
-    PASSWORD,
+    downloaded,
     pdf_text,
     pivotlab,
     solved,
@@ -31,6 +36,7 @@ from tests.dss.support import (
     wait_for,
     work_until_idle,
 )
+from tests.dss.test_browser_answers import signed_up
 from tests.solver.test_integer import hard_problem
 from tests.workbooks import add_model, edited, new_book, saved, values_of
 
@@ -67,33 +73,34 @@ def plan(user, workshop):
     return plan
 
 
-def test_from_a_workbook_to_the_downloaded_plan(page, service):
+def test_whole_numbers_or_none_lead_through_the_same_pages(page, service, tmp_path):
     expect = pytest.importorskip("playwright.sync_api").expect
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.goto(f"{service.url}/accounts/signup/")
-    page.get_by_label("Username").fill("ada")
-    page.get_by_label("Password", exact=True).fill(PASSWORD)
-    page.get_by_label("Password confirmation").fill(PASSWORD)
-    page.keyboard.press("Enter")
-    page.get_by_role("link", name="Upload a file").click()
-    page.get_by_label("Model file").set_input_files(WORKBOOK)
-    page.get_by_role("button", name="Upload").click()
+    signed_up(page, service)
+    (linear := tmp_path / "linear.xlsx").write_bytes(edited(EXAMPLE, *WITHOUT_WHOLE_NUMBERS))
+    for file, optimum, shown in (WORKBOOK, 8220, "8,220"), (linear, 8250.952381, "8,250.952381"):
+        page.goto(f"{service.url}/problems/upload/")
+        page.get_by_label("Model file").set_input_files(file)
+        page.get_by_role("button", name="Upload").click()
+        solve = page.get_by_role("button", name="Solve", exact=True)
+        expect(solve).to_be_in_viewport()
+        solve.click()
+        headline = f"The maximum is {shown}"
+        expect(page.get_by_role("heading", name=headline)).to_be_visible()
+        expect(page.get_by_role("heading", name="What matters most")).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
 
-    solve = page.get_by_role("button", name="Solve", exact=True)
-    expect(solve).to_be_in_viewport()
-    solve.click()
-    expect(
-        page.get_by_role("heading", name="In whole numbers, the maximum is 8,220")
-    ).to_be_visible()
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download your workbook").click()
+        data = downloaded(page, "Download your workbook")
+        book = values_of(data)
+        assert book["Plan"]["E8"].value == pytest.approx(optimum)
+        assert openpyxl.load_workbook(io.BytesIO(data))["Plan"]["E8"].value.startswith("=SUMPROD")
+        assert book.sheetnames == ["Plan", "Answer", "Answer variables", "Answer constraints"]
 
-    data = download.value.path().read_bytes()
-    book = values_of(data)
-    assert [book["Plan"][at].value for at in ("B5", "C5", "D5", "E8")] == [58, 51, 0, 8220]
-    assert openpyxl.load_workbook(io.BytesIO(data))["Plan"]["E8"].value.startswith("=SUMPRODUCT")
-    assert book.sheetnames == ["Plan", "Answer", "Answer variables", "Answer constraints"]
+        page.get_by_role("link", name="Share").click()
+        page.get_by_role("button", name="Make a link").click()
+        guest = page.context.browser.new_page()
+        guest.goto(page.get_by_label("Read-only link").input_value())
+        expect(guest.get_by_role("heading", name=headline)).to_be_visible()
+        assert headline in pdf_text(downloaded(guest, "Download PDF"))
     assert "Traceback" not in service.log.read_text()
 
 
@@ -103,7 +110,8 @@ def test_the_pages_show_the_model_and_compare_the_saved_plan(signed_in, plan):
     assert "relaxed to continuous" not in page
     page = text_of(signed_in.get(plan.get_absolute_url()))
     assert "reaches 6,450. This one is better by 1,770." in page
-    assert "HiGHS's word" in page
+    assert "Every value is a whole number." in page and "What matters most" in page
+    assert "HiGHS's word" not in page
     assert "Cost" not in page
 
 
@@ -112,7 +120,7 @@ def test_a_what_if_is_in_whole_numbers_too(signed_in, plan):
     address = signed_in.post(f"/plans/{plan.pk}/what-if/", question).url
     work_until_idle()
     page = text_of(signed_in.get(address))
-    assert "the maximum would be 5,500" in page
+    assert "The maximum would be 5,500" in page
     assert "a change of -2,720" in page
     refused = signed_in.get(f"{address}filled-workbook", follow=True)
     assert "can be filled in" in text_of(refused)
@@ -120,38 +128,68 @@ def test_a_what_if_is_in_whole_numbers_too(signed_in, plan):
     assert "no constraint called" in text_of(wrong)
 
 
-def test_a_search_shows_its_best_plan_and_keeps_it_when_cancelled(signed_in, user):
+def search_until_a_plan_shows(client, user, stop):
     plan = services.start(user, problems.create(user, hard_problem()))
-    worker = threading.Thread(target=lambda: (work_until_idle(), connection.close()))
+    worker = threading.Thread(target=lambda: (take_turn(), connection.close()))
     worker.start()
     try:
-        wait_for(lambda: "best plan so far reaches" in text_of(signed_in.get(f"/plans/{plan.pk}/")))
+        wait_for(lambda: "best plan so far reaches" in text_of(client.get(f"/plans/{plan.pk}/")))
     finally:
-        signed_in.post(f"/plans/{plan.pk}/cancel/")
+        stop(plan)
         worker.join()
     plan.refresh_from_db()
-    assert (plan.outcome, plan.has_values, plan.gap > 0) == ("cancelled", True, True)
+    return plan
+
+
+def test_a_search_shows_its_best_plan_and_keeps_it_when_cancelled(signed_in, user):
+    plan = search_until_a_plan_shows(signed_in, user, services.cancel)
+    assert (plan.outcome, plan.has_plan, plan.gap > 0) == ("cancelled", True, True)
     page = text_of(signed_in.get(plan.get_absolute_url()))
-    assert all(words in page for words in ("best plan found", "was stopped", "Gap to the bound"))
+    assert all(words in page for words in ("best plan found", "was cancelled", "but none beats"))
     assert b"better plan may exist" in signed_in.get(f"/plans/{plan.pk}/plan.csv").getvalue()
 
 
-def test_waiting_searches_are_limited_and_can_be_cancelled(signed_in, workshop):
+@pytest.mark.parametrize("is_last_attempt", [False, True])
+def test_a_workers_death_loses_no_plan_that_was_shown(signed_in, user, is_last_attempt):
+    def lose_the_claim(plan):
+        Job.objects.filter(kind="solve").update(holder="dead", lease_until=timezone.now())
+
+    plan = search_until_a_plan_shows(signed_in, user, lose_the_claim)
+    shown = plan.objective
+    Solve.objects.update(time_limit=plan.seconds)  # so the plan is not simply found again
+    Job.objects.update(attempts=leases.MAX_ATTEMPTS if is_last_attempt else 1)
+    recover()
+    work_until_idle()
+    plan.refresh_from_db()
+    assert (plan.has_plan, plan.objective) == (True, pytest.approx(shown))
+    assert plan.outcome == ("failed" if is_last_attempt else "time_limit")
+
+
+def test_a_search_obeys_the_memory_limit(signed_in, user, settings):
+    settings.PIVOTLAB_TRIAL_BYTES = 1_000_000
+    plan = services.start(user, problems.create(user, hard_problem()))
+    work_until_idle()
+    assert "needs more memory" in text_of(signed_in.get(plan.get_absolute_url()))
+
+
+def test_waiting_searches_are_limited_and_can_be_cancelled(signed_in, workshop, settings):
+    settings.PIVOTLAB_USER_QUEUED_TRIALS = 2
     address = f"/problems/{workshop.pk}/plan/"
     assert "time limit" in text_of(signed_in.post(address, {"time_limit": -1}, follow=True))
-    replies = [signed_in.post(address, follow=True) for _ in range(services.WAITING_PLANS + 1)]
-    assert "searches under way" in text_of(replies[-1])
-    cancelled = signed_in.post(f"/plans/{Plan.objects.first().pk}/cancel/", follow=True)
+    replies = [signed_in.post(address, follow=True) for _ in range(3)]
+    assert "2 solves waiting" in text_of(replies[-1])
+    cancelled = signed_in.post(f"/plans/{Solve.objects.first().pk}/cancel/", follow=True)
     assert "No plan was found" in text_of(cancelled)
 
 
 @pytest.mark.parametrize(
-    ("side", "words"), [(1, "relaxation is feasible"), (-2, "even with fractions")]
+    ("side", "words"),
+    [(1, "but not in whole numbers"), (-2, "The constraint half must be exactly -2")],
 )
-def test_no_plan_says_whether_the_relaxation_has_one(signed_in, user, side, words):
+def test_no_plan_shows_its_conflict_or_says_that_fractions_would_do(signed_in, user, side, words):
     plan = planned(user, f"max x\nsubject to\nhalf: 2x = {side}\nx integer")
     page = text_of(signed_in.get(plan.get_absolute_url()))
-    assert "There is no plan in whole numbers" in page
+    assert "The problem is infeasible" in page
     assert words in page
 
 
@@ -176,7 +214,7 @@ def test_a_problem_from_the_release_asks_to_be_uploaded_again(signed_in, user):
     problem = problems.create(user, old)
     assert "Upload it again" in text_of(signed_in.get(problem.get_absolute_url()))
     signed_in.post(f"/problems/{problem.pk}/plan/")
-    assert not Plan.objects.exists()
+    assert not Solve.objects.exists()
 
 
 def test_marks_survive_editing_and_changing_the_sense(user, plan):
@@ -213,7 +251,6 @@ def test_a_linear_workbook_is_filled_in_by_a_worker_if_it_is_large(signed_in, mo
     reply = signed_in.get(address)
     assert ".xlsm" in reply["Content-Disposition"]
     assert values_of(reply.content)["Plan"]["E8"].value == pytest.approx(8250.952381)
-    assert not Download.objects.exists()
 
 
 def test_names_stay_text(signed_in, user):
@@ -255,6 +292,17 @@ def test_the_api(client, user):
     assert [plan[key] for key in ("outcome", "objective", "gap")] == ["optimal", 8220, 0]
     rows = client.get(f"/api/plans/{plan['id']}/answer/variables").json()["items"]
     assert [row["value"] for row in rows] == [58, 51, 0]
+
+    linear = {"problem": send(edited(EXAMPLE, *WITHOUT_WHOLE_NUMBERS)).json()["id"]}
+    for one in plan, client.post("/api/plans", linear, "application/json").json():
+        work_until_idle()
+        route = f"/api/plans/{one['id']}"
+        assert client.get(f"{route}/report.pdf").status_code == 202
+        work_until_idle()
+        assert "The maximum is 8,2" in pdf_text(client.get(f"{route}/report.pdf").content)
+        assert (
+            "The maximum is 8,2" in Client().get(client.post(f"{route}/share").json()["url"]).text
+        )
 
 
 def test_the_command(tmp_path):

@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 
 import solver
+from dss.answers.lettering import SPELT_NOTE, SUPPLIED_NOTE
 from dss.answers.tables import Table
 from dss.commands import study
+from dss.jobs.models import File
 from dss.pages.formatting import duration
 from dss.problems.services import create, create_from_text
 from dss.reports.csv import render_csv
-from dss.reports.lettering import SPELT_NOTE, SUPPLIED_NOTE
-from dss.reports.models import Pdf
 from dss.reports.pdf import render_pdf
 from dss.reports.summary import Report
 from dss.runs.services import cancel_run, start_run
-from dss.sharing.models import Share
+from dss.sharing.models import Link
 from solver import racing
 from solver.racing.measurement import Measurement
 from tests.dss.support import CASES, FOUR, WORKSHOP, pdf_text, solved, text_of, work_until_idle
@@ -106,7 +106,7 @@ def test_the_pdf_sums_up_stopped_trials_and_lists_them_on_request(signed_in, use
 
 
 def test_a_pdf_of_an_earlier_layout_is_made_again(signed_in, run):
-    Pdf.objects.create(run=run, content=b"old", has_reference=False)
+    File.objects.create(kind="make-pdf", subject=run.pk, version="[1]", content=b"old")
     assert fetch_pdf(signed_in, run).startswith(b"%PDF")
     assert signed_in.post(f"/runs/{run.pk}/pdf/").url == f"/runs/{run.pk}/report.pdf"
 
@@ -154,7 +154,7 @@ def test_only_the_owners_report_links_to_the_steps(signed_in, run):
     page = signed_in.get(run.get_absolute_url())
     algorithm = page.context["report"].winner.combination.algorithm
     assert f'"{steps}"' in page.text and f"{steps}?algorithm={algorithm}" in page.text
-    assert steps not in signed_in.get(Share.objects.create(run=run).get_absolute_url()).text
+    assert steps not in signed_in.get(Link.objects.create(run=run).get_absolute_url()).text
 
 
 def test_the_csv_has_every_trial_and_no_formula(signed_in, run):

@@ -82,7 +82,9 @@ def test_a_stranger_gets_only_what_is_public_or_linked(things):
 def test_a_wrong_link_is_not_found(things):
     for pattern, route in ROUTES.items():
         if route.access == "linked":
-            assert Visitor(things).send("get", pattern, route).status_code in (200, 302), pattern
+            assert Visitor(things).send("get", pattern, route).status_code in (200, 202, 302), (
+                pattern
+            )
             wrong = Visitor(things | {route.arguments[0]: "wrong"})
             assert wrong.send("get", pattern, route).status_code == 404, pattern
 

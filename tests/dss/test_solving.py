@@ -12,21 +12,20 @@ from dss.api.models import Token
 from dss.comparing.selection import chosen_runs
 from dss.jobs import leases
 from dss.jobs.models import Job, State
-from dss.learning import training, trials
-from dss.learning.exchange.exporting import export_csv
+from dss.learning import training
 from dss.pages.filters import in_words
 from dss.problems.services import create
-from dss.reports.pdf import render_pdf
-from dss.reports.services import report_of
-from dss.runs import cores, worker
-from dss.runs.models import Loan, Run, Trial
-from dss.runs.services import cancel_run, start_run, start_solve
+from dss.runs import worker
+from dss.runs.models import Run, Trial
+from dss.runs.released import start_solve
+from dss.runs.services import cancel_run, start_run
+from dss.solves import cores, services
+from dss.solves.models import Solve
 from solver.catalogue import GENERAL
 from tests.dss.support import (
     FOUR,
     SLOW,
     hard_problem,
-    pdf_text,
     slow_problem,
     text_of,
     wait_for,
@@ -57,15 +56,18 @@ def another_worker(transactional_db):
         return threads[-1]
 
     yield start
-    for run in Run.objects.all():
+    for run in Run.numbered.all():
         cancel_run(run)
     for thread in threads:
         thread.join()
 
 
 def at_work(run):
-    run.refresh_from_db()
-    return [one["combination"] for one in run.under_way if one["iterations"]]
+    return [
+        one["combination"]
+        for one in Solve.objects.get(pk=run.solve_id).under_way
+        if one["iterations"]
+    ]
 
 
 def api_of(user):
@@ -76,29 +78,22 @@ def test_a_solve_names_its_winner_and_teaches_nothing(signed_in, user, problem, 
     monkeypatch.setattr(training, "ENOUGH_TRIALS", 1)
     signed_in.post(f"/problems/{problem.pk}/solve/")
     work_until_idle()
-    run = Run.objects.get()
+    run = Run.numbered.get()
     assert (run.mode, run.status, run.outcome) == ("auto", "finished", "optimal")
-    page = text_of(signed_in.get(run.get_absolute_url()))
-    assert in_words(run.trials.get().combination) in page
-    assert "left out of comparisons and of the history" in page
-    assert not trials.teaching(timezone.now()).exists() and not training.is_due()
-    assert b"".join(export_csv(Trial.objects.all())).count(b"\n") == 1
+    assert not Trial.objects.exists() and not training.is_due()
     assert not chosen_runs(user, [], [run.pk]).exists()
-    assert not Loan.objects.exists()
 
-    Run.objects.update(rivals=[asdict(SLOW)])
-    run.refresh_from_db()
-    report = signed_in.get(run.get_absolute_url())
-    for text in (text_of(report), pdf_text(render_pdf(report_of(run)))):
-        assert "First to finish" in text
-        assert f"It finished ahead of {in_words(SLOW)}." in text
+    Solve.objects.update(rivals=[asdict(SLOW)])
+    page = text_of(signed_in.get(f"/plans/{run.solve_id}/method/"))
+    assert run.solve.measurement.combination.method("algorithm").label in page
+    assert f"It finished ahead of {in_words(SLOW)}." in page
 
 
 def test_trials_wait_for_the_cores_of_a_long_solve(signed_in, user, problem, hard, another_worker):
     solve = start_solve(user, hard, 600)
     solving = another_worker()
     wait_for(lambda: len(at_work(solve)) == 2)
-    assert Loan.objects.get().cores == 2
+    assert Solve.objects.get().cores == 2
     page = text_of(signed_in.get(solve.get_absolute_url()))
     assert "Objective so far Infeasibility Gap" in page
     assert all(one.method("algorithm").label in page for one in at_work(solve))
@@ -114,8 +109,8 @@ def test_trials_wait_for_the_cores_of_a_long_solve(signed_in, user, problem, har
 
     cancel_run(solve)
     solving.join(10)
-    assert not solving.is_alive() and not Loan.objects.exists()
-    assert "This solve was cancelled" in signed_in.get(solve.get_absolute_url()).text
+    assert not solving.is_alive() and Solve.objects.get().cores == 1
+    assert "The solve was cancelled" in signed_in.get(solve.get_absolute_url()).text
     work_until_idle()
     assert waiting.trials.get().status == "optimal"
 
@@ -126,7 +121,7 @@ def test_a_solve_leaves_a_busy_workers_core_alone(user, hard, another_worker):
     wait_for(busy.trials.filter(state=State.RUNNING).exists)
     solve = start_solve(user, hard, 600)
     another_worker()
-    assert len(wait_for(lambda: at_work(solve))) == Loan.objects.get().cores == 1
+    assert len(wait_for(lambda: at_work(solve))) == Solve.objects.get().cores == 1
 
 
 @pytest.mark.parametrize(("workers", "waiting", "taken"), [(1, 0, 1), (3, 1, 2), (16, 4, 3)])
@@ -134,19 +129,21 @@ def test_cores_that_waiting_work_needs_are_not_borrowed(
     user, problem, settings, workers, waiting, taken
 ):
     settings.PIVOTLAB_WORKERS = workers
-    trial = leases.claim(start_solve(user, problem).trials.order_by("pk"))
+    solve = services.start(user, problem)
+    leases.claim(Job.objects.all())
     if waiting:
         start_run(user, problem, FOUR[:waiting])
-    with cores.borrowing(trial) as count:
+    with cores.borrowing(solve) as count:
         assert (count, cores.free(leases.own_prefix())) == (taken, workers - taken)
         assert cores.free("elsewhere:1:") == workers
 
 
 def test_the_loan_of_a_dead_worker_lapses(user, problem):
+    solve, job = services.start(user, problem), leases.claim(Job.objects.all())
+    Solve.objects.filter(pk=solve.pk).update(cores=2, borrower=job.holder)
     run = start_run(user, problem, [GENERAL])
-    Loan.objects.create(holder=f"{leases.own_prefix()}1:a", cores=2, lease_until=leases.lease_end())
     assert not worker.take_turn()
-    Loan.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
+    Job.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
     work_until_idle()
     assert run.trials.get().status == "optimal"
 
@@ -157,8 +154,8 @@ def test_a_solve_that_runs_out_of_time_offers_more(signed_in, hard):
     assert "must be above 0" in signed_in.post(solve, {"time_limit": "-1"}, follow=True).text
     signed_in.post(solve, {"time_limit": 0.05})
     worker.take_turn()
-    page = text_of(signed_in.get(Run.objects.get().get_absolute_url()))
-    assert "No method finished within 50.0 ms. Solve again for up to 500 ms" in page
+    page = text_of(signed_in.get(Run.numbered.get().get_absolute_url()))
+    assert "The time limit of 50.0 ms was reached. Solve again for up to 500 ms" in page
 
 
 def test_the_api_solves_in_the_mode_auto(client, user, problem):
@@ -175,4 +172,4 @@ def test_the_api_solves_in_the_mode_auto(client, user, problem):
     run = client.get(path, **api).json()
     assert (run["mode"], run["time_limit"], run["outcome"]) == ("auto", 5, "optimal")
     assert (run["progress"], run["trials_done"]) == ([], 1)
-    assert run["rivals"] == Run.objects.get().rivals
+    assert run["rivals"] == Solve.objects.get().rivals

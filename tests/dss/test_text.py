@@ -18,7 +18,8 @@ from dss.api.models import Token
 from dss.pages.csv import cell_text, chunks, text_cell
 from dss.pages.json import strict_json
 from dss.problems import services
-from dss.runs.models import Answer, Run
+from dss.runs.models import Run
+from dss.solves.models import Solve
 from solver.formats import to_npz
 from tests.dss.support import WORKSHOP, pivotlab, same_database, solved, text_of
 
@@ -88,9 +89,9 @@ def test_a_nul_that_sqlite_held_moves_to_postgresql(problem, tmp_path):
     solved(problem)
     pivotlab(tmp_path, "backup", file := tmp_path / "file", **same_database())
     with closing(sqlite3.connect(file)) as backup, backup:
-        backup.execute("UPDATE runs_answer SET highlights = ?", [json.dumps({"name": "a\0b"})])
+        backup.execute("UPDATE plans_solve SET highlights = ?", [json.dumps({"name": "a\0b"})])
     assert pivotlab(tmp_path, "restore", file, "--replace", **same_database()).returncode == 0
-    assert Answer.objects.get().highlights == {"name": "a␀b"}
+    assert Solve.objects.get().highlights == {"name": "a␀b"}
 
 
 def test_json_has_null_for_what_is_not_a_number(client, user, problem):

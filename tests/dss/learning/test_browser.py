@@ -37,7 +37,8 @@ def test_the_button_on_an_empty_database(first_start, administrator, service):
     expect(picks.first).to_contain_text(re.compile(r"About [\d.]+\sms\s+Likely"))
     expect(page.get_by_role("heading", name="Similar problems")).to_be_visible()
 
-    page.get_by_label("Those ticked below").check()
+    page.get_by_label("Those ticked under").check()
+    page.get_by_role("heading", name="Compare methods").click()
     page.locator("input[value=revised]").uncheck()
     button.click()
     expect(page.get_by_text("Chosen from 400 combinations")).to_be_visible()

@@ -16,6 +16,7 @@ from dss.problems import services as problems
 from dss.reports.pdf import render_pdf
 from dss.reports.services import report_of
 from dss.runs.models import Run
+from dss.runs.released import as_trial
 from dss.runs.services import cancel_run, start_run
 from solver import generators
 from solver.catalogue import GENERAL, GENERAL_DENSE
@@ -179,7 +180,7 @@ def test_a_plain_solve_suits_the_density(signed_in, user, problem, tmp_path):
     content = generators.dense(300)
     for stored, expected in ((problem, GENERAL), (problems.create(user, content), GENERAL_DENSE)):
         signed_in.post(f"/problems/{stored.pk}/solve/")
-        assert tried(Run.objects.first()) == [expected]
+        assert as_trial(Run.numbered.first()).combination == expected
     solver.write(content, tmp_path / "dense.npz")
     printed = json.loads(pivotlab(tmp_path, "solve", tmp_path / "dense.npz", "--json").stdout)
     assert printed.items() >= asdict(GENERAL_DENSE).items()

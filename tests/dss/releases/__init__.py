@@ -11,3 +11,6 @@ HEADING = "-- "
 # run 1 holds the wrong answer that this release gave: "optimal 2", where the minimum is 1.5.
 BUSY = FOLDER / "busy" / "0.1.0.sql.gz"
 BUSY_KEY = "the key of the release"  # which signed the calls
+# The second release's, with plans, Solves and what-ifs that have ended and that wait. Its first
+# line has what that release replied at many addresses, as it was "stopped" and once "resumed".
+SECOND_BUSY = FOLDER / "busy" / "0.2.0.sql.gz"

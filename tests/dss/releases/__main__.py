@@ -16,8 +16,6 @@ from django.db import connection
 from django_q.models import OrmQ
 
 from dss.advice.models import ModelVersion
-from dss.answers.tasks import analyse_answer
-from dss.confirming.services import confirm
 from dss.experiments import services as experiments
 from dss.experiments.models import Campaign
 from dss.jobs import blobs
@@ -29,11 +27,14 @@ from dss.problems import texts
 from dss.problems.examples import EXAMPLES
 from dss.problems.models import Tag
 from dss.problems.services import create_from_text
-from dss.reports.tasks import make_full_pdf, make_pdf
+from dss.reports.tasks import FULL, SHORT
 from dss.runs.models import Machine
-from dss.runs.services import cancel_run, start_run, start_solve
+from dss.runs.released import start_solve
+from dss.runs.services import cancel_run, start_run
 from dss.runs.tasks import measure_reference
-from dss.sharing.models import Share
+from dss.sharing.models import Link
+from dss.solves import downloads, reading
+from dss.solves.confirming import confirm
 from tests.dss.learning.support import as_csv, lines
 from tests.dss.releases import FOLDER, HEADING
 from tests.dss.routes import belongings
@@ -51,22 +52,25 @@ def fill() -> dict:
     for name, text in AWKWARD.items():
         start_run(owner, create_from_text(owner, text, name), FOUR)
     things = belongings(owner) | {"link": "example"}
-    Share.objects.update(token=things["link"])
+    Link.objects.update(token=things["link"])
     Tag.objects.create(problem_id=things["problem"], name="example")
     start_solve(owner, owner.problems.earliest("pk"))
-    confirm(owner.runs.get(pk=things["run"]))
+    confirm(owner.runs.get(pk=things["run"]).solve)
     work_until_idle()
     for run in owner.runs.all():
-        for task in (analyse_answer, measure_reference, traces.task):
+        reading.analysis.task.enqueue(run.solve_id, owner.pk)
+        for task in (measure_reference, traces.task):
             task.enqueue(run.pk, owner.pk)
     structure.task.enqueue(things["problem"], owner.pk)
     add_history()
+    things["campaign"] = Campaign.objects.get().pk
     add_what_large_problems_have(owner)
     Machine.objects.filter(name=platform.node()).update(name="example", processor="Example")
-    for task in (make_pdf, make_full_pdf):
+    for task in (SHORT.pdf.task, FULL.pdf.task):
         task.enqueue(things["run"], owner.pk)
+    downloads.pdf.task.enqueue(things["plan"], owner.pk)
     work_until_idle()
-    confirm(owner.runs.earliest("pk"))  # still waiting
+    confirm(owner.runs.earliest("pk").solve)  # still waiting
     diet = create_from_text(owner, EXAMPLES["diet"].text, "Diet")
     cancel_run(start_run(owner, diet, FOUR))
     measure_reference.enqueue(start_run(owner, diet, FOUR).pk, owner.pk)  # both still waiting

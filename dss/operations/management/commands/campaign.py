@@ -31,7 +31,7 @@ class Command(BaseCommand):
         add = parser.add_argument
         add("folder", metavar="FOLDER", type=Path, help="searched for MPS, LP and .npz files")
         add("--combinations", choices=Campaign.Scope.values, default=Campaign.Scope.LIKELY)
-        add("--mode", choices=list(dict(Run.COMPARING_MODES)), default=Run.Mode.RACE)
+        add("--mode", choices=Run.Mode.values, default=Run.Mode.RACE)
         add("--time-limit", type=seconds, default=10, metavar="SECONDS", help="default 10")
         add("--public", action="store_true", help="explanations may name these problems")
 

@@ -1,1 +1,0 @@
-"""Which kind of proof a run's answer has, and confirming it in exact fractions."""

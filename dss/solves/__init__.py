@@ -1,0 +1,1 @@
+"""Stored solves and their answers: the job, the page, what-ifs, proofs and downloads."""
