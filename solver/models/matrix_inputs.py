@@ -1,7 +1,8 @@
 """The inputs that every problem has: `cost[x]`, `lower[x]`, `upper[x]` and `rhs[row]`.
 
 A row with two limits also has `lhs[row]`, its lower one. In an MPS file it has `range[row]`
-instead, and both limits move with `rhs[row]`.
+instead, and both limits move with `rhs[row]`. `row_lower[row]` and `row_upper[row]` are not
+listed, but set or remove either limit of any row, after those.
 """
 
 import math
@@ -17,7 +18,8 @@ from solver.models.errors import InputError, decimal
 from solver.problem import INFINITE_FROM, Problem
 
 OF_COLUMNS = {"cost": "c", "lower": "lower", "upper": "upper"}
-NAME = re.compile(r"(cost|lower|upper|rhs|lhs|range)\[(.*)\]", re.DOTALL)
+ENDS = {"row_lower": "lower", "row_upper": "upper"}
+NAME = re.compile(r"(cost|lower|upper|rhs|lhs|range|row_lower|row_upper)\[(.*)\]", re.DOTALL)
 
 Written = Mapping[int, WrittenRow]
 
@@ -79,7 +81,16 @@ def adjusted(
 
 
 def _row(row: WrittenRow, values: dict[str, float], name: str) -> WrittenRow:
-    given = row_inputs(row) | values
+    ends = {ENDS[kind]: value for kind, value in values.items() if kind in ENDS}
+    if len(ends) < len(values):
+        row = _moved(row, row_inputs(row) | values)
+    row = row._replace(**ends, anchor=0) if ends else row  # type: ignore[arg-type]
+    if row.lower == math.inf or row.upper == -math.inf:
+        raise _unmeetable(f"{next(kind for kind in values if math.isinf(values[kind]))}[{name}]")
+    return row
+
+
+def _moved(row: WrittenRow, given: dict[str, float]) -> WrittenRow:
     limit = given["rhs"]
     if row.anchor and np.isfinite(limit):
         other = float(decimal(limit) + row.anchor * abs(decimal(given["range"])))
@@ -90,8 +101,6 @@ def _row(row: WrittenRow, values: dict[str, float], name: str) -> WrittenRow:
         lower, upper = limit, math.inf
     else:
         lower, upper = given.get("lhs", -math.inf), limit
-    if lower == math.inf or upper == -math.inf:
-        raise _unmeetable(f"{next(kind for kind in values if math.isinf(values[kind]))}[{name}]")
     return row._replace(lower=lower, upper=upper)
 
 

@@ -16,7 +16,7 @@ from solver.models import editions, goals, matrix_inputs
 from solver.models.blocks import Block, Figures, Kind
 from solver.models.errors import InputError, as_number
 from solver.models.expressions import terms_of
-from solver.models.matrix_inputs import OF_COLUMNS, Written
+from solver.models.matrix_inputs import ENDS, OF_COLUMNS, Written
 from solver.models.sides import Sides, is_binding
 from solver.problem import Floats, Problem
 
@@ -75,7 +75,8 @@ class Model:
         kind, at = self._matrix_input(name)
         if kind in OF_COLUMNS:
             return float(getattr(self.problem, OF_COLUMNS[kind])[at])
-        return self._row_inputs(at)[kind]
+        row = matrix_inputs.as_written(self.problem, self.written, at)
+        return float(getattr(row, ENDS[kind])) if kind in ENDS else self._row_inputs(at)[kind]
 
     def changed(self, values: Mapping[str, object]) -> Self:
         """The model that the file would give with these values in it, or an InputError.
@@ -165,7 +166,7 @@ class Model:
             raise self._unknown(name)
         kind, subject = found.groups()
         at = (self._columns if kind in OF_COLUMNS else self._rows).get(subject)
-        if at is None or not (kind in OF_COLUMNS or kind in self._row_inputs(at)):
+        if at is None or not (kind in OF_COLUMNS | ENDS or kind in self._row_inputs(at)):
             raise self._unknown(name)
         return kind, at
 

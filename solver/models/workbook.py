@@ -59,6 +59,7 @@ class WorkbookModel(Model):
             source.limits,
             source.sheet,
             self.problem.name,
+            self.problem.maximize,
             self.changes,
         )
 
@@ -167,7 +168,9 @@ class WorkbookModel(Model):
                         name,
                     )
         model = type(self)(source, self._content, self._lock)
-        model.problem = replace(model.problem, name=self.problem.name)
+        # The sense may have been overridden since the file was read.
+        given = self.problem
+        model.problem = replace(model.problem, name=given.name, maximize=given.maximize)
         return model
 
     def _unlike(self, other: Self) -> dict[str, float]:
@@ -343,8 +346,8 @@ def _as_input_error(name: str) -> Iterator[None]:
 
 
 def _restored(
-    content: bytes, limits: Limits, sheet: str, name: str, changes: dict[str, float]
+    content: bytes, limits: Limits, sheet: str, name: str, maximize: bool, changes: dict[str, float]
 ) -> Model:
     model = load_workbook(content, limits, sheet)
-    model.problem = replace(model.problem, name=name)
+    model.problem = replace(model.problem, name=name, maximize=maximize)
     return model.changed(changes) if changes else model

@@ -41,3 +41,10 @@ def test_any_problem_is_a_model():
     for name, cause in (("cost[x3]", "did you mean"), ("rhs[r1]", "infinite")):
         with pytest.raises(solver.InputError, match=cause):
             model.changed({name: -inf})
+
+
+def test_either_limit_of_a_row_can_be_set_or_removed():
+    model = load_bytes(TYPED.format(3, 100, 5).encode())
+    assert [model.input_value(f"row_{end}[stock]") for end in ("lower", "upper")] == [-inf, 100]
+    problem = model.changed({"row_lower[stock]": 50, "row_upper[stock]": inf}).problem
+    assert (problem.row_lower[0], problem.row_upper[0]) == (30, inf)

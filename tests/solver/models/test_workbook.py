@@ -1,5 +1,7 @@
 """Inputs of a workbook, the changes that are refused, and its editions."""
 
+from dataclasses import replace
+
 import pytest
 
 import solver
@@ -129,3 +131,9 @@ def test_changes_follow_each_other_and_survive_json():
     for fields in ({"target": "Make"}, {"target": "Profit", "rows": ["Desks"]}, {"how": "x"}):
         with pytest.raises(solver.InputError):
             resolved(model, [Change.from_json({"amount": 1} | fields)])
+
+
+def test_a_change_keeps_a_sense_that_was_overridden():
+    model = model_of()
+    model.problem = replace(model.problem, maximize=False)
+    assert not model.changed({"H1": 1}).problem.maximize
