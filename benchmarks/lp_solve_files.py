@@ -78,7 +78,8 @@ class Writer:
     def row(self, label: str) -> str:
         draw = self.random
         names = draw.choices(self.names, k=draw.randint(1, 4))
-        names = names if len(set(names)) > 1 else names[:1]
+        # If a row begins with one variable twice, lp_solve can give its constant to the row above.
+        names = names if len(set(names[:2])) > 1 else names[:1]
         left, start = self.sum(names), draw.choice((f"{label}: ", f"{label} :", ""))
         start = start if len(names) > 1 else f"{label}:"
         at_most, at_least = draw.choice(AT_MOST), draw.choice(AT_LEAST)
