@@ -38,6 +38,7 @@ TYPED_START = re.compile(
 HAS_END = re.compile(r"^[^\S\n]*end[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 # The heading of a program's file, whose names may hold any sign.
 WRITTEN_BY_PROGRAM = re.compile(r"\\(\*|ENCODING| Model| File written)")
+LAST_SEMICOLON = re.compile(r";(?<!;;)\s*\Z")
 FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)  # as around code in Markdown
 NUMBERED_LINES = re.compile(r"\n[ \t]*1\.[ \t].*\s*\n[ \t]*2\.[ \t]")
 
@@ -76,11 +77,15 @@ def _read_loosely(text: Text, limits: Limits, kind: str | None, refusal: ReadErr
             raise LimitError(f"{refusal.cause} ({limit})", refusal.line)
         raise refusal
     whole = FENCE.sub("", whole) if whole.lstrip().startswith("```") else whole
-    if table := find_table(whole):
+    source = Source(whole)
+    # Tabs in lp_solve's format can fall so that it looks like a table.
+    is_lp_solve = recognition.SENSE_WITH_COLON.match(source.text) and LAST_SEMICOLON.search(
+        source.text
+    )
+    if not is_lp_solve and (table := find_table(whole)):
         return Reading(read_table(table[0], limits, table[1]), {})
     if kind == "mps" or WRITTEN_BY_PROGRAM.match(whole):
         raise refusal
-    source = Source(whole)
     recognition.refuse_language(source.text)
     if kind is None and not TYPED_START.match(source.text.lstrip()[: recognition.SAMPLE]):
         source.refuse_doubtful_comments()

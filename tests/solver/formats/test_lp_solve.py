@@ -58,6 +58,11 @@ def test_what_the_versions_or_a_person_may_read_otherwise_is_pointed_out(lines, 
     assert warned(problem, warning) if warning else not problem.warnings
 
 
+def test_tabs_do_not_make_a_table_of_it():
+    problem = parse("max:\t3\tx;\nc: x +\t2\t<= 6;")
+    assert (costs(problem), rows(problem)) == ({"x": 3}, {"c": (-inf, {"x": 1}, 4)})
+
+
 def test_algebra_and_words_that_lp_solve_lacks():
     problem = parse("max 3x + 9y; st 2(x + y) <= 8; R1: >= 1; x, y >= 0; y integer; end")
     assert (costs(problem), marks(problem)) == ({"x": 3, "y": 9}, ["y"])
