@@ -9,21 +9,17 @@ was missed (Aneja and Nair, 1979). So the curve rests on proved solves alone.
 """
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from solver.analysis.asking import Asking, UnfinishedError, aiming, plan_of
 from solver.analysis.faces import best_on_face
-from solver.analysis.parametric import Walk
-from solver.catalogue import general, load
-from solver.core.watch import Stopped, Watch
-from solver.engines.simplex.engines import TIGHT_TOLERANCE
-from solver.engines.simplex.tableau import Tableau
+from solver.analysis.pricing import Pricing
+from solver.core.threads import one_blas_thread
 from solver.problem import Floats, Problem
 from solver.result import Basis, Result, Status
-from solver.scaling.scaled import ScaledProblem, scale
 
 # Each corner takes a solve and keeps a plan, so both their number and their values are limited.
 MOST_CORNERS, MOST_VALUES = 2000, 50_000_000
@@ -66,13 +62,18 @@ class Frontier:
         self._asking, self._problem = asking, problem
         self._most = min(MOST_CORNERS, MOST_VALUES // (problem.columns + problem.rows))
         self._sizes = np.abs(problem.c)
-        self._last: Basis | None = None
+        self._pricing = Pricing(asking, problem)
         self._found: list[Vertex] = []
 
     def trace(self, price: float, basis: Basis | None) -> Status:
         """Outwards from this price. Unbounded means that no price has an optimum, or else that the
         curve has no end.
         """
+        # Overflow needs no warning: the proof refuses whatever it touched.
+        with np.errstate(all="ignore"), one_blas_thread():
+            return self._trace(price, basis)
+
+    def _trace(self, price: float, basis: Basis | None) -> Status:
         self._asking.expect(1)
         result, price = self._nearest_optimum(price, basis)
         if result.status is not Status.OPTIMAL:
@@ -105,25 +106,14 @@ class Frontier:
                 kept.append(vertex)
         return kept
 
-    def _solve(self, problem: Problem, basis: Basis | None) -> Result:
-        # A solve keeps its scaling and its factors only for the array that it returned last.
-        if self._last is not None and basis is not None:
-            self._last[:], basis = basis, self._last
-        result = self._asking.solve(problem, basis)
-        self._last = result.basis
-        self._asking.advance()
-        return result
-
-    def _priced(self, price: float) -> Problem:
-        costs = self._problem.c.copy()
-        costs[-1] = price
-        return replace(self._problem, c=costs)
-
-    def _nearest_optimum(self, price: float, basis: Basis | None) -> tuple[Result, float]:
+    def _nearest_optimum(
+        self, price: float, basis: Basis | None, is_optimal: bool = False
+    ) -> tuple[Result, float]:
         """Each ray rules out the prices beyond the one at which it breaks even."""
         nudge = ROUNDING
         for _ in range(MOST_RAYS):
-            result = self._solve(self._priced(price), basis)
+            result = self._pricing.solve(self._pricing.priced(price), basis, is_optimal)
+            is_optimal = False
             ray, basis = result.ray, result.basis
             if result.status is not Status.UNBOUNDED or ray is None or not ray[-1]:
                 return result, price
@@ -145,66 +135,35 @@ class Frontier:
             raise TooManyCornersError
         x = plan_of(result)
         cost, size = float(self._problem.c @ x), float(self._sizes @ np.abs(x))
-        self._found.append(Vertex(float(x[-1]), cost, size, x, result.basis.copy(), price, price))
+        self._found.append(Vertex(float(x[-1]), cost, size, x, result.basis, price, price))
         return self._found[-1]
 
     def _go(self, last: Vertex, start: float, way: int, end: float) -> bool:
         """Move the price in one way to its end. False if the curve has none."""
         bound = (self._problem.lower if way > 0 else self._problem.upper)[-1]
-        guesses = [] if last.at == bound else self._walk(last.basis, start, way, end)
+        walk = () if last.at == bound else self._pricing.walk(last.basis, start, way, end)
+        guesses = list(islice(walk, self._most + 1))
+        if len(guesses) + len(self._found) > self._most:
+            raise TooManyCornersError
         self._asking.expect(len(guesses))
         for price, room, distance, basis in guesses:
             inside = 0.4 * ACCURACY * max(abs(price), abs(last.cost) / distance)
             price = min(max(price + way * min(room / 2, inside), self.low), self.high)
-            result = self._solve(self._priced(price), basis)
+            result = self._pricing.solve(self._pricing.priced(price), basis, is_optimal=True)
             if result.status is Status.OPTIMAL:
                 last = self._keep(result, price)
         if last.at == bound:
             return True
         if math.isfinite(end):
-            self._keep(*self._nearest_optimum(end, last.basis))
+            self._keep(*self._nearest_optimum(end, last.basis, is_optimal=True))
             return True
         alone = aiming(self._problem, way * (np.arange(len(last.x)) == len(last.x) - 1.0) * 1.0)
-        result = self._solve(alone, last.basis)
+        result = self._pricing.solve(alone, last.basis, is_optimal=True)
         if result.status is Status.UNBOUNDED:
             return False
         if way * (last.at - plan_of(result)[-1]) > ROUNDING * abs(last.at):
             self._keep(best_on_face(self._asking, alone, result, self._problem.c), end)
         return True
-
-    @cached_property
-    def _scaled(self) -> ScaledProblem:
-        return scale(self._problem, "equilibration", self._watch())
-
-    def _watch(self) -> Watch:
-        asking = self._asking
-        return Watch(asking.seconds, 0, asking.memory_limit, asking.is_cancelled, False)
-
-    def _walk(
-        self, basis: Basis, start: float, way: int, end: float
-    ) -> list[tuple[float, float, float, Basis]]:
-        """For each corner: its first price, its range of prices, its distance, and its basis."""
-        guesses = []
-        try:
-            scaled = self._scaled.of(self._priced(start))
-            update = load(general(scaled.is_dense).method("update").code)
-            tableau = Tableau(
-                scaled.matrix, scaled.costs, scaled.lower, scaled.upper, update, self._watch()
-            )
-            tableau.set_tolerances(TIGHT_TOLERANCE, TIGHT_TOLERANCE)
-            tableau.set_basis(scaled.mirrored(basis))
-            last = self._problem.columns - 1
-            unit = float(scaled.units[last])
-            factor = unit * scaled.cost_factor
-            walk = Walk(tableau, last, way, abs(end - start) * factor)
-            while walk.to_next_corner():
-                price, places = start + way * walk.shift / factor, scaled.mirrored(tableau.places())
-                guesses.append((price, walk.room / factor, walk.distance * unit, places))
-                if len(guesses) + len(self._found) > self._most:
-                    raise TooManyCornersError
-        except Stopped as stop:
-            raise UnfinishedError(Status(stop.args[0])) from None
-        return guesses
 
     def _fill_in(self) -> None:
         waiting = self._distinct()

@@ -99,7 +99,7 @@ class Line:
         places = None if basis is None else np.array(basis, np.int8)
         if len(apart):
             lines = sparse.vstack([sparse.eye_array(columns), matrix], format="csr")[apart]
-            matrix = sparse.vstack([matrix, lines], format="csc")
+            matrix = narrow(sparse.vstack([matrix, lines], format="csc"))
             term = np.concatenate((term, -rates[sides, apart]))
             added = np.array([[-np.inf], [np.inf]]).repeat(len(apart), axis=1)
             added[sides, np.arange(len(apart))] = bounds[sides, apart]
@@ -199,7 +199,7 @@ def _with_column(matrix: sparse.csc_array, column: Floats, is_dense: bool) -> sp
         np.concatenate((matrix.indices, rows), dtype=np.int32),
         np.concatenate((matrix.indptr, [matrix.nnz + len(rows)]), dtype=np.int32),
     )
-    return narrow(sparse.csc_array(parts, shape=(len(column), matrix.shape[1] + 1)))
+    return sparse.csc_array(parts, shape=(len(column), matrix.shape[1] + 1))
 
 
 def _numbers(problem: Problem) -> Floats:

@@ -1,7 +1,7 @@
 """How the optimum changes as one input moves, or two."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from numbers import Integral
@@ -22,6 +22,7 @@ POINTS, GRID_POINTS, MOST_POINTS = 21, 9, 10_000
 # Where a model is tried for being linear, as shares of the range. A model that can tell from its
 # formulas needs only the first, which shows whether one bound takes over from another.
 PROBES = 0.381966, 0.013156, 0.145898, 0.618034, 0.763932, 0.909830, 0.991869
+PLAINLY_LINEAR = "cost[", "lower[", "upper[", "rhs[", "lhs["
 # A search for whole numbers may take so many times its even share of the time that is left.
 PATIENCE = 3
 TOO_MANY_CORNERS = "The curve has too many corners to find them all, so it was solved at points."
@@ -41,10 +42,13 @@ class Axis:
         cls, model: Model, name: str, start: float, stop: float, percent: bool = False
     ) -> "Axis":
         """A block of several inputs has no one value, so it always goes by a percentage."""
-        swept = Change.named(model, name, 0, How.PERCENT)
-        if not percent and len(inputs := swept.inputs(model)) == 1:
-            swept = Change(inputs[0], 0)
-        low, high = sorted(replace(swept, amount=end).amount for end in (start, stop))
+        try:
+            swept = Change(model.input_name(name), 0, How.PERCENT if percent else How.SET)
+        except InputError:
+            swept = Change.named(model, name, 0, How.PERCENT)
+            if not percent and len(inputs := swept.inputs(model)) == 1:
+                swept = Change(inputs[0], 0)
+        low, high = sorted(Change(name, end, swept.how).amount for end in (start, stop))
         if not -INFINITE_FROM < low < high < INFINITE_FROM:
             raise InputError(f"a sweep of {quoted(name)} needs two different, finite ends", name)
         return cls(swept, low, high)
@@ -55,6 +59,10 @@ class Axis:
 
     def change(self, value: float) -> Change:
         return replace(self.swept, amount=value)
+
+    def model_at(self, model: Model, value: float) -> Model:
+        values = resolved(model, [self.change(value)]) if self.percent else None
+        return model.changed(values or {self.swept.target: value})
 
     def present(self, model: Model) -> float:
         return 0.0 if self.percent else model.input_value(self.swept.target)
@@ -71,6 +79,12 @@ class Axis:
 def check_points(points: int, most: int = MOST_POINTS) -> None:
     if not isinstance(points, Integral) or not 2 <= points <= most:
         raise ValueError(f"points must be a whole number from 2 to {most:,}")
+
+
+def check_figures(model: Model, names: Sequence[str]) -> None:
+    """Raise InputError for an unknown name before any solve."""
+    for name in names:
+        model.value(name, np.random.default_rng(0).uniform(1, 2, model.problem.columns))
 
 
 def sweep(
@@ -104,8 +118,7 @@ def sweep(
     if basis is not None and np.shape(basis) != (model.problem.columns + model.problem.rows,):
         raise ValueError("basis must come from a result for a problem of the same shape")
     follow = [follow] if isinstance(follow, str) else list(follow)
-    for figure in follow:  # to refuse an unknown name before any solve
-        model.value(figure, np.random.default_rng(0).uniform(1, 2, model.problem.columns))
+    check_figures(model, follow)
     warnings = without_relaxation_warning(model.problem.warnings)
     probes = _probes(model, axis)
     if probes and (line := Line.through([*probes], [one.problem for one in probes.values()])):
@@ -135,22 +148,19 @@ def sweep(
     )
 
 
-def _at(model: Model, changes: Iterable[Change]) -> Model:
-    return model.changed(resolved(model, changes))
-
-
 def _probes(model: Model, axis: Axis) -> dict[float, Model]:
     """The model at both ends and between them, unless it is known to have no exact curve."""
     if model.problem.integer.any():
         return {}
-    inputs = axis.swept.inputs(model)
-    is_linear = model.is_linear_in(inputs)
-    if is_linear is False:
+    if type(model) is Model and axis.swept.target.startswith(PLAINLY_LINEAR):
+        shares = []
+    elif (is_linear := model.is_linear_in(axis.swept.inputs(model))) is False:
         return {}
-    shares = sorted(PROBES[:1] if is_linear else PROBES)
+    else:
+        shares = sorted(PROBES[:1] if is_linear else PROBES)
     values = [axis.start, *(axis.start + one * (axis.stop - axis.start) for one in shares)]
     try:
-        return {value: _at(model, [axis.change(value)]) for value in (*values, axis.stop)}
+        return {value: axis.model_at(model, value) for value in (*values, axis.stop)}
     except InputError:
         return {}
 
@@ -182,7 +192,7 @@ def _followed(
         others.append(name)
         found[name] = Followed(np.full(len(curve.values), np.nan), Between.UNKNOWN)
     for at, x in enumerate(curve.plans if others else ()):
-        there = _at(model, [axis.change(curve.values[at])])
+        there = axis.model_at(model, curve.values[at])
         for name in others:
             found[name].values[at] = _value(there, name, x)
     return found
@@ -233,7 +243,7 @@ class _Solves:
         try:
             if stop := self._asking.stop():
                 raise UnfinishedError(stop)
-            model = _at(self._model, changes)
+            model = self._model.changed(resolved(self._model, changes))
             shape = model.problem.A.shape
             basis = self._basis if shape == self._shape else None
             result = self._asking.settle(model.problem, basis, share)

@@ -74,7 +74,7 @@ class Review:
 
     def of(self, strict: Answer | None) -> Answer | None:
         """The answer that stands. `strict` is None where floating point could not settle one."""
-        if strict and not self._is_suspect(strict):
+        if strict and not self.is_suspect(strict):
             return strict
         try:
             with self.watch.borrowed_memory():
@@ -88,7 +88,7 @@ class Review:
                 raise
             return strict
 
-    def _is_suspect(self, strict: Answer) -> bool:
+    def is_suspect(self, strict: Answer) -> bool:
         problem = self.problem
         if strict.status is Status.UNBOUNDED or strict.condition > ILL_CONDITIONED:
             return True

@@ -57,8 +57,8 @@ def many_corners(**options):
 def test_the_parametric_method_spares_half_of_the_solves_and_its_faults_are_caught(monkeypatch):
     curve, solves = many_corners()
     assert 20 < len(curve.values) <= solves <= len(curve.values) + 3
-    walk = frontier.Frontier._walk
-    monkeypatch.setattr(frontier.Frontier, "_walk", lambda *given: walk(*given)[:9:3])
+    walk = frontier.Pricing.walk
+    monkeypatch.setattr(frontier.Pricing, "walk", lambda *given: list(walk(*given))[:9:3])
     again, solves = many_corners()
     assert again.values == pytest.approx(curve.values) and solves > 1.5 * len(curve.values)
 
