@@ -1,1 +1,1 @@
-"""Looking after an installation: its health, its queue, backups, and the commands for them."""
+"""Running a site: its processes, its health, backups, the admin, and the commands for them."""

@@ -7,7 +7,7 @@ from importlib.metadata import version
 import pytest
 from waitress.adjustments import Adjustments
 
-from dss.launcher import web
+from dss.operations import web
 from tests.dss.support import ROOT
 
 EXTENDED = [web._Body, web._Parser, web._Task, web._Channel, web._Server]

@@ -12,13 +12,13 @@ from django.test.utils import CaptureQueriesContext
 from django_q.models import Schedule
 
 import recommender
-from dss.administration import base
 from dss.advice.models import ModelVersion
 from dss.experiments.models import Campaign
 from dss.experiments.services import begin
 from dss.experiments.tasks import take_up
 from dss.learning.exchange.importing import import_csv
 from dss.learning.models import Evaluation
+from dss.operations.admin import base
 from dss.operations.health import beat
 from dss.problems.models import Problem
 from dss.runs.models import Machine, Run, Trial

@@ -6,13 +6,13 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, connections
 
-from dss.administration import records
 from dss.database import locks
 from dss.jobs import blobs
 from dss.learning.exchange import storing
 from dss.learning.exchange.exporting import export_csv
 from dss.learning.exchange.importing import import_csv
 from dss.learning.exchange.reading import Refused
+from dss.operations.admin import records
 from dss.problems.models import Problem
 from dss.runs.models import Machine, Run, Trial
 from dss.runs.services import start_run

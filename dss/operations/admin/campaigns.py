@@ -7,9 +7,9 @@ from django.contrib.admin.widgets import AutocompleteSelectMultiple
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 
-from dss.administration.base import RecordAdmin, list_link
 from dss.experiments import services
 from dss.experiments.models import Campaign, Entry
+from dss.operations.admin.base import RecordAdmin, list_link
 from dss.pages.formatting import counted
 from dss.problems.models import Problem
 from dss.runs.models import Run

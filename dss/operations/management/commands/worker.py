@@ -4,7 +4,7 @@ from django.conf import settings
 from django.core.management import BaseCommand
 
 from dss.commands.site import SITE_COMMANDS
-from dss.launcher.supervision import Cluster, prepare, supervise
+from dss.operations.supervision import Cluster, prepare, supervise
 from dss.pages.formatting import counted
 
 

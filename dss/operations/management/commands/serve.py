@@ -7,7 +7,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from dss.accounts.services import new_setup_path
 from dss.commands.site import SITE_COMMANDS
-from dss.launcher.supervision import Child, Cluster, prepare, supervise
+from dss.operations.supervision import Child, Cluster, prepare, supervise
 
 
 class Command(BaseCommand):

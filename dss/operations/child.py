@@ -18,7 +18,7 @@ NICENESS = 10  # a tenth of the usual weight; less could starve trials on a busy
 
 def run_web_server(descriptor: int) -> None:
     django.setup()
-    from dss.launcher.web import serve
+    from dss.operations.web import serve
 
     serve(descriptor)
 

@@ -4,7 +4,7 @@ from django.contrib import admin
 from django_q.models import Failure, OrmQ, Schedule, Success
 
 # Importing them registers their pages.
-from dss.administration import campaigns, records, users, versions  # noqa: F401
+from dss.operations.admin import campaigns, queue, records, users, versions  # noqa: F401
 
 admin.site.site_header = admin.site.site_title = "PivotLab administration"
 admin.site.enable_nav_sidebar = False  # the lists of trials need the width

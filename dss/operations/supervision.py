@@ -44,7 +44,7 @@ def prepare() -> None:
 
 
 class Child:
-    """A process group that runs one role of dss.launcher.child."""
+    """A process group that runs one role of dss.operations.child."""
 
     def __init__(self, role: str, descriptors: Sequence[int] = ()) -> None:
         self.role = role
@@ -53,7 +53,7 @@ class Child:
 
     def start(self) -> None:
         # -P keeps a folder named `solver` or `dss` in the working folder from being imported.
-        command = [sys.executable, "-P", "-m", "dss.launcher.child", self.role]
+        command = [sys.executable, "-P", "-m", "dss.operations.child", self.role]
         self.process = subprocess.Popen(
             [*command, *map(str, self.descriptors)],
             stdin=subprocess.PIPE,

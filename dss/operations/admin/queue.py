@@ -7,8 +7,8 @@ from django.db.models import Count, F, Sum
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern
 
-from dss.administration.base import RecordAdmin
 from dss.jobs.models import Job
+from dss.operations.admin.base import RecordAdmin
 from dss.operations.models import Heartbeat, Queue
 from dss.runs.models import Run, Trial
 

@@ -11,8 +11,6 @@ from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
-from dss.administration.base import ExcludableAdmin, RecordAdmin, list_link
-from dss.administration.campaigns import CHOSEN_PROBLEMS, CampaignFilter
 from dss.advice.models import Profile
 from dss.database import locks
 from dss.jobs import blobs
@@ -22,6 +20,8 @@ from dss.learning.exchange.exporting import export_csv
 from dss.learning.exchange.importing import import_csv
 from dss.learning.exchange.reading import Refused
 from dss.learning.models import HistoryFile
+from dss.operations.admin.base import ExcludableAdmin, RecordAdmin, list_link
+from dss.operations.admin.campaigns import CHOSEN_PROBLEMS, CampaignFilter
 from dss.pages.formatting import STATUS_LABELS, counted, duration
 from dss.pages.http import posted, streamed_csv
 from dss.problems import storage

@@ -9,10 +9,10 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.views.decorators.http import require_POST
 
-from dss.administration.base import RecordAdmin
 from dss.advice.models import ModelVersion
 from dss.learning import starter, tasks, training
 from dss.learning.models import Evaluation
+from dss.operations.admin.base import RecordAdmin
 from dss.pages.formatting import duration
 
 MOST_COMPARED = 4

@@ -1,1 +1,0 @@
-"""The admin of the benchmark history."""

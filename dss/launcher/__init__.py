@@ -1,1 +1,0 @@
-"""The `serve` and `worker` commands, and the processes that they keep running."""
