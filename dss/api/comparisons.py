@@ -6,7 +6,7 @@ from django.http import HttpResponseBase
 from ninja import Query, Router
 
 from dss.api import schemas
-from dss.comparing import pairs, selection, standings
+from dss.experiments import pairs, selection, standings
 from dss.pages.http import Request
 from dss.runs.models import Run
 from dss.runs.views import own_run

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from dss.answers.changes import Quantity
 from dss.answers.verdicts import CHECKED, OLDER_CHECK
-from dss.comparing.standings import GROUPINGS
+from dss.experiments.standings import GROUPINGS
 from dss.problems.models import Problem
 from dss.runs.models import Run, Trial
 from solver.catalogue import STEPS

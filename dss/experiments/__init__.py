@@ -1,1 +1,1 @@
-"""Experiments: one set of combinations on many of a person's problems, with one report."""
+"""Runs on many problems: starting them as an experiment, and the report that compares methods."""

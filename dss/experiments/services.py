@@ -13,11 +13,10 @@ from django.db import transaction
 from django.db.models import Max, QuerySet
 
 from dss.accounts.limits import LimitError, check_storage, check_trials, count_upload
-from dss.comparing import timings
-from dss.comparing.timings import Outcome, Timings
 from dss.database import locks
-from dss.experiments import tasks
+from dss.experiments import tasks, timings
 from dss.experiments.models import Entry, Experiment
+from dss.experiments.timings import Outcome, Timings
 from dss.pages.formatting import in_bytes
 from dss.problems.models import Problem
 from dss.runs.models import Run

@@ -15,11 +15,11 @@ from django.db.models import QuerySet
 
 from dss.accounts.limits import LimitError, count_upload
 from dss.advice.services import rank
-from dss.comparing.timings import OUTRACED
 from dss.database import locks
 from dss.database.text import storable
 from dss.experiments import archives
 from dss.experiments.models import Entry, Experiment
+from dss.experiments.timings import OUTRACED
 from dss.jobs.models import State
 from dss.jobs.queue import task
 from dss.problems import services as problems

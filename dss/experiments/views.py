@@ -3,19 +3,21 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpResponse, StreamingHttpResponse
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from dss.comparing import findings, selection
-from dss.comparing.views import chosen_runs, ids
-from dss.experiments import services
-from dss.experiments.forms import ExperimentForm, like
+from dss.experiments import findings, pairs, selection, services, timings
+from dss.experiments.forms import OFFERED_PROBLEMS, ExperimentForm, like
 from dss.experiments.models import Experiment
 from dss.pages.http import Request, find, page_of, posted
+from dss.problems.models import Problem, Tag
+from dss.runs.models import Run
+from dss.runs.views import own_run
 
 
 def own_experiment(request: Request, pk: int) -> Experiment:
@@ -44,7 +46,7 @@ def new(request: Request) -> HttpResponse:
 
 @require_POST
 def from_comparison(request: Request) -> HttpResponse:
-    """The address chooses the runs, as that of Compare does."""
+    """The address chooses the runs, as that of the standings does."""
     runs, in_full = chosen_runs(request), "in_full" in request.POST
     try:
         return redirect(services.complete_comparison(request.user, runs, in_full))
@@ -83,14 +85,18 @@ def _problems(experiment: Experiment) -> list[tuple[Any, list[Any], str]]:
 
 
 @require_safe
-def export(request: Request, pk: int, name: str) -> HttpResponse:
+def export(request: Request, name: str, pk: int | None = None) -> HttpResponse:
+    """Of an experiment, or else of the runs that the address chooses."""
+    if pk is None:
+        return findings.export(request, timings.read(chosen_runs(request)), name, "comparison")
     experiment = own_experiment(request, pk)
     return findings.export(request, services.timings_of(experiment), name, experiment.name)
 
 
 @require_safe
-def csv(request: Request, pk: int) -> StreamingHttpResponse:
-    return selection.as_csv(own_experiment(request, pk).all_runs())
+def csv(request: Request, pk: int | None = None) -> StreamingHttpResponse:
+    runs = chosen_runs(request) if pk is None else own_experiment(request, pk).all_runs()
+    return selection.as_csv(runs)
 
 
 @require_POST
@@ -113,3 +119,50 @@ def delete(request: Request, pk: int) -> HttpResponse:
     services.delete(experiment, "with_problems" in request.POST)
     messages.success(request, f"{experiment.name} is deleted.")
     return redirect("experiments:list")
+
+
+def ids(request: Request, name: str) -> list[int]:
+    given = request.GET.getlist(name)
+    if not all(text.isdecimal() and len(text) < 19 for text in given):
+        raise Http404
+    return [int(text) for text in given]
+
+
+def chosen_runs(request: Request) -> QuerySet[Run]:
+    tag = request.GET.get("tag", "").replace("\0", "")
+    return selection.chosen_runs(request.user, ids(request, "problem"), ids(request, "run"), tag)
+
+
+@require_safe
+def standings(request: Request) -> HttpResponse:
+    has_runs = Exists(Run.objects.filter(problem=OuterRef("pk")))
+    offered = Problem.objects.filter(has_runs, owner=request.user)
+    problems = ids(request, "problem")
+    context: dict[str, Any] = {
+        "problems": [
+            *offered.filter(pk__in=problems),
+            *offered.exclude(pk__in=problems)[:OFFERED_PROBLEMS],
+        ],
+        "chosen_problems": problems,
+        "chosen_runs": ids(request, "run"),
+        "tags": Tag.objects.names_of(request.user),
+    }
+    if "by" in request.GET:
+        context |= findings.context(request, timings.read(chosen_runs(request)))
+    return render(request, "comparing/page.html", context)
+
+
+@require_safe
+def pair(request: Request) -> HttpResponse:
+    if len(chosen := sorted(set(ids(request, "run")))) != 2:
+        messages.error(request, "Tick exactly two runs to see them side by side.")
+        return redirect("runs:list")
+    first, second = (own_run(request, pk) for pk in chosen)
+    found = pairs.side_by_side(first, second)
+    context = {
+        "first": first,
+        "second": second,
+        "pair": found,
+        "page": page_of(request, found.trials),
+    }
+    return render(request, "comparing/pair.html", context)

@@ -62,7 +62,6 @@ INSTALLED_APPS = [
     "dss.steps",
     "dss.reports",
     "dss.learning",
-    "dss.comparing",
     "dss.sharing",
     "dss.experiments",
     "dss.api",

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from django.contrib.auth.models import User
 
-from dss.comparing.standings import compare, profiles
+from dss.experiments.standings import compare, profiles
 from dss.problems import library
 from dss.problems.models import Problem
 from dss.problems.services import create_from_text

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dss.comparing.effects import Finding, effects_of
-from dss.comparing.ground import common_ground
-from dss.comparing.standings import profiles, standings_of
-from dss.comparing.timings import Cells, Outcome, Timings
+from dss.experiments.effects import Finding, effects_of
+from dss.experiments.ground import common_ground
+from dss.experiments.standings import profiles, standings_of
+from dss.experiments.timings import Cells, Outcome, Timings
 from solver import racing
 
 METHODS = {

@@ -7,7 +7,7 @@ import pytest
 from django.utils import timezone
 
 from dss.api.models import Token
-from dss.comparing.standings import compare
+from dss.experiments.standings import compare
 from dss.learning.exchange.importing import import_csv
 from dss.learning.exchange.reading import Refused
 from dss.learning.trials import history_until

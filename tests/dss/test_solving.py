@@ -9,7 +9,7 @@ from django.db import connection
 from django.utils import timezone
 
 from dss.api.models import Token
-from dss.comparing.selection import chosen_runs
+from dss.experiments.selection import chosen_runs
 from dss.jobs import leases
 from dss.jobs.models import Job, State
 from dss.learning import training

@@ -1,6 +1,6 @@
 import pytest
 
-from dss.comparing.standings import compare
+from dss.experiments.standings import compare
 from dss.learning import training
 from dss.learning.exchange.importing import import_csv
 from dss.reports.services import report_of

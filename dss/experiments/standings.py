@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from django.db.models import QuerySet
 
-from dss.comparing import timings
-from dss.comparing.ground import common_ground
-from dss.comparing.timings import Flags, Outcome, Timings
+from dss.experiments import timings
+from dss.experiments.ground import common_ground
+from dss.experiments.timings import Flags, Outcome, Timings
 from dss.pages.filters import in_words
 from dss.pages.formatting import CHOICES, method_label
 from dss.runs.models import Run

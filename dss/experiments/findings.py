@@ -1,4 +1,4 @@
-"""The report on many problems, for Compare and for an experiment: its page and its downloads."""
+"""The report on many problems, for the standings or an experiment: its page and its downloads."""
 
 import math
 from collections.abc import Callable
@@ -6,10 +6,10 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 
-from dss.comparing import exports
-from dss.comparing.effects import Effect, StepEffects, effects_of
-from dss.comparing.standings import GROUPINGS, Comparison, profiles, standings_of
-from dss.comparing.timings import Outcome, Timings
+from dss.experiments import exports
+from dss.experiments.effects import Effect, StepEffects, effects_of
+from dss.experiments.standings import GROUPINGS, Comparison, profiles, standings_of
+from dss.experiments.timings import Outcome, Timings
 from dss.pages.formatting import percent
 from dss.pages.http import download, page_of
 from dss.pages.plots import plot

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dss.comparing.timings import Flags
+from dss.experiments.timings import Flags
 
 STARTS = 6
 

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from dss.comparing.timings import Cells, Outcome, Timings
+from dss.experiments.timings import Cells, Outcome, Timings
 from dss.pages.formatting import CHOICES, method_label, percent
 from solver import Combination, racing
 from solver.problem import Floats

@@ -4,8 +4,8 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from dss.comparing.effects import CONFIDENCE, StepEffects
-from dss.comparing.standings import Comparison, Standing, profiles
+from dss.experiments.effects import CONFIDENCE, StepEffects
+from dss.experiments.standings import Comparison, Standing, profiles
 from dss.pages.csv import chunks
 from dss.pages.formatting import counted, duration, percent
 

@@ -1,1 +1,0 @@
-"""Comparing methods across problems and runs, and two runs side by side."""
