@@ -11,7 +11,6 @@ from django.urls import reverse
 
 from dss.accounts import limits
 from dss.accounts.models import SetupLink
-from dss.accounts.signals import account_deleted
 from dss.database import locks
 from dss.pages.formatting import in_bytes
 
@@ -52,7 +51,6 @@ def delete_account(user: User) -> None:
     locks.delete(User.objects.filter(pk=user.pk))
     for record in (AccessAttempt, AccessFailureLog, AccessLog):
         record.objects.filter(username=user.username).delete()
-    account_deleted.send(User)
 
 
 def lift_pause(user: User) -> None:

@@ -83,20 +83,10 @@ class ChangePassword(LiftsPause, SuccessMessageMixin, auth_views.PasswordChangeV
     success_message = "Your password is changed."
 
 
-class SaysWhereLinksGo:
-    @property
-    def extra_context(self) -> dict[str, Any]:
-        return {"sends_mail": settings.PIVOTLAB_SENDS_MAIL}
-
-
-class AskForReset(SaysWhereLinksGo, auth_views.PasswordResetView):  # type: ignore[misc]
+class AskForReset(auth_views.PasswordResetView):
     form_class = ResetForm
     template_name = "accounts/password_reset.html"
     email_template_name = "accounts/password_reset_mail.txt"
-
-
-class ResetSent(SaysWhereLinksGo, auth_views.PasswordResetDoneView):  # type: ignore[misc]
-    template_name = "accounts/password_reset_sent.html"
 
 
 class Reset(LiftsPause, SuccessMessageMixin, auth_views.PasswordResetConfirmView):

@@ -17,7 +17,6 @@ from dss.accounts.limits import LimitError, count_upload
 from dss.advice.services import rank
 from dss.database import locks
 from dss.database.text import storable
-from dss.experiments import archives
 from dss.experiments.models import Entry, Experiment
 from dss.experiments.timings import OUTRACED
 from dss.jobs.models import State
@@ -29,6 +28,7 @@ from dss.problems.tasks import read_upload
 from dss.runs.models import COMBINATION_FIELDS, Run, Trial
 from dss.runs.services import start_run
 from solver import Combination, ReadError
+from solver.formats import archives
 from solver.formats.reading import SUFFIXES
 
 SEVERAL_MODELS = "the workbook has several models; upload it under Problems, and choose one"

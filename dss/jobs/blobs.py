@@ -16,8 +16,8 @@ from django.db import Error as DatabaseError
 from django.db import connection, models, transaction
 from django.db.models.functions import Now
 
-from dss.database import binary, locks
-from dss.database.inserts import insert_statement
+from dss.database import locks
+from dss.database.statements import execute_binary, insert_statement
 
 PIECE_BYTES = 4 << 20
 # How long a blob outlasts the last sign of life from the process that is writing it.
@@ -98,7 +98,7 @@ def stored(file: IO[bytes]) -> Iterator[dict[str, Any]]:
             with transaction.atomic():
                 if not writing.filter(kept_until__gt=Now()).update(kept_until=Now() + PATIENCE):
                     raise Blob.DoesNotExist("the file was dropped while it was being written")
-                binary.execute(insert, [blob.pk, start, content])
+                execute_binary(insert, [blob.pk, start, content])
             locks.give_way()
         yield {"content": b"", "blob": blob}
     finally:
@@ -141,7 +141,7 @@ class _Reader(io.RawIOBase):
         if not self._has_position():
             earlier = self._blob.pieces.filter(start__lte=self._position)
             last = earlier.order_by("-start").values_list("start", "content")[:1]
-            self._start, content = binary.execute(*last.query.sql_with_params()) or (0, b"")
+            self._start, content = execute_binary(*last.query.sql_with_params()) or (0, b"")
             self._piece = memoryview(content)
         if not self._has_position():
             raise Piece.DoesNotExist("the file has been deleted")

@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_delete
 
 
 class LearningConfig(AppConfig):
@@ -12,11 +13,10 @@ class LearningConfig(AppConfig):
     verbose_name = "Benchmark history"
 
     def ready(self) -> None:
-        from dss.accounts.signals import account_deleted
         from dss.advice.signals import model_unloadable
         from dss.learning import tasks
         from dss.runs.signals import run_finished
 
         run_finished.connect(tasks.retrain_if_due)
         model_unloadable.connect(tasks.retrain_now)
-        account_deleted.connect(tasks.forget_account)
+        post_delete.connect(tasks.forget_account, "auth.User")

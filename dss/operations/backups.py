@@ -22,7 +22,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.utils import ConnectionHandler
 
 from dss.database import locks, migrating
-from dss.database.inserts import insert_statement
+from dss.database.statements import insert_statement
 from dss.database.text import storable
 from dss.jobs import leases
 from dss.jobs.models import Leased

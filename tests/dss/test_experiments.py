@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 import solver
 from dss.accounts.limits import stored_bytes
-from dss.experiments import archives, tasks
+from dss.experiments import tasks
 from dss.experiments.models import Experiment
 from dss.jobs.models import Job
 from dss.problems import library
@@ -20,6 +20,7 @@ from dss.problems.services import create_from_text
 from dss.runs import worker
 from dss.runs.models import Run, Trial
 from solver import formats
+from solver.formats import archives
 from tests.dss.support import FOUR, INFEASIBLE, WORKSHOP, solved, text_of, work_until_idle
 
 TWO_RULES = {
@@ -138,7 +139,7 @@ def test_a_link_in_a_tar_archive_is_not_followed(packing):
 def test_an_archive_is_held_to_the_limits(pack):
     with pytest.raises(solver.ReadError, match="unpacked, the file is larger"):
         members(pack(dict.fromkeys("abc", bytes(40_000))), unpacked_bytes=100_000)
-    with pytest.raises(solver.ReadError, match="holds 5 files, and the experiment has room for 4"):
+    with pytest.raises(solver.ReadError, match="holds 5 files, and there is room for 4"):
         members(pack(dict.fromkeys("abcde", MODEL)))
     found, _ = members(pack({"a": MODEL, "b": bytes(2000)}), file_bytes=1000)
     assert found == {"a": MODEL, "b": "the file is larger than the limit of 1 kB"}

@@ -1,6 +1,5 @@
 """From the bytes of a CSV file, as programs and spreadsheets save it, to rows."""
 
-import codecs
 import csv
 import io
 import re
@@ -9,17 +8,11 @@ from itertools import islice
 
 from dss.learning.exchange.rows import COLUMNS, REQUIRED, Row, parse
 from dss.pages.formatting import counted
+from solver.formats.text import MARKS
 
 SHOWN_ERRORS = 50
 DELIMITERS = ",;\t|"
 TITLE_LINES = 20  # above the header, at most
-# The mark of UTF-32 starts with that of UTF-16, so it goes first.
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 class Refused(Exception):
@@ -63,7 +56,7 @@ class Table:
 
 
 def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), "utf-8")
+    encoding = next((name for mark, name in MARKS if data.startswith(mark)), "utf-8")
     try:
         return data.decode(encoding).removeprefix("\ufeff").removesuffix("\x1a")
     except UnicodeDecodeError as error:

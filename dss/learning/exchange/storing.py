@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from dss.advice.models import Profile
 from dss.database import locks
-from dss.database.inserts import insert_statement
+from dss.database.statements import insert_statement
 from dss.jobs.models import State
 from dss.learning.exchange.rows import Row
 from dss.learning.models import ImportedRun

@@ -12,10 +12,9 @@ from shutil import copyfileobj
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
-from solver import ReadError
-from solver.formats import Limits, packing
-from solver.formats.errors import described
-from solver.formats.limits import check_file, check_unpacked
+from solver.formats import packing
+from solver.formats.errors import ReadError, described
+from solver.formats.limits import Limits, check_file, check_unpacked
 
 # With folders and hidden files, a tar archive may hold this many entries for each file allowed.
 ENTRIES_PER_FILE = 20
@@ -55,7 +54,7 @@ def opened(file: IO[bytes], limits: Limits, most_files: int) -> Iterator[Archive
                 raise ReadError(archive.fault or "the archive holds no files")
             if len(archive.members) > most_files:
                 raise ReadError(
-                    f"the archive holds {len(archive.members):,} files, and the experiment has "
+                    f"the archive holds {len(archive.members):,} files, and there is "
                     f"room for {most_files:,}"
                 )
             allowed = [one.size for one in archive.members if one.size <= limits.file_bytes]
