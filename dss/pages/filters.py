@@ -1,12 +1,11 @@
 """Template filters, available everywhere without a load tag."""
 
-from unicodedata import bidirectional
-
 from django import template
 
 from dss.pages import formatting
 from solver import Combination
 from solver.catalogue import STEPS, Method
+from solver.display.quoting import isolated
 
 register = template.Library()
 register.filter(formatting.cell)
@@ -18,6 +17,7 @@ register.filter(formatting.number)
 register.filter(formatting.percent)
 register.filter(formatting.status_label)
 register.filter(formatting.time_text)
+register.filter(isolated)
 
 
 @register.filter
@@ -35,13 +35,6 @@ def algorithm(combination: Combination) -> str:
 def in_words(combination: Combination) -> str:
     labels = [method.label for method in methods(combination)]
     return " · ".join([*labels, "Presolve"] if combination.presolve else labels)
-
-
-@register.filter
-def isolated(name: str) -> str:
-    """Keeps a Hebrew or Arabic name from pulling the numbers after it into its own direction."""
-    reverses = any(bidirectional(letter) in ("R", "AL") for letter in name)
-    return name + "\N{LEFT-TO-RIGHT MARK}" * reverses
 
 
 @register.filter

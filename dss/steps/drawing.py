@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from dss.steps.forms import colour_of, label_of
-from dss.steps.words import written
 from solver import Problem, Status
 from solver.problem import Floats
 from solver.steps import Move, Step, Walk
+from solver.steps.words import written
 
 WIDTH, HEIGHT = 400, 330
 MARGIN = 0.08

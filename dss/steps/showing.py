@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from dss.pages.filters import isolated
 from dss.pages.formatting import counted
-from dss.steps.choices import Choice, Choices, Line
-from dss.steps.words import Words, written
 from solver import Status
+from solver.display.quoting import isolated
 from solver.result import VariableStatus
 from solver.steps import Move, Number, ShownTableau, Step, Walk, tableau_of
+from solver.steps.choices import Choice, Choices, Line
+from solver.steps.words import Words, written
 
 PRIMAL_PHASE_1 = (
     "This plan breaks some constraints. Phase I looks for a feasible plan by lowering the "

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from dss.steps.words import Words
 from solver.result import VariableStatus
-from solver.steps import Move, Number, ShownTableau
+from solver.steps.recording import Move
+from solver.steps.tableau import Number, ShownTableau
+from solver.steps.words import Words
 
 TIED = 1e-9
 

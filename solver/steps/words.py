@@ -1,11 +1,12 @@
-"""The names and numbers of a step, as the page writes them."""
+"""The names and numbers of a step, as a reader is shown them."""
 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from dss.pages.filters import isolated
-from solver.steps import Number, Step, Walk
+from solver.display.quoting import isolated
+from solver.steps.recording import Step, Walk
+from solver.steps.tableau import Number
 
 LONGEST_FRACTION = 13
 DIGITS = 6
