@@ -102,7 +102,7 @@ class CampaignManager(models.Manager.from_queryset(ExperimentQuerySet)):  # type
 class Campaign(Experiment):
     """An experiment without an owner. It belongs to the installation, and the admin shows it."""
 
-    objects = CampaignManager()
+    objects = CampaignManager()  # type: ignore[misc]
 
     class Meta:
         app_label = "history"  # see dss.learning.apps

@@ -14,7 +14,7 @@ def new_token() -> str:
 
 
 class Link(models.Model):
-    """Whoever has it can read one answer or one report. Deleting the row revokes it for good."""
+    """Whoever has it can read one answer, report or set of steps. Deleting it revokes it."""
 
     token = models.CharField(max_length=32, unique=True, default=new_token, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)

@@ -2,7 +2,7 @@ from django.urls import include, path
 
 from dss.reports import views as reports
 from dss.runs import views as runs
-from dss.sharing.views import front, manage, of_answer, of_run, shared
+from dss.sharing.views import front, manage, manage_steps, of_answer, of_run, shared
 from dss.solves import views as solves
 
 # Named after the owner's pages, for dss.pages.http.address.
@@ -19,5 +19,6 @@ by_link = [
 urlpatterns = [
     path("runs/<int:pk>/share/", runs.owned(manage), name="share"),
     path("plans/<int:pk>/share/", solves.owned(manage), name="share_answer"),
+    path("problems/<int:pk>/steps/share/", manage_steps, name="share_steps"),
     path("shared/<slug:token>/", include((by_link, "shared"))),
 ]

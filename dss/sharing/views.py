@@ -4,21 +4,26 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from dss.pages.http import Request, subjects
+from dss.problems.models import Problem
+from dss.problems.views import own_ready_problem
 from dss.reports.views import report_context
 from dss.runs.models import SOLVE, Run
 from dss.sharing.models import Link
 from dss.solves import views as solves
 from dss.solves.models import Solve
 from dss.solves.reading import NO_ANSWER
+from dss.steps.views import steps_of
 
 LinkView = Callable[[Request, Link], HttpResponseBase]
 
 
-def manage(request: HttpRequest, subject: Solve | Run) -> HttpResponse:
+def manage(request: HttpRequest, subject: Problem | Solve | Run) -> HttpResponse:
+    """The link to a problem shows its steps, and opens on the one that the query names."""
     links = Link.objects.filter(**Link.key(subject))
     if request.method == "POST":
         if "revoke" in request.POST:
@@ -26,14 +31,22 @@ def manage(request: HttpRequest, subject: Solve | Run) -> HttpResponse:
             messages.success(request, "The link is revoked. It will never work again.")
         else:
             Link.objects.get_or_create(**Link.key(subject))
-        return redirect(request.path)
+        return redirect(request.get_full_path())
     link = links.first()
+    query = f"?{request.GET.urlencode()}" if request.GET else ""
+    is_steps = isinstance(subject, Problem)
     context = {
+        "problem": subject if isinstance(subject, Problem) else subject.problem,
+        "what": "steps" if is_steps else "report" if "run_id" in Link.key(subject) else "answer",
+        "link": link and request.build_absolute_uri(link.get_absolute_url() + query),
+        "back": reverse("steps:page", args=[subject.pk]) + query if is_steps else "",
         "subject": subject,
-        "what": "report" if "run_id" in Link.key(subject) else "answer",
-        "link": link and request.build_absolute_uri(link.get_absolute_url()),
     }
     return render(request, "sharing/manage.html", context)
+
+
+def manage_steps(request: Request, pk: int) -> HttpResponse:
+    return manage(request, own_ready_problem(request, pk))
 
 
 def shared(view: LinkView) -> solves.View:
@@ -54,6 +67,8 @@ def shared(view: LinkView) -> solves.View:
 
 
 def front(request: Request, link: Link) -> HttpResponseBase:
+    if link.problem:
+        return steps_of(request, link.problem)
     if link.run:
         return render(request, "sharing/report.html", report_context(request, link.run))
     return of_answer(solves.page)(request, link)

@@ -75,8 +75,8 @@ def drawing(walks: list[Walk], step: Step | None = None) -> dict[str, Any]:
     limits = list(_limits(problem))
     paths = [[one.point for one in each.steps if _has_point(one)] for each in walks]
     ways_out = [] if result.status is Status.INFEASIBLE else _ways_out(limits)
-    has_ray = result.status is Status.UNBOUNDED
-    frame = _frame(limits, [*paths, *[[result.x]] * has_ray], ways_out)
+    ray = (result.x, result.ray) if result.x is not None and result.ray is not None else None
+    frame = _frame(limits, [*paths, [ray[0]]] if ray else paths, ways_out)
     region = frame.corners
     for _, normal, level in limits:
         region = _cut(region, normal, level)
@@ -96,7 +96,7 @@ def drawing(walks: list[Walk], step: Step | None = None) -> dict[str, Any]:
         "region": frame.points(region),
         "sides": [frame.points(side) for side in _sides(region, limits)],
         "is_open": bool(region and ways_out),
-        "ray": has_ray and frame.arrow(result.x, result.ray),
+        "ray": ray and frame.arrow(*ray),
         "lines": [(*line, len(lines) <= MOST_LABELS and label) for line, label in lines.items()],
         "paths": [
             {

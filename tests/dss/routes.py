@@ -148,6 +148,7 @@ ROUTES = {
     "runs/<int:pk>/what-if/<int:number>/": owned("run", "what_if"),
     "problems/<int:pk>/rename/": owned("problem"),
     "problems/<int:pk>/steps/": owned("problem"),
+    "problems/<int:pk>/steps/share/": owned("problem"),
     "problems/<int:pk>/structure/": owned("problem"),
     "problems/<int:pk>/matrix.png": owned("problem"),
     "compare/": owned(by="combination", problem="{problem}"),

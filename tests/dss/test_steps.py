@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from django.test import Client
 from lxml import html
 
 import solver
@@ -157,6 +158,21 @@ def test_a_method_keeps_its_colour(client, db):
         paths = client.get(f"/examples/garden/steps/?{query}").context["picture"]["paths"]
         colours |= {(one["label"], one["colour"]) for one in paths}
     assert len(colours) == len(dict(colours)) == len(set(dict(colours).values())) == 5
+
+
+def test_an_owner_shares_a_step_with_a_stranger(signed_in, garden):
+    stranger, own = Client(), signed_in.get(address(garden, "algorithm=dual&step=2"))
+    [share] = html.fromstring(own.text).xpath("//a[.='Share']/@href")
+    link = signed_in.post(share, follow=True).context["link"]
+    page = stranger.get(link)
+    assert (page.context["number"], page.context["method"].name) == (2, "dual")
+    assert "/problems/" not in page.text
+    front = link.partition("?")[0]
+    assert "Optimal after 3 steps" in text_of(stranger.get(f"{front}?step=9"))
+    for other in ("answer/", "answer.csv", "answer.pdf", "trials.csv"):
+        assert stranger.get(front + other).status_code == 404
+    signed_in.post(share, {"revoke": ""})
+    assert stranger.get(link).status_code == 404
 
 
 def test_a_visitor_sees_each_example_solved(client, db):
