@@ -15,6 +15,7 @@ urlpatterns = [
     path("runs/<int:pk>/", include("dss.reports.urls")),
     path("", include("dss.solves.urls")),
     path("", include("dss.experiments.urls")),
+    path("", include("dss.scenarios.urls")),
     path("", include("dss.pictures.urls")),
     path("", include("dss.steps.urls")),
     path("", include("dss.sharing.urls")),

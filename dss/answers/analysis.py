@@ -12,7 +12,7 @@ from dss.answers import sentences
 from dss.answers.saved import comparison
 from dss.answers.tables import Arrays, tables_of, with_figures
 from dss.pages.formatting import counted
-from solver import Problem, Result, Status
+from solver import Model, Problem, Result, Status
 from solver.integer import with_whole_numbers_fixed
 
 CONFLICT = ("rows", "lower_bounds", "upper_bounds")
@@ -25,11 +25,11 @@ GUIDE = (
 
 
 def analyse(
-    problem: Problem, result: Result, time_limit: float, cancelled: Callable[[], bool] | None = None
+    model: Model, result: Result, time_limit: float, cancelled: Callable[[], bool] | None = None
 ) -> tuple[Arrays, dict[str, Any]]:
     """The arrays for `tables_of`, and a summary that is fit for JSON."""
     found: Arrays = {}
-    complete = True
+    problem, complete = model.problem, True
     if result.status is Status.OPTIMAL:
         ranges = solver.sensitivity(problem, result, time_limit, cancelled=cancelled)
         found = {name: one for name, one in vars(ranges).items() if isinstance(one, np.ndarray)}
@@ -37,7 +37,7 @@ def analyse(
     elif result.status is Status.INFEASIBLE:
         found, complete = _conflict(problem, time_limit, cancelled)
     found = with_figures(problem, result, found)
-    tables = tables_of(problem, result, found)
+    tables = tables_of(model, result, found)
     title, lead = _heading(result.status, len(next(iter(tables.values()))), complete)
     return found, {
         "title": title,
@@ -50,14 +50,14 @@ def analyse(
 
 
 def analyse_plan(
-    problem: Problem, result: Result, time_limit: float, cancelled: Callable[[], bool] | None = None
+    model: Model, result: Result, time_limit: float, cancelled: Callable[[], bool] | None = None
 ) -> tuple[Arrays, dict[str, Any]]:
     """As `analyse`, for a plan in whole numbers, which has no prices of its own.
 
     It tells those with the whole numbers held, and if none of them counts, those of the relaxation.
     """
     assert result.x is not None
-    deadline = time.monotonic() + time_limit
+    problem, deadline = model.problem, time.monotonic() + time_limit
     summary: dict[str, Any] = {
         "title": MATTERS,
         "lead": "",
@@ -71,8 +71,9 @@ def analyse_plan(
         solved = solver.solve(linear, time_limit=seconds, cancelled=cancelled)
         summary["complete"] = solved.status.is_answer
         if solved.status is Status.OPTIMAL:
-            found, about = analyse(linear, solved, max(0, deadline - time.monotonic()), cancelled)
-            constraints = tables_of(linear, solved, found)["constraints"]
+            held = Model(linear, model.written)
+            found, about = analyse(held, solved, max(0, deadline - time.monotonic()), cancelled)
+            constraints = tables_of(held, solved, found)["constraints"]
             prices = sentences.about_prices(constraints, problem.maximize)
             summary |= {"lead": lead, "sentences": prices, "complete": about["complete"]}
         if summary["sentences"] or not summary["complete"]:

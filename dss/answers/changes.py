@@ -1,10 +1,9 @@
-"""Changing numbers of a solved problem, and finding what moved between two answers."""
+"""A scenario's changes as they are stored, and what has moved between two answers."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import lru_cache
-from typing import Any, TypedDict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from django.db.models import TextChoices
@@ -12,12 +11,18 @@ from django.db.models import TextChoices
 from dss.answers.rounding import noise
 from dss.answers.tables import Table
 from dss.pages.formatting import number
-from solver import Problem, Result, Status
+from dss.problems.originals import is_same
+from solver import InputError, Model, Problem, Result, Status
+from solver.models import Change, How, formatted, resolved
 from solver.problem import INFINITE_FROM, Floats
-from solver.result import Basis, VariableStatus
+from solver.result import VariableStatus
 
 MOST_MOVED = 100
-MOST_KEPT_NONZEROS = 500_000
+CHANGE_FIELDS = ("target", "amount", "how", "rows", "columns")
+
+# A Change as JSON, with its "words": those before a name, the name, and those after it. A what-if
+# about one number also has what was asked: "change", "name", "before" and "value".
+Stored = dict[str, Any]
 
 
 class Quantity(TextChoices):
@@ -34,90 +39,115 @@ class Quantity(TextChoices):
         return self.label.partition(" of ")[0].lower()
 
 
-OF_ROWS = (Quantity.RHS, Quantity.ROW_LOWER, Quantity.ROW_UPPER)
+LIMITS = ("row_lower", "row_upper")
+OF_ROWS = (Quantity.RHS, *LIMITS)
 
 
-class Change(TypedDict):
-    """One changed number, as it is stored. None stands for no bound."""
+def stored(model: Model, change: Change) -> Stored:
+    """Raises InputError."""
+    subject, inputs = change.subject(model), change.inputs(model)
+    rest = change.describe(model).removeprefix(subject)
+    if change.how is How.SET and len(inputs) == 1 and math.isfinite(change.amount):
+        code, before = model.number_format(inputs[0]), model.input_value(inputs[0])
+        if math.isfinite(before):
+            rest = f" is {_shown(change.amount, code)} instead of {_shown(before, code)}"
+    return change.to_json() | {"words": ["", subject, f"{rest}."]}
 
-    change: str  # a Quantity
-    name: str
-    value: float | None
-    before: float | None
+
+def _shown(value: float, code: str) -> str:
+    """A cell's format could hide the digits that were changed."""
+    return f"{number(100 * value)}%" if "%" in formatted(value, code) else number(value)
 
 
-def checked(
-    problem: Problem, result: Result | None, change: str, name: str, value: float | None
-) -> Change:
-    """Raises ValueError. Of a row's two limits, the result says which is its right-hand side."""
-    index = _index(problem, change, name)
+def unstored(some: Iterable[Stored]) -> list[Change]:
+    return [
+        Change.from_json({key: one[key] for key in CHANGE_FIELDS if key in one}) for one in some
+    ]
+
+
+def applied(model: Model, changes: Sequence[Change]) -> Model:
+    """Raises InputError."""
+    return model.changed(resolved(model, changes)) if changes else model
+
+
+def one_number(
+    model: Model, result: Result | None, change: str, name: str, value: float | None
+) -> list[Stored]:
+    """A what-if about a number of a variable or a constraint. None stands for no bound.
+
+    Of a row's two limits, the result says which is its right-hand side. Raises ValueError.
+    """
+    problem, index = model.problem, _index(model, change, name)
     if value is None and change == Quantity.COST:
         raise ValueError("A coefficient needs a number.")
     if value is not None and not abs(value) < INFINITE_FROM:
         raise ValueError(f"The new value must be a number smaller than {INFINITE_FROM:g} in size.")
-    field = _right_hand_side(problem, result, index) if change == Quantity.RHS else _field(change)
-    before = float(getattr(problem, field)[index])
-    return Change(
-        change=change, name=name, value=value, before=before if math.isfinite(before) else None
-    )
+    kinds, noun = [str(change)], Quantity(change).noun
+    if change == Quantity.RHS:
+        is_equation = problem.row_lower[index] == problem.row_upper[index]
+        kinds = list(LIMITS) if is_equation else [_right_hand_side(problem, result, index)]
+    if change in OF_ROWS and index in model.written and model.written[index].right:
+        noun = f"constant in the {noun}"
+    shown = (problem.row_names if change in OF_ROWS else problem.column_names)[index]
+    before = model.input_value(f"{kinds[0]}[{shown}]")
+    changes = [
+        Change(f"{kind}[{shown}]", _no_bound(kind) if value is None else value) for kind in kinds
+    ]
+    if change == Quantity.RHS and value is not None:
+        changes = _in_its_cell(model, index, value, changes)
+    ending = "removed" if value is None else number(value)
+    ending += f" instead of {number(before)}" * (value is not None and math.isfinite(before))
+    asked = {
+        "words": [f"The {noun} of ", shown, f" is {ending}."],
+        "change": str(change),
+        "name": name,
+        "before": before if math.isfinite(before) else None,
+        "value": value,
+    }
+    return [changes[0].to_json() | asked, *(one.to_json() for one in changes[1:])]
 
 
-def changed(problem: Problem, changes: Sequence[Change]) -> Problem:
-    arrays: dict[str, Any] = {}
-    for one in changes:
-        index, fields = _index(problem, one["change"], one["name"]), [_field(one["change"])]
-        if one["change"] == Quantity.RHS:
-            limits = ("row_lower", "row_upper")
-            fields = [side for side in limits if getattr(problem, side)[index] == one["before"]]
-        for field in fields:
-            if field not in arrays:
-                arrays[field] = getattr(problem, field).copy()
-            no_bound = -math.inf if field.endswith("lower") else math.inf
-            arrays[field][index] = no_bound if one["value"] is None else one["value"]
-    return replace(problem, **arrays) if arrays else problem
+def upgraded(model: Model, old: Stored) -> list[Stored]:
+    """Until version 0.2 a what-if gave a row's limit with the constants moved across its sign."""
+    change, value = old["change"], old["value"]
+    if change in OF_ROWS:
+        row, problem = model.row(old["name"]), model.problem
+        if value is not None and row in model.written:
+            value += model.written[row].constant
+        if change == Quantity.RHS and has_two_limits(problem, row):
+            change = LIMITS[int(problem.row_upper[row] == old["before"])]
+    first, *others = one_number(model, None, change, old["name"], value)
+    return [first | {"change": old["change"]}, *others]
 
 
-def in_words(one: Change) -> tuple[str, str, str]:
-    """The words before its name, the name, and the words after it."""
-    ending = "removed" if one["value"] is None else number(one["value"])
-    if one["value"] is not None and one["before"] is not None:
-        ending += f" instead of {number(one['before'])}"
-    return f"The {Quantity(one['change']).noun} of ", one["name"], f" is {ending}."
+def has_two_limits(problem: Problem, row: int) -> bool:
+    return bool(-math.inf < problem.row_lower[row] < problem.row_upper[row] < math.inf)
 
 
-def _index(problem: Problem, change: str, name: str) -> int:
-    names = problem.row_names if change in OF_ROWS else problem.column_names
-    if name not in names:
+def _no_bound(kind: str) -> float:
+    return -math.inf if kind.endswith("lower") else math.inf
+
+
+def _in_its_cell(model: Model, row: int, value: float, changes: list[Change]) -> list[Change]:
+    """If the limit is an input that nothing else uses, the filled workbook can show the change."""
+    if (own := model.limit_input(row)) != model.row_input(row):
+        with suppress(InputError):
+            if is_same(model.changed({own: value}).problem, applied(model, changes).problem):
+                return [Change(own, value)]
+    return changes
+
+
+def _index(model: Model, change: str, name: str) -> int:
+    try:
+        return model.row(name) if change in OF_ROWS else model.column(name)
+    except InputError as error:
         noun = "constraint" if change in OF_ROWS else "variable"
-        raise ValueError(f"This model has no {noun} called “{name}”.")
-    return names.index(name)
-
-
-def _field(change: str) -> str:
-    return "c" if change == Quantity.COST else change
-
-
-def start_of(problem: Problem, result: Result) -> Basis | None:
-    """The basis to solve a what-if from.
-
-    The solver keeps a problem's scaling with the array that it was given. So for all but large
-    problems, the next what-if gets the same array.
-    """
-    if result.basis is None or problem.nonzeros > MOST_KEPT_NONZEROS:
-        return result.basis
-    return _shared(result.basis.tobytes())
-
-
-@lru_cache(maxsize=2)
-def _shared(places: bytes) -> Basis:
-    return np.frombuffer(places, np.int8)
+        raise ValueError(f"This model has no {noun} called “{name}”.") from error
 
 
 def _right_hand_side(problem: Problem, result: Result | None, row: int) -> str:
     """A limit that a row's right-hand side stands for, as in solver.sensitivity."""
     lower, upper = problem.row_lower[row], problem.row_upper[row]
-    if lower == upper:
-        return "row_lower"
     if math.isinf(lower) != math.isinf(upper):
         return "row_upper" if math.isinf(lower) else "row_lower"
     if (

@@ -119,6 +119,8 @@ def _held(row: Row) -> Sentence | None:
 
 def _member(row: Row) -> Sentence:
     lower, upper = row["lower"], row["upper"]
+    if math.isnan(lower) or math.isnan(upper):
+        return "The constraint ", row["name"], " must hold."
     limits = [f"at least {number(lower)}"] if math.isfinite(lower) else []
     limits += [f"at most {number(upper)}"] if math.isfinite(upper) else []
     demand = f"exactly {number(lower)}" if lower == upper else " and ".join(limits)

@@ -1,6 +1,6 @@
 """An answer as tables of arrays, so that only the rows on show become Python objects."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dss.answers.rounding import figures_of, noise
-from solver import Problem, Result, Status
+from solver import Model, Problem, Result, Status
 from solver.result import VariableStatus
 
 Arrays = Mapping[str, NDArray[Any]]
 Row = dict[str, Any]
 
+CANCELLED = 1e-12  # less than this share of a sum's terms is what rounding leaves of zero
 HEADINGS = {
     "name": "Name",
     "value": "Value",
@@ -44,6 +45,7 @@ class Table:
     names: Sequence[str]
     columns: Arrays
     order: NDArray[np.intp]
+    former_names: Callable[[], Sequence[str]] | None = None  # which a search accepts too
 
     def __len__(self) -> int:
         return len(self.order)
@@ -66,7 +68,12 @@ class Table:
         """The rows whose names contain `text`, an exact match first."""
         if not (wanted := text.strip().casefold()):
             return self
-        found = [index for index in self.order.tolist() if wanted in self.names[index].casefold()]
+        former = self.former_names() if self.former_names else self.names
+        found = [
+            index
+            for index in self.order.tolist()
+            if wanted in self.names[index].casefold() or wanted == former[index].casefold()
+        ]
         found.sort(key=lambda index: self.names[index].casefold() != wanted)
         return replace(self, order=np.array(found, dtype=np.intp))
 
@@ -79,16 +86,15 @@ def with_figures(problem: Problem, result: Result, found: Arrays) -> Arrays:
     return {**found, **figures_of(problem, x)}
 
 
-def tables_of(problem: Problem, result: Result, found: Arrays) -> dict[str, Table]:
+def tables_of(model: Model, result: Result, found: Arrays) -> dict[str, Table]:
     """`found` has the arrays of the ranges or the conflict, and perhaps of `with_figures`."""
+    problem = model.problem
     found = found if "used" in found else with_figures(problem, result, found)
     if result.status is Status.OPTIMAL:
-        return {
-            "variables": _variables(problem, result, found),
-            "constraints": _constraints(problem, result, found),
-        }
+        variables = _variables(problem, result, found)
+        return _as_written(model, result, variables, _constraints(problem, result, found))
     if result.status is Status.INFEASIBLE:
-        return {"conflict": _conflict(problem, found)}
+        return {"conflict": _conflict(model, found)}
     return {"growing": _growing(problem, result, found)}
 
 
@@ -129,9 +135,10 @@ def _constraints(problem: Problem, result: Result, found: Arrays) -> Table:
     return Table(problem.row_names, columns, np.lexsort((-np.abs(result.duals), ~binding)))
 
 
-def tables_of_plan(problem: Problem, result: Result, found: Arrays) -> dict[str, Table]:
+def tables_of_plan(model: Model, result: Result, found: Arrays) -> dict[str, Table]:
     """For a plan in whole numbers, which has no ranges. `found` has the arrays of `figures_of`."""
     assert result.x is not None and result.duals is not None
+    problem = model.problem
     variables = {"value": result.x, **marks(problem), "cost": problem.c}
     variables |= {"lower": problem.lower, "upper": problem.upper}
     activity = found["activity"]
@@ -146,9 +153,34 @@ def tables_of_plan(problem: Problem, result: Result, found: Arrays) -> dict[str,
         "upper": problem.row_upper,
     }
     used_first = np.argsort(~found["used"], kind="stable")
+    rows = Table(problem.row_names, constraints, np.argsort(~binding, kind="stable"))
+    return _as_written(model, result, Table(problem.column_names, variables, used_first), rows)
+
+
+def _as_written(
+    model: Model, result: Result, variables: Table, constraints: Table
+) -> dict[str, Table]:
+    """Put back what a reader moved across each constraint's sign."""
+    columns, problem = dict(constraints.columns), model.problem
+    if model.written:
+        assert result.x is not None
+        (left, nearest), (lower, upper) = model.sides(result.x), model.limits(result.x)
+        columns["activity"] = np.where(columns["binding"], nearest, left)
+        if "rhs" in columns:
+            old = columns["rhs"]
+            columns["rhs"] = new = np.where(old == problem.row_lower, lower, upper)
+            with np.errstate(invalid="ignore"):
+                shift = np.where(np.isfinite(old), new - old, 0)
+            for end in ("rhs_lower", "rhs_upper"):
+                moved = np.where(columns[end] == old, new, columns[end] + shift)
+                columns[end] = np.where(np.abs(moved) < CANCELLED * np.abs(shift), 0, moved)
+        else:
+            columns |= {"lower": lower, "upper": upper}
     return {
-        "variables": Table(problem.column_names, variables, used_first),
-        "constraints": Table(problem.row_names, constraints, np.argsort(~binding, kind="stable")),
+        "variables": replace(variables, former_names=lambda: model.former_column_names),
+        "constraints": replace(
+            constraints, columns=columns, former_names=lambda: model.former_row_names
+        ),
     }
 
 
@@ -158,7 +190,14 @@ def marks(problem: Problem) -> Arrays:
     return {**saved, "whole": problem.integer}
 
 
-def _conflict(problem: Problem, conflict: Arrays) -> Table:
+def _conflict(model: Model, conflict: Arrays) -> Table:
+    """A limit that depends on the plan has no figure."""
+    problem = model.problem
+    row_lower, row_upper = problem.row_lower.copy(), problem.row_upper.copy()
+    for at, row in model.written.items():
+        row_lower[at], row_upper[at] = (
+            np.nan if row.right and np.isfinite(end) else end for end in (row.lower, row.upper)
+        )
     rows, lower, upper = (conflict[name] for name in ("rows", "lower_bounds", "upper_bounds"))
     names = [problem.row_names[row] for row in rows.tolist()]
     names += [problem.column_names[column] for column in (*lower.tolist(), *upper.tolist())]
@@ -166,8 +205,8 @@ def _conflict(problem: Problem, conflict: Arrays) -> Table:
     members = ["constraint", "lower bound", "upper bound"]
     columns = {
         "member": np.repeat(members, [len(rows), len(lower), len(upper)]),
-        "lower": np.concatenate((problem.row_lower[rows], problem.lower[lower], no_lower)),
-        "upper": np.concatenate((problem.row_upper[rows], no_upper, problem.upper[upper])),
+        "lower": np.concatenate((row_lower[rows], problem.lower[lower], no_lower)),
+        "upper": np.concatenate((row_upper[rows], no_upper, problem.upper[upper])),
     }
     return Table(names, columns, np.arange(len(names)))
 

@@ -36,8 +36,9 @@ def _answer(subject: Solve | Run) -> FullAnswer:
     if isinstance(subject, Run) or "variables" not in answer.tables:
         return answer
     # Beneath /plans, every plan has at least the columns of one in whole numbers.
-    problem = answer.problem
-    limits = {"lower": problem.row_lower, "upper": problem.row_upper}
+    assert answer.result.x is not None
+    problem = answer.model.problem
+    limits = dict(zip(("lower", "upper"), answer.model.limits(answer.result.x), strict=True))
     more = {"variables": marks(problem), "constraints": limits}
     tables = {
         key: replace(table, columns={**table.columns, **more[key]})
@@ -111,7 +112,7 @@ def routes(kind: str, find: Finder) -> Router:
     def download_filled_workbook(request: Request, pk: int) -> HttpResponseBase:
         """The uploaded workbook, with the plan in its variable cells."""
         subject = find(request, pk)
-        if isinstance(subject, Solve) and not subject.has_plan:
+        if isinstance(subject, Solve) and not (subject.has_plan or subject.fits_workbook):
             raise HttpError(409, "This solve has not ended, or it found no plan.")
         if isinstance(subject, Run) and not subject.outcome:
             raise HttpError(400, downloads.CANNOT_FILL)

@@ -44,10 +44,10 @@ class PlanOut(Schema):
     saved_plan: str = Field(description="How the plan that a workbook was saved with compares.")
     warnings: list[str]
     base: int | None = Field(alias="base_id", description="The solve that a what-if asks about.")
-    change: str = Field("", alias="changes.0.change")
-    name: str = Field("", alias="changes.0.name")
-    before: float | None = Field(None, alias="changes.0.before")
-    value: float | None = Field(None, alias="changes.0.value")
+    change: str = Field("", alias="stored_changes.0.change")
+    name: str = Field("", alias="stored_changes.0.name")
+    before: float | None = Field(None, alias="stored_changes.0.before")
+    value: float | None = Field(None, alias="stored_changes.0.value")
     created_at: datetime
 
     @staticmethod

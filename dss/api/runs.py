@@ -126,7 +126,7 @@ def get_reference(request: Request, pk: int) -> Any:
 
 def _described(what_if: Solve) -> dict[str, Any]:
     number = what_if.released_number or what_if.pk
-    return what_if.changes[0] | {"id": number, "outcome": reading.effect_of(what_if)}
+    return what_if.stored_changes[0] | {"id": number, "outcome": reading.effect_of(what_if)}
 
 
 @router.post("/{int:pk}/what-ifs", response={201: schemas.WhatIfOut}, url_name="what_ifs")
@@ -140,7 +140,11 @@ def ask_what_if(request: Request, pk: int, question: schemas.WhatIfIn) -> Any:
 @router.get("/{int:pk}/what-ifs", response=list[schemas.WhatIfOut], url_name="what_ifs")
 def list_what_ifs(request: Request, pk: int) -> Any:
     base = own_run(request, pk).solve
-    return [_described(one) for one in base.what_ifs.filter(scenario="")] if base else []
+    return (
+        [_described(one) for one in base.what_ifs.filter(changes__0__has_key="change")]
+        if base
+        else []
+    )
 
 
 @router.get("/{int:pk}/what-ifs/{int:number}", response=schemas.WhatIfOut, url_name="what_if")

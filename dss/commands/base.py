@@ -108,9 +108,9 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read(options: argparse.Namespace) -> solver.Problem:
+def read(options: argparse.Namespace) -> solver.Model:
     with _refusing(options.file):
-        return solver.read(options.file, options.sheet)
+        return solver.load(options.file, options.sheet)
 
 
 def load(options: argparse.Namespace) -> solver.Model:

@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def handle(options: Namespace) -> None:
     among = base.chosen_combinations(options)
-    problem = base.read(options)
+    problem = base.read(options).problem
     advice = recommender.starter_model().advise(recommender.features_of(problem), among)
     warnings = [*problem.warnings, *filter(None, [advice.warning])]
     if options.json:

@@ -47,7 +47,8 @@ def handle(options: Namespace) -> int:
         raise base.Refusal("--every-trial needs --pdf; --csv and --json always have every trial")
     for path in filter(None, (options.csv, options.pdf)):
         _require_writable(path, options.file)
-    problem = base.read(options)
+    model = base.read(options)
+    problem = model.problem
     study = Study(problem, options.time_limit, options.race)
     # Likely winners first, so that a race has a short time to beat early on.
     likeliest = recommender.recommend(problem, combinations)
@@ -56,7 +57,7 @@ def handle(options: Namespace) -> int:
     if options.csv:
         _write(options.csv, render_csv(report))
     if options.pdf:
-        _write(options.pdf, _pdf(*_with_answer(report, study), options.every_trial))
+        _write(options.pdf, _pdf(*_with_answer(report, study, model), options.every_trial))
     if options.json:
         trials = [
             base.as_json(one, problem)
@@ -99,16 +100,18 @@ def _measure(study: Study, combinations: list[solver.Combination]) -> Report:
     )
 
 
-def _with_answer(report: Report, study: Study) -> tuple[Report, dict[str, Table]]:
+def _with_answer(
+    report: Report, study: Study, model: solver.Model
+) -> tuple[Report, dict[str, Table]]:
     """Add the plan and its ranges, or the conflict. Ctrl-C settles for what has been found."""
     if not study.answer:
         return report, {}
     interrupted = threading.Event()
     before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     seconds = max(study.time_limit, racing.DEFAULT_TIME_LIMIT)
-    found, findings = analyse(study.problem, study.answer, seconds, interrupted.is_set)
+    found, findings = analyse(model, study.answer, seconds, interrupted.is_set)
     signal.signal(signal.SIGINT, before)
-    return replace(report, findings=findings), tables_of(study.problem, study.answer, found)
+    return replace(report, findings=findings), tables_of(model, study.answer, found)
 
 
 def _require_writable(path: Path, source: Path) -> None:

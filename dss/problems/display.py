@@ -20,7 +20,7 @@ def as_understood(problem: Problem) -> list[tuple[str, str]]:
         or problem.nonzeros > MOST_NONZEROS
     ):
         return []
-    content = problem.load()
+    content = problem.model().problem
     names = [isolated(name) for name in content.column_names]
     objective = _sum(enumerate(content.c.tolist()), names, content.constant)
     lines = [("Maximize" if content.maximize else "Minimize", objective)]

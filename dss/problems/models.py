@@ -2,6 +2,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -13,6 +14,7 @@ import solver
 from dss.accounts import limits
 from dss.database.text import storable
 from dss.jobs.blobs import Stored
+from dss.problems.originals import read_again
 from solver import formats
 from solver.formats.npz import read_npz, read_outline
 from solver.problem import tells_of_relaxing, without_relaxation_warning
@@ -26,6 +28,10 @@ WIDEST_ORDERS, FARTHEST_ORDERS = 6, 9
 LOST_MARKS = (
     "This model asks for whole numbers, but the earlier release that stored it did not keep which "
     "variables those are. Upload it again to get a plan in whole numbers."
+)
+READ_DIFFERENTLY = (
+    "This version of PivotLab reads the file differently from the one that stored it, so the "
+    "stored model may not be the one that you meant. Upload the file again."
 )
 
 
@@ -58,6 +64,7 @@ class Problem(models.Model):
         null=True, help_text="Overrides the file's sense. Unknown only until it is read."
     )
     warnings = models.JSONField(default=list, blank=True)
+    followed = models.JSONField(null=True, blank=True, help_text="Cells to show with each plan.")
     stored_bytes = models.PositiveBigIntegerField(default=0)
     has_original = models.BooleanField(default=False, db_default=False)
     digest = models.CharField(max_length=64, blank=True, help_text="SHA-256 of the content.")
@@ -91,7 +98,9 @@ class Problem(models.Model):
     @property
     def own_warnings(self) -> list[str]:
         """Those about the model itself, as opposed to what runs do with it."""
-        return [LOST_MARKS] * self.has_lost_marks + without_relaxation_warning(self.warnings)
+        notes = [LOST_MARKS] * self.has_lost_marks
+        notes += [READ_DIFFERENTLY] * self.is_read_differently_now
+        return notes + without_relaxation_warning(self.warnings)
 
     @property
     def density(self) -> float:
@@ -133,6 +142,27 @@ class Problem(models.Model):
     def outline(self) -> solver.Problem:
         """As `load`, for names, costs and bounds alone: the matrix may have been left out."""
         return _outline(read_outline, *self._identity) if self.is_heavy else self.load()
+
+    def model(self, outline: bool = False) -> solver.Model:
+        """In its author's terms if those can be had, and otherwise in the matrix's."""
+        return self._read_again() or _plain(outline and self.is_heavy, *self._identity)
+
+    @property
+    def has_own_terms(self) -> bool:
+        """Whether its model has names or figures that the matrix lacks."""
+        return self.has_workbook or bool((model := self._read_again()) and model.written)
+
+    @property
+    def is_read_differently_now(self) -> bool:
+        return self._can_be_read_again and not self._read_again()
+
+    @property
+    def _can_be_read_again(self) -> bool:
+        """A program wrote any large file that is not a workbook, and it has no terms of its own."""
+        return self.has_original and (self.is_small or (self.has_workbook and not self.is_heavy))
+
+    def _read_again(self) -> solver.Model | None:
+        return _read_again(*self._identity) if self._can_be_read_again else None
 
     @property
     def _identity(self) -> tuple[int, str, str, bool, tuple[str, ...]]:
@@ -197,11 +227,29 @@ def _load(
 ) -> solver.Problem:
     with ProblemFile.objects.defer("typed").get(pk=pk).open() as file:
         problem = read(file, _NO_LIMITS)
+    problem = replace(problem, name=name, maximize=maximize, warnings=list(warnings))
+    return _with_storable_names(problem)
+
+
+@lru_cache(maxsize=8)
+def _read_again(pk: int, *identity: Any) -> solver.Model | None:
+    given = Original.objects.get(pk=pk)
+    model = read_again(given.open(), given.file_name, _NO_LIMITS, _whole(read_npz, pk, *identity))
+    if model:
+        model.problem = _with_storable_names(model.problem)
+    return model
+
+
+@lru_cache(maxsize=2)
+def _plain(is_outline: bool, *identity: Any) -> solver.Model:
+    return solver.Model(
+        _outline(read_outline, *identity) if is_outline else _whole(read_npz, *identity)
+    )
+
+
+def _with_storable_names(problem: solver.Problem) -> solver.Problem:
     return replace(
         problem,
-        name=name,
-        maximize=maximize,
-        warnings=list(warnings),
         given_row_names=_storable_names(problem.given_row_names),
         given_column_names=_storable_names(problem.given_column_names),
     )

@@ -14,7 +14,8 @@ LAYOUT = 2  # raise it when the PDF changes so much that stored ones should be m
 
 def _version(run: Run) -> list[Any]:
     is_confirmed = Solve.objects.filter(pk=run.solve_id or 0, is_confirmed=True).exists()
-    return [LAYOUT, run.problem.name, is_confirmed, Reference.objects.filter(run=run).exists()]
+    layout = [LAYOUT] if run.problem.has_own_terms else LAYOUT  # version 0.2 did not use those
+    return [layout, run.problem.name, is_confirmed, Reference.objects.filter(run=run).exists()]
 
 
 def _pdf(run: Run, cancelled: Callable[[], bool], every_trial: bool) -> bytes:

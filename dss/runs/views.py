@@ -52,7 +52,9 @@ def of_answer(view: solves.View) -> solves.View:
 def numbered_what_if(base: Solve | None, number: int) -> Solve:
     """Beneath a run, a what-if from version 0.2 or earlier goes by the number that it had."""
     goes_by = Q(released_number=number) | Q(released_number=None, pk=number)
-    return get_object_or_404(Solve, goes_by, base=base.pk if base else 0)
+    return get_object_or_404(
+        Solve, goes_by, changes__0__has_key="change", base=base.pk if base else 0
+    )
 
 
 def what_if(request: Request, base: Solve, number: int) -> HttpResponse:

@@ -8,7 +8,7 @@ from typing import Any
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import connection, transaction
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Case, Exists, F, OuterRef, When
 from django.utils import timezone
 
 from dss.jobs import leases, queue, turns
@@ -19,12 +19,15 @@ from dss.runs.models import Run, RunQuerySet, Trial
 from dss.solves import cores
 from dss.solves.models import Solve
 from dss.solves.storing import Found, finish
+from dss.solves.tasks import find_scenario
 from solver import racing
 from solver.racing.measurement import FAILED, Measurement
 
 logger = logging.getLogger(__name__)
 
 SLICE_SECONDS = 1.0
+# A person's PDF or new solve does not wait behind their own table of scenarios.
+SCENARIOS_LAST = Case(When(kind=find_scenario.kind, then=1), default=0)
 LENT_PAUSE_SECONDS = 0.2  # before a worker whose core is lent looks again
 
 
@@ -59,7 +62,7 @@ def take_turn() -> bool:
     busy_runs = list(leases.held_by(Trial.objects.all(), "").values_list("run", "run__owner"))
     busy_jobs = leases.held_by(Job.objects.all(), "").values_list("owner", flat=True)
     person = turns.take(people, Counter([*busy_jobs, *(owner for _, owner in busy_runs)]))
-    if job := cores.claim(Job.objects.filter(owner=person).order_by("pk")):
+    if job := cores.claim(Job.objects.filter(owner=person).order_by(SCENARIOS_LAST, "pk")):
         queue.do(job)
     else:
         # A person's own runs take turns by the same rule: fewest cores, then longest wait.
@@ -131,7 +134,8 @@ class Slice:
                 memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
             )
             is_first = measurement.is_answer and not self.run.outcome
-            found = Found.of(_solve_for(self.run), problem, result) if is_first else None
+            stored = self.run.problem
+            found = Found.of(_solve_for(self.run), stored.model(), result) if is_first else None
             run = leases.patiently(lambda: _store(trial, measurement, found, **self.provenance))
         if run:
             self.run.outcome, self.run.best_seconds = run.outcome, run.best_seconds

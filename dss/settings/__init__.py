@@ -62,6 +62,7 @@ INSTALLED_APPS = [
     "dss.steps",
     "dss.reports",
     "dss.learning",
+    "dss.scenarios",
     "dss.sharing",
     "dss.experiments",
     "dss.api",

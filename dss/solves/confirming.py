@@ -68,9 +68,9 @@ def _fail(confirmation_id: int, cause: str) -> None:
 def confirm_exactly(confirmation_id: int, cancelled: Callable[[], bool]) -> None:
     if not (asked := _waiting(confirmation_id).select_related("solve__problem").first()):
         return
-    problem, stored = reading.problem_of(asked.solve), reading.stored_result(asked.solve)
+    model, stored = reading.model_of(asked.solve), reading.stored_result(asked.solve)
     result = solver.solve(
-        problem,
+        model.problem,
         time_limit=asked.time_limit,
         exact=True,
         basis=stored.basis if stored else None,
@@ -82,7 +82,7 @@ def confirm_exactly(confirmation_id: int, cancelled: Callable[[], bool]) -> None
     if result.status.is_answer:
         exact = result.exact_objective
         fraction = "" if exact is None else fraction_text(exact)
-        _replace_answer(asked, Found.of(asked.solve, problem, result), fraction)
+        _replace_answer(asked, Found.of(asked.solve, model, result), fraction)
     else:
         _waiting(asked.pk).update(status=result.status.value)
 

@@ -22,11 +22,14 @@ from dss.solves import reading
 from dss.solves.models import Solve
 from dss.solves.reading import FullAnswer
 from solver.formats.sheets import filled_in, unpacked_size
+from solver.models.workbook import WorkbookModel
 
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MACRO_TYPE = "application/vnd.ms-excel.sheet.macroEnabled.12"
 INLINE_ROWS = 10_000  # a workbook of this many takes about a second
 LAYOUT = 1  # raise it when the files change so much that stored ones should be made again
+# Higher parts add what their sections of solves/pdf.html need.
+PDF_PARTS: list[Callable[[Solve], dict[str, Any]]] = []
 CANNOT_FILL = "Only the plan for a model from a workbook can be filled in."
 
 
@@ -48,7 +51,9 @@ def as_csv(solve: Solve, answer: FullAnswer) -> StreamingHttpResponse:
 def _version(solve: Solve) -> list[Any]:
     """A what-if's files say how it differs from its base."""
     is_base_confirmed = Solve.objects.filter(pk=solve.base_id or 0, is_confirmed=True).exists()
-    return [LAYOUT, solve.problem.name, solve.scenario, solve.is_confirmed, is_base_confirmed]
+    asked = list(solve.questions.filter(state=Solve.State.FINISHED).values_list("pk", flat=True))
+    shown = [solve.problem.name, solve.problem.followed]
+    return [LAYOUT, *shown, solve.is_confirmed, is_base_confirmed, asked]
 
 
 def _is_short(solve: Solve) -> bool:
@@ -69,15 +74,18 @@ def workbook(solve: Solve, cancelled: Callable[[], bool]) -> bytes:
 
 @maker("fill-workbook", Solve, version=_version, is_quick=_is_quick_to_fill)
 def filled_workbook(solve: Solve, cancelled: Callable[[], bool]) -> bytes:
-    answer = _answer(solve, None if _is_short(solve) else cancelled)
     if not solve.fits_workbook:
         raise ValidationError(CANNOT_FILL)
+    answer = _answer(solve, None if _is_short(solve) else cancelled)
     sheets = {"Answer": [("Problem", solve.problem.name), *_summary(solve, answer)]} | {
         f"Answer {key}": list(rows_for_sheet(table)) for key, table in answer.tables.items()
     }
-    plan = answer.tables["variables"].columns["value"].tolist()
+    plan = answer.result.x if solve.has_plan else None
     try:
-        return filled_in(_original(solve), solve.problem.sheet, plan, sheets)
+        if isinstance(answer.model, WorkbookModel):
+            return answer.model.filled(plan, sheets)
+        assert plan is not None
+        return filled_in(_original(solve), solve.problem.sheet, plan.tolist(), sheets)
     except solver.ReadError as error:
         raise ValidationError(f"The workbook cannot be filled in: {error}") from error
 
@@ -91,12 +99,14 @@ def pdf(solve: Solve, cancelled: Callable[[], bool]) -> bytes:
         "title": solve.title,
         "solve": solve,
         "problem": solve.problem,
-        "label": str(solve),
+        "label": f"Answer {solve.pk}",
         "warnings": solve.warnings,
         "answer": answer,
         "verdict": answer and answer.verdict,
         "summary": answer and answer.summary,
     }
+    for part in PDF_PARTS:
+        context |= part(solve)
     tables, started = answer.tables if answer else {}, timezone.localtime(solve.created_at)
     return typeset("solves/pdf.html", context, tables, started, bool(answer and answer.is_whole))
 
@@ -107,7 +117,11 @@ def send(kind: Maker[Solve], solve: Solve, file: File) -> HttpResponseBase:
     # Excel refuses a workbook whose suffix does not say whether it may hold macros.
     with zipfile.ZipFile(file.open()) as archive:
         has_macros = b"sheet.macroEnabled.main" in archive.read("[Content_Types].xml")
-    title = f"{solve.problem.name[:60]} solved" if kind is filled_workbook else _title(solve)
+    title = (
+        f"{solve.problem.name[:60]} {solve.scenario or 'solved'}"
+        if kind is filled_workbook
+        else _title(solve)
+    )
     content_type, suffix = (MACRO_TYPE, "xlsm") if has_macros else (WORKBOOK_TYPE, "xlsx")
     return download_file(file.open(), content_type, title, suffix)
 
@@ -125,6 +139,8 @@ def _summary(solve: Solve, answer: FullAnswer) -> Iterator[Sequence[Any]]:
         yield "Relaxation", RELAXATION
     if solve.whole_numbers:
         yield "Answer", solve.headline
+    if solve.scenario:
+        yield "Scenario", solve.scenario
     for change in solve.changes_in_words:
         yield "What if", "".join(change)
     yield "Status", solve.outcome

@@ -1,10 +1,11 @@
+from functools import cached_property
 from typing import Any
 
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
-from dss.answers import changes
+from dss.answers.changes import Stored, upgraded
 from dss.answers.rounding import difference
 from dss.answers.verdicts import MEANINGS, Claim
 from dss.pages.filters import signed
@@ -13,6 +14,7 @@ from dss.problems.models import Problem
 from solver import Combination, Status
 from solver.integer import Progress
 from solver.integer.result import HIGHS
+from solver.models.workbook import WorkbookModel
 from solver.racing.measurement import ANSWERS, FAILED, Measurement
 from solver.result import Proof
 
@@ -44,7 +46,7 @@ class Solve(models.Model):
     )
     problem = models.ForeignKey(Problem, models.CASCADE, related_name="solves")
     base = models.ForeignKey("self", models.CASCADE, null=True, related_name="what_ifs")
-    changes = models.JSONField(default=list, help_text="Each is a dss.answers.changes.Change.")
+    changes = models.JSONField(default=list, help_text="Each is a dss.answers.changes.Stored.")
     scenario = models.CharField(max_length=255, blank=True, default="", help_text="Its name.")
     whole_numbers = models.BooleanField(default=False, help_text="Or else fractions are allowed.")
     time_limit = models.FloatField(help_text="Seconds.")
@@ -92,7 +94,7 @@ class Solve(models.Model):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"{'What-if' if self.base_id else 'Answer'} {self.pk}"
+        return self.scenario or f"{'What-if' if self.base_id else 'Answer'} {self.pk}"
 
     def get_absolute_url(self) -> str:
         return reverse("solves:page", args=[self.pk])
@@ -117,8 +119,14 @@ class Solve(models.Model):
 
     @property
     def fits_workbook(self) -> bool:
-        """A what-if or a relaxation is no plan for the workbook as it stands."""
-        return self.has_plan and self.problem.has_workbook and not (self.base_id or self.is_relaxed)
+        """A relaxation is no plan for the workbook. A scenario without one still has its inputs."""
+        if not self.problem.has_workbook or self.is_relaxed or self.is_active:
+            return False
+        if self.base_id:
+            return (self.has_plan or self.outcome in ANSWERS) and isinstance(
+                self.problem.model(outline=True), WorkbookModel
+            )
+        return self.has_plan
 
     @property
     def is_cut_short(self) -> bool:
@@ -145,9 +153,15 @@ class Solve(models.Model):
         """The fields of a `solver.Progress` for each method that is at work."""
         return [_with_combination(one) for one in self.progress if self.is_active]
 
+    @cached_property
+    def stored_changes(self) -> list[Stored]:
+        if self.changes and "target" not in self.changes[0]:
+            return upgraded(self.problem.model(outline=True), self.changes[0])
+        return self.changes
+
     @property
     def changes_in_words(self) -> list[tuple[str, str, str]]:
-        return [changes.in_words(one) for one in self.changes]
+        return [one["words"] for one in self.stored_changes if "words" in one]
 
     @property
     def headline(self) -> str:

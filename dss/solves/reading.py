@@ -1,31 +1,40 @@
 """Reading a stored answer: its result, its proof, its tables, and what a what-if has moved."""
 
 import io
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
+from django.core.exceptions import ValidationError
 
 from dss.answers import changes, packing, sentences
 from dss.answers.analysis import analyse, analyse_plan
 from dss.answers.rounding import figures_of
 from dss.answers.tables import Arrays, Table, tables_of, tables_of_plan
 from dss.answers.verdicts import OLDER_CHECK, Claim, Verdict
+from dss.database.text import storable
 from dss.jobs.files import Made, maker
 from dss.jobs.models import File
+from dss.problems.models import Problem as StoredProblem
 from dss.solves.limits import patience
 from dss.solves.models import Confirmation, Solve
-from solver import Problem, Result, Status
+from solver import InputError, Model, Problem, ReadError, Result, Status
+from solver.models import Change
+from solver.problem import Floats
 
 INLINE_SECONDS = 0.5
+FOLLOWED_AT_FIRST = 3
 NO_ANSWER = "There is no answer to show."
 FIELDS = [field.attname for field in Solve._meta.concrete_fields]
 
 
 @dataclass(frozen=True)
 class FullAnswer:
-    problem: Problem  # with a what-if's changes, and perhaps without its matrix
+    model: Model  # with a scenario's changes, and perhaps without its matrix
     result: Result
     verdict: Verdict
     tables: dict[str, Table]
@@ -36,13 +45,46 @@ class FullAnswer:
     @property
     def whole_numbers(self) -> str:
         """A sentence that says which values are whole."""
-        return sentences.about_whole_numbers(self.problem) if self.is_whole else ""
+        return sentences.about_whole_numbers(self.model.problem) if self.is_whole else ""
 
 
-def problem_of(solve: Solve, outline: bool = False) -> Problem:
-    """With a what-if's changes made."""
-    problem = solve.problem.outline() if outline else solve.problem.load()
-    return changes.changed(problem, solve.changes)
+@contextmanager
+def refusing_bad_input() -> Iterator[None]:
+    try:
+        yield
+    except ReadError as error:
+        text = storable(str(error))
+        raise ValidationError(f"{text[:1].upper()}{text[1:]}{'.' * (text[-1] != '?')}") from error
+
+
+def changes_of(solve: Solve) -> list[Change]:
+    return changes.unstored(solve.stored_changes)
+
+
+def model_of(solve: Solve, outline: bool = False) -> Model:
+    """With a scenario's changes made. Raises ValidationError if they cannot be."""
+    with refusing_bad_input():
+        return changes.applied(solve.problem.model(outline), changes_of(solve))
+
+
+def problem_of(solve: Solve) -> Problem:
+    return model_of(solve).problem
+
+
+def followed(problem: StoredProblem, model: Model) -> dict[str, str]:
+    """The names of the figures that are shown beside the objective, with their labels."""
+    if problem.followed is None:
+        return dict(islice(model.totals.items(), FOLLOWED_AT_FIRST))
+    return {name: model.totals.get(name) or model.label(name) for name in problem.followed}
+
+
+def values_of(names: Iterable[str], model: Model, x: Floats) -> dict[str, float | None]:
+    """None for a figure that has no value under this plan, such as a share of nothing."""
+    values: dict[str, float | None] = dict.fromkeys(names)
+    for name in values:
+        with suppress(InputError):
+            values[name] = value if math.isfinite(value := model.value(name, x)) else None
+    return values
 
 
 def stored_result(solve: Solve) -> Result | None:
@@ -68,14 +110,14 @@ def verdict_of(solve: Solve) -> Verdict:
 
 def analysed(
     solve: Solve,
-    problem: Problem,
+    model: Model,
     result: Result,
     seconds: float,
     cancelled: Callable[[], bool] | None = None,
 ) -> Made:
     """What can be found in so much time, for `analysis.keep`."""
     work = analyse_plan if _is_whole(solve, result) else analyse
-    found, summary = work(problem, result, seconds, cancelled)
+    found, summary = work(model, result, seconds, cancelled)
     if solve.base_id:
         summary["saved_plan"] = ""
     arrays: dict[str, Any] = dict(found)
@@ -83,12 +125,17 @@ def analysed(
     return Made(buffer.getvalue(), summary, final=summary["complete"])
 
 
-@maker("analyse-answer", Solve, version=lambda solve: solve.is_confirmed, lasting=True)
+def _version(solve: Solve) -> Any:
+    """Version 0.2 put every analysis in the matrix's terms."""
+    return [solve.is_confirmed] if solve.problem.has_own_terms else solve.is_confirmed
+
+
+@maker("analyse-answer", Solve, version=_version, lasting=True)
 def analysis(solve: Solve, cancelled: Callable[[], bool]) -> Made:
     """The ranges or the conflict as a NumPy archive, with what to say about them as its facts."""
     result = stored_result(solve)
     assert result
-    made = analysed(solve, problem_of(solve), result, patience(solve), cancelled)
+    made = analysed(solve, model_of(solve), result, patience(solve), cancelled)
     return made._replace(final=True)
 
 
@@ -106,9 +153,9 @@ def full_answer(solve: Solve, cancelled: Callable[[], bool] | None = None) -> Fu
         analysis.ask(solve)
     found, is_whole = _arrays(file), _is_whole(solve, result)
     # What version 0.1 stored of a plan or a ray lacks the figures of the matrix.
-    problem = problem_of(solve, outline="used" in found or result.status is Status.INFEASIBLE)
-    tables = (tables_of_plan if is_whole else tables_of)(problem, result, found)
-    return FullAnswer(problem, result, verdict_of(solve), tables, file.facts, file.final, is_whole)
+    model = model_of(solve, outline="used" in found or result.status is Status.INFEASIBLE)
+    tables = (tables_of_plan if is_whole else tables_of)(model, result, found)
+    return FullAnswer(model, result, verdict_of(solve), tables, file.facts, file.final, is_whole)
 
 
 def summary_of(solve: Solve) -> dict[str, Any]:
@@ -136,7 +183,12 @@ def effect_of(solve: Solve) -> dict[str, Any] | None:
         return effect
     assert before.x is not None and before.duals is not None
     assert after.x is not None and after.duals is not None
-    names, old, new = solve.problem.outline(), _figures(solve.base, before), _figures(solve, after)
+    names = solve.problem.model(outline=True).problem
+    # A scenario may have added constraints, which come last.
+    old, new = (
+        {key: array[: names.rows] for key, array in _figures(*one).items()}
+        for one in ((solve.base, before), (solve, after))
+    )
     terms = np.maximum(old["sizes"], new["sizes"])
     effect |= {
         "difference": after.objective - before.objective,
@@ -144,7 +196,9 @@ def effect_of(solve: Solve) -> dict[str, Any] | None:
         "activities": changes.moved(names.row_names, old["activity"], new["activity"], terms),
     }
     if not solve.whole_numbers:
-        effect["shadow_prices"] = changes.moved(names.row_names, before.duals, after.duals)
+        effect["shadow_prices"] = changes.moved(
+            names.row_names, before.duals, after.duals[: names.rows]
+        )
     return effect
 
 
@@ -152,7 +206,7 @@ def _result_and_analysis(solve: Solve) -> tuple[Result, File] | None:
     while result := stored_result(solve):
         if file := analysis.stored(solve).first():
             return result, file
-        analysis.keep(solve, analysed(solve, problem_of(solve), result, INLINE_SECONDS))
+        analysis.keep(solve, analysed(solve, model_of(solve), result, INLINE_SECONDS))
     return None
 
 
@@ -162,7 +216,9 @@ def _figures(solve: Solve, result: Result) -> Arrays:
     if file and "used" in (found := _arrays(file)):
         return found
     assert result.x is not None
-    return figures_of(problem_of(solve), result.x)
+    model = model_of(solve)
+    found = figures_of(model.problem, result.x)
+    return {**found, "activity": model.sides(result.x)[0]} if model.written else found
 
 
 def _arrays(file: File) -> Arrays:

@@ -1,23 +1,26 @@
 """What can be done with solves, for pages and the API alike. A refusal is a ValidationError."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 
 from dss.answers import changes
-from dss.answers.changes import Change, Quantity
+from dss.answers.changes import Quantity, Stored
 from dss.database import locks
+from dss.database.text import storable
 from dss.jobs import queue
 from dss.jobs.models import Job
 from dss.problems.models import LOST_MARKS, Problem
 from dss.solves import limits, reading, tasks
 from dss.solves.models import Solve
 from dss.solves.storing import Found, finish
-from solver import Status
+from solver import InputError, Status
+from solver.models import Change, Scenario
 
 KEPT_WHAT_IFS = 20  # of each base. One with a name is kept for good.
 
@@ -51,34 +54,56 @@ def start(
     return solve
 
 
-def checked_change(base: Solve, change: str, name: str, value: float | None) -> Change:
+def one_number(base: Solve, change: str, name: str, value: float | None) -> list[Stored]:
     """Only the side of a row with two limits depends on the base's answer and on the matrix."""
-    problem, result = base.problem.outline(), None
-    if change == Quantity.RHS and name in problem.row_names:
-        row = problem.row_names.index(name)
-        if -math.inf < problem.row_lower[row] < problem.row_upper[row] < math.inf:
-            problem, result = base.problem.load(), reading.stored_result(base)
+    model, result = base.problem.model(outline=True), None
+    with suppress(InputError):
+        if change == Quantity.RHS and changes.has_two_limits(model.problem, model.row(name)):
+            model, result = base.problem.model(), reading.stored_result(base)
     try:
-        return changes.checked(problem, result, change, name, value)
+        return changes.one_number(model, result, change, name, value)
     except ValueError as error:
         raise ValidationError(str(error)) from error
 
 
 def ask_what_if(solve: Solve, change: str, name: str, value: float | None) -> Solve:
-    """Solve again with one number changed: at once if that takes a moment, or else by a worker.
-
-    A what-if about a what-if starts from its base.
-    """
+    """Solve again with one number changed. A what-if about a what-if starts from its base."""
     base = solve.base or solve
-    asked = _what_if(base, "", [checked_change(base, change, name, value)])
-    found = None
-    if not (base.whole_numbers or base.problem.is_heavy):
-        problem = reading.problem_of(asked)
-        result = tasks.from_base(asked, problem, reading.INLINE_SECONDS)
-        found = None if result.status is Status.TIME_LIMIT else Found.of(asked, problem, result)
+    return _solve_soon(_what_if(base, "", one_number(base, change, name, value)))
+
+
+def add_scenario(solve: Solve, name: str, some: Sequence[Change]) -> Solve:
+    """It takes the place of one with the same name. Without a name it is a what-if."""
+    base = solve.base or solve
+    return _solve_soon(_what_if(base, _checked_name(name), _stored(base, some)))
+
+
+def queue_scenarios(base: Solve, scenarios: Sequence[Scenario]) -> list[Solve]:
+    """Leave any number to the workers. One whose changes cannot be made ends as failed."""
+    solves = []
+    for name, some in scenarios:
+        try:
+            solves.append(_what_if(base, _checked_name(name), _stored(base, some)))
+        except ValidationError as error:
+            raise ValidationError(f"In “{storable(name)[:80]}”: {error.messages[0]}") from error
+    if len({solve.scenario for solve in solves} - {""}) < len(solves):
+        raise ValidationError("Each scenario needs a name of its own.")
     with transaction.atomic():
-        _add(base, [asked])
-        old = base.what_ifs.filter(scenario="").values_list("pk", flat=True)[KEPT_WHAT_IFS:]
+        _add(base, solves)
+        enqueue(solves)
+    return solves
+
+
+def _solve_soon(asked: Solve) -> Solve:
+    """At once if that takes a moment, or else by a worker."""
+    assert asked.base
+    model, found = reading.model_of(asked, outline=True), None
+    if not (asked.whole_numbers or asked.problem.is_heavy):
+        result = tasks.from_base(asked, model, reading.INLINE_SECONDS)
+        found = None if result.status is Status.TIME_LIMIT else Found.of(asked, model, result)
+    with transaction.atomic():
+        _add(asked.base, [asked])
+        old = asked.base.what_ifs.filter(scenario="").values_list("pk", flat=True)[KEPT_WHAT_IFS:]
         locks.delete(Solve.objects.filter(pk__in=list(old)))
         if found:
             finish(asked, found)
@@ -87,13 +112,18 @@ def ask_what_if(solve: Solve, change: str, name: str, value: float | None) -> So
     return asked
 
 
-@transaction.atomic
-def queue_scenarios(base: Solve, scenarios: Iterable[tuple[str, list[Change]]]) -> list[Solve]:
-    """Leave any number of named what-ifs to the workers, in a few queries."""
-    solves = [_what_if(base, name, some) for name, some in scenarios]
-    _add(base, solves)
-    enqueue(solves)
-    return solves
+def _checked_name(name: str) -> str:
+    if len(name := " ".join(storable(name).split())) > 255:
+        raise ValidationError("A scenario's name has at most 255 characters.")
+    return name
+
+
+def _stored(base: Solve, some: Sequence[Change]) -> list[Stored]:
+    if len(some) > limits.MOST_CHANGES:
+        raise ValidationError(f"A scenario has at most {limits.MOST_CHANGES:,} changes.")
+    model = base.problem.model(outline=True)
+    with reading.refusing_bad_input():
+        return storable([changes.stored(model, one) for one in some])
 
 
 @transaction.atomic
@@ -114,7 +144,7 @@ def ask(solve: Solve, question: dict[str, Any]) -> Solve:
 
 
 def enqueue(solves: Sequence[Solve]) -> None:
-    kind = tasks.find_answer.kind
+    kind = (tasks.find_scenario if len(solves) > 1 else tasks.find_answer).kind
     Job.objects.bulk_create(
         [Job(kind=kind, subject=solve.pk, owner_id=solve.owner_id) for solve in solves],
         ignore_conflicts=True,
@@ -131,15 +161,32 @@ def cancel(solve: Solve) -> None:
         if is_waiting or not (now.whole_numbers or now.question):
             finish(now, Found.nothing(Status.CANCELLED.value))
         if is_waiting:
-            tasks.find_answer.cancel(solve.pk)
+            _drop_jobs([solve.pk])
     solve.refresh_from_db()
+
+
+@transaction.atomic
+def cancel_many(solves: QuerySet[Solve]) -> None:
+    """As `cancel`, in a few queries however many are waiting."""
+    waiting = locks.lock(solves.filter(state=Solve.State.QUEUED))
+    Solve.objects.filter(pk__in=waiting).update(
+        state=Solve.State.FINISHED, outcome=Status.CANCELLED.value
+    )
+    for solve in solves.filter(state=Solve.State.RUNNING):
+        cancel(solve)
+    _drop_jobs(waiting)
+
+
+def _drop_jobs(solve_ids: list[int]) -> None:
+    kinds = [tasks.find_answer.kind, tasks.find_scenario.kind]
+    Job.objects.filter(kind__in=kinds, subject__in=solve_ids).delete()
 
 
 def has_solves(problem: Problem, **signal: Any) -> bool:
     return Solve.objects.filter(problem=problem).exists()
 
 
-def _what_if(base: Solve, name: str, some: list[Change]) -> Solve:
+def _what_if(base: Solve, name: str, some: list[Stored]) -> Solve:
     if base.is_active:
         raise ValidationError("This solve has not ended yet.")
     return Solve(
@@ -155,6 +202,10 @@ def _what_if(base: Solve, name: str, some: list[Change]) -> Solve:
 
 
 def _add(base: Solve, what_ifs: list[Solve]) -> None:
-    limits.check_room(base.owner, base.problem, len(what_ifs))
+    size = sum(len(str(one.changes)) for one in what_ifs)
+    limits.check_room(base.owner, base.problem, len(what_ifs), size)
     locks.keep(base.problem, base)
+    if names := [one.scenario for one in what_ifs if one.scenario]:
+        locks.delete(base.what_ifs.filter(scenario__in=names))
+        limits.check_scenarios(base, len(names))
     Solve.objects.bulk_create(what_ifs)

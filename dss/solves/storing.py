@@ -14,7 +14,7 @@ from dss.jobs.files import Made
 from dss.solves import reading
 from dss.solves.models import Answer, Solve
 from dss.solves.signals import solve_changed
-from solver import Problem, Result, Status
+from solver import Model, Result, Status
 from solver.integer import IntegerResult
 from solver.integer.result import PIVOTLAB
 from solver.racing.measurement import Measurement
@@ -36,23 +36,23 @@ class Found:
         return cls({"outcome": outcome, "warnings": warnings, **emptied})
 
     @classmethod
-    def of(cls, solve: Solve, problem: Problem, result: Result) -> "Found":
+    def of(cls, solve: Solve, model: Model, result: Result) -> "Found":
         """With fractions allowed."""
         fields = {
             "outcome": result.status.value,
             "seconds": result.seconds.total,
             "solved_by": PIVOTLAB,
-            "method": asdict(Measurement.of(result, solve.time_limit, problem.warnings)),
+            "method": asdict(Measurement.of(result, solve.time_limit, model.problem.warnings)),
             "rivals": [asdict(one) for one in result.rivals],
             "bound": result.objective,
             "relaxation_status": result.status.value,
             "relaxation_objective": result.objective,
             "warnings": result.warnings,
         }
-        return cls._with(fields, solve, problem, result if result.status.is_answer else None)
+        return cls._with(fields, solve, model, result if result.status.is_answer else None)
 
     @classmethod
-    def of_search(cls, solve: Solve, problem: Problem, search: IntegerResult) -> "Found":
+    def of_search(cls, solve: Solve, model: Model, search: IntegerResult) -> "Found":
         """Where there is no plan, the relaxation may still show what conflicts or what grows."""
         relaxation, result = search.relaxation, None
         if search.objective is not None:
@@ -62,7 +62,7 @@ class Found:
                 combination=relaxation.combination,
                 objective=search.objective,
                 x=search.x,
-                duals=np.full(problem.rows, np.nan) if duals is None else duals,
+                duals=np.full(model.problem.rows, np.nan) if duals is None else duals,
             )
         elif search.status is relaxation.status and search.status.is_answer:
             result = relaxation if search.x is None else replace(relaxation, x=search.x)
@@ -72,25 +72,29 @@ class Found:
             "relaxation_status": relaxation.status.value,
             "relaxation_objective": relaxation.objective,
         }
-        return cls._with(fields, solve, problem, result)
+        return cls._with(fields, solve, model, result)
 
     @classmethod
     def _with(
-        cls, fields: dict[str, Any], solve: Solve, problem: Problem, result: Result | None
+        cls, fields: dict[str, Any], solve: Solve, model: Model, result: Result | None
     ) -> "Found":
         if not result:
             return cls(cls.nothing("").fields | fields)
+        problem, x = model.problem, None if result.objective is None else result.x
+        shown = highlights(problem, x)
+        if x is not None and solve.scenario:  # which spares a comparison of many their models
+            shown["followed"] = reading.values_of(reading.followed(solve.problem, model), model, x)
         fields |= {
             "objective": result.objective,
             "proof": result.proof.value if result.proof else CHECKED,
-            "highlights": highlights(problem, None if result.objective is None else result.x),
+            "highlights": shown,
             "saved_plan": "" if solve.base_id else comparison(problem, result.objective),
         }
         analysis = None
         if result.status is Status.INFEASIBLE and not (solve.base_id or solve.for_run):
-            analysis = reading.analysed(solve, problem, result, CONFLICT_SECONDS)  # its page's lead
+            analysis = reading.analysed(solve, model, result, CONFLICT_SECONDS)  # its page's lead
         elif solve.problem.is_heavy:  # here the matrix is at hand, and the web server is spared it
-            analysis = reading.analysed(solve, problem, result, reading.INLINE_SECONDS)
+            analysis = reading.analysed(solve, model, result, reading.INLINE_SECONDS)
         return cls(fields, packing.pack(result), analysis)
 
 

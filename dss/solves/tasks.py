@@ -12,7 +12,6 @@ from django.db import transaction
 import recommender
 import solver
 from dss.advice.services import active_model
-from dss.answers import changes
 from dss.jobs import leases
 from dss.jobs.queue import task
 from dss.solves import cores, reading
@@ -61,35 +60,40 @@ def find_answer(solve_id: int, cancelled: Callable[[], bool]) -> None:
         leases.patiently(lambda: finish(solve, found))
 
 
+# The same work for one of many scenarios, which gives way to its owner's other jobs.
+find_scenario = task("solve-scenario", on_failure=_fail)(find_answer.work)
+
+
 def _find(solve: Solve, stop: Callable[[], bool], reporter: Reporter) -> Found:
     if solve.question:
         findings = QUESTIONS[solve.question["kind"]](solve, stop, reporter.note_findings)
         return Found({"outcome": Status.CANCELLED if stop() else DONE, "findings": findings})
-    problem = reading.problem_of(solve)
+    model = reading.model_of(solve)
+    problem = model.problem
     if solve.whole_numbers:
         seconds = max(0, solve.time_limit - solve.seconds)  # less after a worker's death
         search = _search(solve, problem, seconds, stop, partial(reporter.note_plan, problem))
         return Found.of_search(
-            solve, problem, replace(search, seconds=search.seconds + solve.seconds)
+            solve, model, replace(search, seconds=search.seconds + solve.seconds)
         )
     if solve.base:
-        return Found.of(solve, problem, from_base(solve, problem, solve.time_limit, stop))
-    return Found.of(solve, problem, _side_by_side(solve, problem, stop, reporter))
+        return Found.of(solve, model, from_base(solve, model, solve.time_limit, stop))
+    return Found.of(solve, model, _side_by_side(solve, problem, stop, reporter))
 
 
 @task("keep-best-plan", on_failure=_give_up)
 def keep_best_plan(solve_id: int, cancelled: Callable[[], bool]) -> None:
     """End a search that fails each time with the best plan that it has shown, once checked."""
     if solve := Solve.objects.active().filter(pk=solve_id).first():
-        problem = reading.problem_of(solve)
-        found = Found.of_search(solve, problem, _search(solve, problem, 0, cancelled))
+        model = reading.model_of(solve)
+        found = Found.of_search(solve, model, _search(solve, model.problem, 0, cancelled))
         found.fields.update(outcome=FAILED, seconds=solve.seconds, bound=solve.bound)
         finish(solve, found)
 
 
 def from_base(
     solve: Solve,
-    problem: solver.Problem,
+    model: solver.Model,
     seconds: float,
     cancelled: Callable[[], bool] | None = None,
 ) -> solver.Result:
@@ -97,11 +101,11 @@ def from_base(
     assert solve.base
     before = reading.stored_result(solve.base)
     return solver.solve(
-        problem,
+        model.problem,
         time_limit=seconds,
         memory_limit=settings.PIVOTLAB_TRIAL_BYTES,
         cancelled=cancelled,
-        basis=changes.start_of(problem, before) if before else None,
+        basis=before.basis if before and model.shares_basis_with(solve.problem.model()) else None,
     )
 
 

@@ -91,7 +91,7 @@ def page(request: Request, solve: Solve) -> HttpResponse:
     ):
         context["older"] = reading.verdict_of(first)
     if not share_token(request):
-        context["what_ifs"] = solve.what_ifs.all()[: services.KEPT_WHAT_IFS]
+        context["what_ifs"] = solve.what_ifs.filter(scenario="")[: services.KEPT_WHAT_IFS]
         if solve.is_cut_short and not solve.base_id:
             context["longer_limit"] = limits.longer_time_limit(solve.time_limit)
     return render(request, "solves/page.html", context)
@@ -139,24 +139,24 @@ def cancel(request: HttpRequest, solve: Solve) -> HttpResponse:
 
 def what_if(request: HttpRequest, solve: Solve) -> HttpResponse:
     base, asked = solve.base or solve, request.GET.dict()
-    form = WhatIfForm(posted(request), initial=(solve.changes[0] if solve.changes else {}) | asked)
+    form = WhatIfForm(posted(request), initial=next(iter(solve.stored_changes), {}) | asked)
     if form.is_valid():
         try:
             return redirect(services.ask_what_if(base, **form.cleaned_data))
         except ValidationError as error:
             form.add_error(None, error)
-    content = base.problem.outline()
+    content = base.problem.model(outline=True).problem
     context: dict[str, Any] = {
         "solve": base,
         "problem": base.problem,
         "form": form,
         "names": [*content.row_names[:SUGGESTED_NAMES], *content.column_names[:SUGGESTED_NAMES]],
-        "what_ifs": base.what_ifs.all()[: services.KEPT_WHAT_IFS],
+        "what_ifs": base.what_ifs.filter(scenario="")[: services.KEPT_WHAT_IFS],
     }
     if (change := asked.get("change", "")) in Quantity.values:
         with suppress(ValidationError):
-            now = services.checked_change(base, change, asked.get("name", ""), 0)
-            context |= {"now": now, "quantity": Quantity(change).noun}
+            now = services.one_number(base, change, asked.get("name", ""), 0)[0]
+            context |= {"now": now, "quantity": now["words"][0][len("The ") : -len(" of ")]}
     return render(request, "solves/what_if.html", context)
 
 

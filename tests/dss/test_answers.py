@@ -10,7 +10,7 @@ from scipy import sparse
 
 import solver
 from dss.answers.analysis import analyse
-from dss.answers.changes import changed, checked
+from dss.answers.changes import applied, one_number, unstored
 from dss.problems.library import describe
 from dss.problems.services import create, create_from_text
 from dss.reports.tasks import SHORT
@@ -45,7 +45,10 @@ def workbook(client, run):
 
 def sentences_about(*arguments, **options):
     problem = solver.Problem.from_arrays(*arguments, **options)
-    return ["".join(parts) for parts in analyse(problem, solver.solve(problem), 60)[1]["sentences"]]
+    return [
+        "".join(parts)
+        for parts in analyse(solver.Model(problem), solver.solve(problem), 60)[1]["sentences"]
+    ]
 
 
 def test_the_tables_hold_the_values_worked_out_by_hand(run):
@@ -244,10 +247,10 @@ def test_each_kind_of_change(run, change, name, value, objective):
 def test_a_right_hand_side_is_the_limit_that_its_range_is_about():
     limits = {"row_lower": [1, 3, 0], "row_upper": [2, 3, 100]}
     problem = solver.Problem.from_arrays([-1, 1], [[1, 0], [0, 1], [1, 1]], **limits)
-    result = solver.solve(problem)
-    before = [checked(problem, result, "rhs", name, 4)["before"] for name in problem.row_names]
+    model, result = solver.Model(problem), solver.solve(problem)
+    before = [one_number(model, result, "rhs", name, 4)[0]["before"] for name in problem.row_names]
     assert before == solver.sensitivity(problem, result).rhs.tolist() == [2, 3, 0]
-    equation = changed(problem, [checked(problem, result, "rhs", "r2", 4)])
+    equation = applied(model, unstored(one_number(model, result, "rhs", "r2", 4))).problem
     assert equation.row_lower[1] == equation.row_upper[1] == 4
 
 

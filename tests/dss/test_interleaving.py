@@ -27,6 +27,7 @@ from dss.solves.confirming import confirm, confirm_exactly
 from dss.solves.models import Answer, Solve
 from dss.solves.reading import effect_of, full_answer
 from dss.solves.services import ask_what_if
+from solver.models import Change, Scenario
 from tests.dss.routes import ROUTES, belongings
 from tests.dss.support import FOUR, WORKSHOP, solved, text_of, work_until_idle
 
@@ -82,8 +83,8 @@ def delete_problems():
 
 
 def queued_what_if(run):
-    change = services.checked_change(run.solve, "lower", "chairs", 1)
-    return services.queue_scenarios(run.solve, [("", [change])])[0]
+    change = Change("lower[chairs]", 1)
+    return services.queue_scenarios(run.solve, [Scenario("One chair", [change])])[0]
 
 
 @pytest.fixture

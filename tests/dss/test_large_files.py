@@ -191,7 +191,8 @@ def test_pages_about_a_heavy_problem_never_load_its_matrix(signed_in, user, monk
     name = problem.load().column_names[0]
 
     with monkeypatch.context() as in_requests:
-        in_requests.delattr(models.Problem, "load")
+        models._plain.cache_clear()
+        in_requests.delattr(models, "_whole")
         np.testing.assert_equal(tables(run), expected)
         for page in ("answer/", "answer.csv", f"what-if/?change=cost&name={name}"):
             assert signed_in.get(f"/runs/{run.pk}/{page}").status_code == 200

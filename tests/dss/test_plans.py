@@ -122,8 +122,8 @@ def test_a_what_if_is_in_whole_numbers_too(signed_in, plan):
     page = text_of(signed_in.get(address))
     assert "The maximum would be 5,500" in page
     assert "a change of -2,720" in page
-    refused = signed_in.get(f"{address}filled-workbook", follow=True)
-    assert "can be filled in" in text_of(refused)
+    sheet = values_of(signed_in.get(f"{address}filled-workbook").content)["Plan"]
+    assert (sheet["E8"].value, sheet["G10"].value) == (5500, 300)
     wrong = signed_in.post(f"/plans/{plan.pk}/what-if/", question | {"name": "Paint"})
     assert "no constraint called" in text_of(wrong)
 

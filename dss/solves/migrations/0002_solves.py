@@ -4,7 +4,7 @@ from django.db import migrations, models
 
 CASCADE = django.db.models.deletion.CASCADE
 ADDED = {
-    "changes": models.JSONField(default=list, help_text="Each is a dss.answers.changes.Change."),
+    "changes": models.JSONField(default=list, help_text="Each is a dss.answers.changes.Stored."),
     "scenario": models.CharField(blank=True, default="", help_text="Its name.", max_length=255),
     "whole_numbers": models.BooleanField(default=False, help_text="Or else fractions are allowed."),
     "for_run": models.BooleanField(default=False, help_text="One of a run's trials found it."),

@@ -1,0 +1,1 @@
+"""Scenarios: making them, solving many at once, and seeing them side by side."""
