@@ -20,6 +20,8 @@ Reporter: TypeAlias = Callable[[int, int], object] | None
 
 # Two numbers are the same if they differ by this share of the terms that they were summed from.
 SAME = 1e-11
+# In place of a zero, rounded data leave up to this share of a plan's largest value.
+RESIDUE, LARGEST_RESIDUE = 1e-13, 1e-9
 
 
 class UnfinishedError(RuntimeError):
@@ -152,9 +154,10 @@ def narrow(matrix: sparse.csc_array) -> sparse.csc_array:
 
 def at_bounds(problem: Problem, x: Floats) -> tuple[np.ndarray, np.ndarray]:
     """For the columns and then the rows, which stand at their lower and at their upper bound."""
-    values, sizes = activities(problem, x)
+    residue = min(LARGEST_RESIDUE, RESIDUE * np.abs(x).max(initial=0.0))
+    values, margins = activities(problem, x)[0], activities(problem, SAME * np.abs(x) + residue)[1]
     lower, upper = problem.variable_bounds
-    return values - lower <= SAME * sizes, upper - values <= SAME * sizes
+    return values - lower <= margins, upper - values <= margins
 
 
 def activities(problem: Problem, x: Floats) -> tuple[Floats, Floats]:

@@ -148,6 +148,10 @@ class Line:
 
     def _completed(self, points: list[Point], beyond: Status, warnings: list[str]) -> Curve:
         """With both ends of the range."""
+        rounding = ON_THE_LINE * (abs(self.start) + abs(self.stop))
+        for at, end in ((0, self.start), (-1, self.stop)) if points else ():
+            if abs(points[at][0] - end) <= rounding:
+                points[at] = (end, *points[at][1:])
         before = not points or points[0][0] > self.start
         after = not points or points[-1][0] < self.stop
         first: list[Point] = [(self.start, beyond, math.nan, None)] * before

@@ -237,4 +237,37 @@ def whole_numbers(seed):
     return "the only one" if other is None else "another"
 
 
-CHECKS = sweep, tradeoff, repair, alternative, prices, whole_numbers
+def units(seed):
+    """The same answers with each row and column in other units, which may be rounded thirds."""
+    problem, rng = model(seed), np.random.default_rng(seed)
+    if (result := solver.solve(problem)).status != "optimal":
+        return "no optimum"
+    factors = ([1e-5, 1e-2, 1, 1e3, 1e6], [1 / 3, 1 / 7, 1, 11 / 9])[seed % 2]
+    by_row, by_column = (rng.choice(factors, size) for size in problem.A.shape)
+    written = np.vectorize(lambda number: float(f"{number:.15g}"))
+    other = solver.Problem.from_arrays(
+        written(problem.c * by_column),
+        written(problem.A.toarray() * by_row[:, None] * by_column),
+        *(written(side * by_row) for side in (problem.row_lower, problem.row_upper)),
+        *(written(side / by_column) for side in (problem.lower, problem.upper)),
+        problem.maximize,
+        constant=problem.constant,
+    )
+    again = solver.solve(other)
+    is_only = solver.alternative(problem, result) is None
+    assert (solver.alternative(other, again) is None) == is_only
+    prices, scaled = solver.shadow_prices(problem, result), solver.shadow_prices(other, again)
+    assert np.r_[scaled.below, scaled.above] * np.tile(by_row, 2) == near(
+        np.r_[prices.below, prices.above]
+    )
+    for name, unit in (("rhs[r1]", by_row[0]), ("cost[x1]", by_column[0])):
+        curve = solver.sweep(problem, name, -20, 20)
+        scaled = solver.sweep(other, name, *written([-20 * unit, 20 * unit]))
+        assert scaled.exact and scaled.values / unit == near(curve.values), name
+        assert scaled.objectives == near(curve.objectives), name
+    mended = solver.repair(other, weights=1 / by_row)
+    assert (mended.total, mended.objective) == near((0, result.objective))
+    return "the only one" if is_only else "another"
+
+
+CHECKS = sweep, tradeoff, repair, alternative, prices, whole_numbers, units

@@ -21,6 +21,7 @@ from tests.solver.test_integer import hard_problem
         (checks.repair, 40, {"optimal", "infeasible", "feasible"}),
         (checks.alternative, 20, {"another", "the only one"}),
         (checks.prices, 10, {"one price"}),
+        (checks.units, 20, {"another", "the only one"}),
         (checks.whole_numbers, 8, {"another", "the only one"}),
     ],
 )
