@@ -29,6 +29,17 @@ def render_tables(
     return buffer.getvalue()
 
 
+def render_sheets(sheets: dict[str, tuple[list[str], list[list[Any]]]]) -> bytes:
+    """From the headings and the rows of each sheet."""
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
+        for title, (headings, rows) in sheets.items():
+            _add_sheet(book, title, headings, rows)
+    return buffer.getvalue()
+
+
 def rows_for_sheet(table: Table) -> Iterator[Sequence[Any]]:
     """With words for what a cell of the owner's own workbook cannot hold."""
     yield table.headings

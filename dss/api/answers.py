@@ -14,6 +14,7 @@ from dss.api import schemas
 from dss.api.replies import FILE_OR_LATER, Pages, file_of, page_of_table, proved
 from dss.pages.http import Request
 from dss.runs.models import Run
+from dss.scenarios.models import Comparison
 from dss.sharing.models import Link
 from dss.solves import confirming, downloads, reading
 from dss.solves.models import Solve
@@ -60,7 +61,8 @@ def _url(request: Request, link: Link) -> dict[str, str]:
     return {"url": request.build_absolute_uri(link.get_absolute_url())}
 
 
-def routes(kind: str, find: Finder) -> Router:
+def _router(kind: str) -> tuple[Router, Callable[..., Callable[[Any], Any]]]:
+    """A router, and a decorator that names its routes after the kind of their subject."""
     router = Router(tags=["Answers"])
 
     def route(method: str, path: str, **options: Any) -> Callable[[Any], Any]:
@@ -70,6 +72,32 @@ def routes(kind: str, find: Finder) -> Router:
             return add(f"/{{int:pk}}/{path}", operation_id=name, url_name=name, **options)(view)
 
         return register
+
+    return router, route
+
+
+def sharing(kind: str, find: Callable[[Request, int], Solve | Run | Comparison]) -> Router:
+    router, route = _router(kind)
+
+    @route("post", "share", response=schemas.Link)
+    def share(request: Request, pk: int) -> dict[str, str]:
+        """A read-only link, which needs no account."""
+        return _url(request, Link.objects.get_or_create(**Link.key(find(request, pk)))[0])
+
+    @route("get", "share", response=schemas.Link)
+    def get_link(request: Request, pk: int) -> dict[str, str]:
+        return _url(request, get_object_or_404(Link, **Link.key(find(request, pk))))
+
+    @route("delete", "share", response={204: None})
+    def revoke_link(request: Request, pk: int) -> Any:
+        Link.objects.filter(**Link.key(find(request, pk))).delete()
+        return Status(204, None)
+
+    return router
+
+
+def routes(kind: str, find: Finder) -> Router:
+    router, route = _router(kind)
 
     @route("get", "answer", response=schemas.AnswerOut)
     def get_answer(request: Request, pk: int) -> dict[str, Any]:
@@ -137,20 +165,6 @@ def routes(kind: str, find: Finder) -> Router:
         """One that is done stays."""
         if (subject := find(request, pk)).outcome:
             confirming.cancel(solve_of(subject))
-        return Status(204, None)
-
-    @route("post", "share", response=schemas.Link)
-    def share(request: Request, pk: int) -> dict[str, str]:
-        """A read-only link, which needs no account."""
-        return _url(request, Link.objects.get_or_create(**Link.key(find(request, pk)))[0])
-
-    @route("get", "share", response=schemas.Link)
-    def get_link(request: Request, pk: int) -> dict[str, str]:
-        return _url(request, get_object_or_404(Link, **Link.key(find(request, pk))))
-
-    @route("delete", "share", response={204: None})
-    def revoke_link(request: Request, pk: int) -> Any:
-        Link.objects.filter(**Link.key(find(request, pk))).delete()
         return Status(204, None)
 
     return router

@@ -44,11 +44,17 @@ class PlanOut(Schema):
     saved_plan: str = Field(description="How the plan that a workbook was saved with compares.")
     warnings: list[str]
     base: int | None = Field(alias="base_id", description="The solve that a what-if asks about.")
+    scenario: str = Field(description="Its name, if it is one.")
+    changes: list[str] = Field(description="What a what-if or a scenario changes, in words.")
     change: str = Field("", alias="stored_changes.0.change")
     name: str = Field("", alias="stored_changes.0.name")
     before: float | None = Field(None, alias="stored_changes.0.before")
     value: float | None = Field(None, alias="stored_changes.0.value")
     created_at: datetime
+
+    @staticmethod
+    def resolve_changes(solve: Solve) -> list[str]:
+        return ["".join(parts) for parts in solve.changes_in_words]
 
     @staticmethod
     def resolve_explanation(solve: Solve) -> str:
@@ -96,4 +102,4 @@ def ask_what_if_of_solve(request: Request, pk: int, question: schemas.WhatIfIn) 
 
 @router.get("/{int:pk}/what-ifs", response=list[PlanOut], url_name="plan_what_ifs")
 def list_what_ifs_of_solve(request: Request, pk: int) -> Any:
-    return own_solve(request, pk).what_ifs.all()
+    return own_solve(request, pk).what_ifs.filter(scenario="")

@@ -13,7 +13,8 @@ from ninja.pagination import LimitOffsetPagination
 from dss.answers.tables import Table
 from dss.answers.verdicts import Verdict
 from dss.api.schemas import Message
-from dss.jobs.files import Maker, MakingError
+from dss.jobs.files import Maker, MakingError, Subject
+from dss.jobs.models import File
 from dss.jobs.queue import Task
 from dss.problems.models import Problem
 from dss.runs.models import Run
@@ -45,12 +46,16 @@ def later(task: Task, subject: Problem | Run) -> JsonResponse:
     return ask_again()
 
 
-def file_of(kind: Maker[Solve], solve: Solve) -> HttpResponseBase:
+def made(kind: Maker[Subject], subject: Subject) -> File | None:
+    """None while a worker is making it. A failure is told once."""
     try:
-        file = kind.ask(solve)
+        return kind.ask(subject)
     except MakingError as error:
         raise HttpError(500, f"It could not be made: {error.message}") from error
-    return downloads.send(kind, solve, file) if file else ask_again()
+
+
+def file_of(kind: Maker[Solve], solve: Solve) -> HttpResponseBase:
+    return downloads.send(kind, solve, file) if (file := made(kind, solve)) else ask_again()
 
 
 def ask_again() -> JsonResponse:

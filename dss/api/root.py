@@ -11,12 +11,13 @@ from ninja.security import HttpBearer
 
 import solver
 from dss.accounts.limits import LimitError
-from dss.api import answers, comparisons, plans, problems, runs
+from dss.api import answers, comparisons, plans, problems, runs, scenarios
 from dss.api.middleware import NOTHING
 from dss.api.models import Token
 from dss.api.schemas import Method
 from dss.pages.json import strict_json
 from dss.runs.views import own_run
+from dss.scenarios.views import own_comparison
 from dss.solves.views import own_solve
 from solver.catalogue import STEPS, takes
 from solver.formats.sheets import SeveralModelsError
@@ -55,8 +56,13 @@ api = NinjaAPI(
 api.add_router("/problems", problems.router)
 api.add_router("/plans", plans.router)
 api.add_router("/plans", answers.routes("plan", own_solve))
+api.add_router("/plans", answers.sharing("plan", own_solve))
+api.add_router("/plans", scenarios.of_plans)
+api.add_router("/side-by-side", scenarios.router)
+api.add_router("/side-by-side", answers.sharing("comparison", own_comparison))
 api.add_router("/runs", runs.router)
 api.add_router("/runs", answers.routes("run", own_run))
+api.add_router("/runs", answers.sharing("run", own_run))
 api.add_router("/comparison", comparisons.router)
 
 

@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from dss.problems.models import Problem
 from dss.runs.models import Run
+from dss.scenarios.models import Comparison
 from dss.solves.models import Solve
 
 
@@ -21,6 +22,7 @@ class Link(models.Model):
     # One of these is its subject.
     problem = models.OneToOneField(Problem, models.CASCADE, null=True, related_name="+")
     solve = models.OneToOneField(Solve, models.CASCADE, null=True, related_name="+")
+    comparison = models.OneToOneField(Comparison, models.CASCADE, null=True, related_name="+")
     run = models.OneToOneField(Run, models.CASCADE, null=True, related_name="+")
 
     def __str__(self) -> str:
@@ -30,7 +32,7 @@ class Link(models.Model):
         return reverse("shared:reports_page", args=[self.token])
 
     @staticmethod
-    def key(subject: Problem | Solve | Run) -> dict[str, Any]:
+    def key(subject: Problem | Solve | Comparison | Run) -> dict[str, Any]:
         """The field that names a subject. A solve has one link, even under a run's number."""
         if isinstance(subject, Run) and subject.is_solve:
             return {"solve_id": subject.solve_id}

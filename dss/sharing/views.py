@@ -13,6 +13,8 @@ from dss.problems.models import Problem
 from dss.problems.views import own_ready_problem
 from dss.reports.views import report_context
 from dss.runs.models import SOLVE, Run
+from dss.scenarios.models import Comparison
+from dss.scenarios.views import comparison_page
 from dss.sharing.models import Link
 from dss.solves import views as solves
 from dss.solves.models import Solve
@@ -20,9 +22,15 @@ from dss.solves.reading import NO_ANSWER
 from dss.steps.views import steps_of
 
 LinkView = Callable[[Request, Link], HttpResponseBase]
+WHAT = {
+    "problem_id": "steps",
+    "solve_id": "answer",
+    "comparison_id": "comparison",
+    "run_id": "report",
+}
 
 
-def manage(request: HttpRequest, subject: Problem | Solve | Run) -> HttpResponse:
+def manage(request: HttpRequest, subject: Problem | Solve | Comparison | Run) -> HttpResponse:
     """The link to a problem shows its steps, and opens on the one that the query names."""
     links = Link.objects.filter(**Link.key(subject))
     if request.method == "POST":
@@ -37,7 +45,7 @@ def manage(request: HttpRequest, subject: Problem | Solve | Run) -> HttpResponse
     is_steps = isinstance(subject, Problem)
     context = {
         "problem": subject if isinstance(subject, Problem) else subject.problem,
-        "what": "steps" if is_steps else "report" if "run_id" in Link.key(subject) else "answer",
+        "what": WHAT[next(iter(Link.key(subject)))],
         "link": link and request.build_absolute_uri(link.get_absolute_url() + query),
         "back": reverse("steps:page", args=[subject.pk]) + query if is_steps else "",
         "subject": subject,
@@ -55,7 +63,7 @@ def shared(view: LinkView) -> solves.View:
     @require_safe
     def for_link(request: Request, token: str) -> HttpResponseBase:
         link = Link.objects.select_related("problem", "solve", "run").filter(token=token).first()
-        subject = link and (link.problem or link.solve or link.run)
+        subject = link and (link.problem or link.solve or link.comparison or link.run)
         if not (link and subject and subject.owner and subject.owner.is_active):
             return render(request, "sharing/revoked.html", status=404)
         subjects(request).append(subject)
@@ -69,6 +77,8 @@ def shared(view: LinkView) -> solves.View:
 def front(request: Request, link: Link) -> HttpResponseBase:
     if link.problem:
         return steps_of(request, link.problem)
+    if link.comparison:
+        return comparison_page(request, link.comparison)
     if link.run:
         return render(request, "sharing/report.html", report_context(request, link.run))
     return of_answer(solves.page)(request, link)
@@ -82,6 +92,15 @@ def of_answer(view: solves.View) -> LinkView:
             raise Http404
         messages.info(request, NO_ANSWER)
         return redirect(link)
+
+    return for_link
+
+
+def of_comparison(view: solves.View) -> LinkView:
+    def for_link(request: Request, link: Link) -> HttpResponseBase:
+        if not link.comparison:
+            raise Http404
+        return view(request, link.comparison)
 
     return for_link
 

@@ -78,8 +78,8 @@ def add_scenario(solve: Solve, name: str, some: Sequence[Change]) -> Solve:
     return _solve_soon(_what_if(base, _checked_name(name), _stored(base, some)))
 
 
-def queue_scenarios(base: Solve, scenarios: Sequence[Scenario]) -> list[Solve]:
-    """Leave any number to the workers. One whose changes cannot be made ends as failed."""
+def prepared(base: Solve, scenarios: Sequence[Scenario]) -> list[Solve]:
+    """For `queue_prepared`. This may take a while, so do it before a transaction."""
     solves = []
     for name, some in scenarios:
         try:
@@ -88,10 +88,14 @@ def queue_scenarios(base: Solve, scenarios: Sequence[Scenario]) -> list[Solve]:
             raise ValidationError(f"In “{storable(name)[:80]}”: {error.messages[0]}") from error
     if len({solve.scenario for solve in solves} - {""}) < len(solves):
         raise ValidationError("Each scenario needs a name of its own.")
-    with transaction.atomic():
-        _add(base, solves)
-        enqueue(solves)
     return solves
+
+
+@transaction.atomic
+def queue_prepared(base: Solve, solves: list[Solve]) -> None:
+    """Leave any number to the workers. One whose changes cannot be made ends as failed."""
+    _add(base, solves)
+    enqueue(solves)
 
 
 def _solve_soon(asked: Solve) -> Solve:

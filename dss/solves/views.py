@@ -28,6 +28,7 @@ from solver.racing.measurement import ANSWERS
 View = Callable[..., HttpResponseBase]
 
 SUGGESTED_NAMES = 500
+RECENT_SCENARIOS = 6
 MOVES = {"variables": "Variables", "activities": "Activities", "shadow_prices": "Shadow prices"}
 CHANGE_OF_MEMBER = {"lower bound": Quantity.LOWER, "upper bound": Quantity.UPPER}
 CHANGE_OF_TABLE = {"variables": Quantity.COST, "growing": Quantity.UPPER}
@@ -92,6 +93,8 @@ def page(request: Request, solve: Solve) -> HttpResponse:
         context["older"] = reading.verdict_of(first)
     if not share_token(request):
         context["what_ifs"] = solve.what_ifs.filter(scenario="")[: services.KEPT_WHAT_IFS]
+        named = (solve.base or solve).what_ifs.exclude(scenario="").select_related("problem")
+        context["scenarios"] = named[:RECENT_SCENARIOS]
         if solve.is_cut_short and not solve.base_id:
             context["longer_limit"] = limits.longer_time_limit(solve.time_limit)
     return render(request, "solves/page.html", context)

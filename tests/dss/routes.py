@@ -17,9 +17,11 @@ from dss.experiments import services as experiments
 from dss.problems.examples import EXAMPLES, WORKBOOK
 from dss.problems.services import create_from_file, create_from_text
 from dss.runs.services import start_run
+from dss.scenarios.services import compare
 from dss.sharing.models import Link
 from dss.solves import services as plans
 from dss.solves.services import ask_what_if
+from solver.models import Change
 from tests.dss.support import FOUR, WORKSHOP, work_until_idle
 from tests.workbooks import edited
 
@@ -41,9 +43,16 @@ def belongings(owner):
     experiment = experiments.start(owner, SECRET, FOUR[:2], "full", 10, files=files)
     work_until_idle()
     run.refresh_from_db()
+    plan.refresh_from_db()
+    scenario = plans.add_scenario(plan, SECRET, [Change("Plan!G10", 400)])
+    comparison = compare(plan)
+    work_until_idle()
     return {
         "experiment": experiment.pk,
         "plan": plan.pk,
+        "scenario": scenario.pk,
+        "comparison": comparison.pk,
+        "comparison_link": Link.objects.create(comparison=comparison).token,
         "workbook_run": workbook_run.pk,
         "problem": problem.pk,
         "run": run.pk,
@@ -67,6 +76,10 @@ class Route:
         return {
             name: value.format(**things) if isinstance(value, str) else value
             for name, value in self.data.items()
+        } | {
+            name: ContentFile(value, name)
+            for name, value in self.data.items()
+            if isinstance(value, bytes)
         }
 
 
@@ -127,6 +140,15 @@ ROUTES = {
     "plans/<int:pk>/plan.xlsx": owned("plan"),
     "plans/<int:pk>/filled-workbook": owned("plan"),
     "runs/<int:pk>/filled-workbook": owned("run"),
+    "plans/<int:pk>/scenarios/": owned("plan"),
+    "plans/<int:pk>/scenarios.csv": owned("plan"),
+    "plans/<int:pk>/tornado/": owned("plan"),
+    "side-by-side/<int:pk>/": owned("comparison"),
+    "side-by-side/<int:pk>/cancel/": owned("comparison"),
+    "side-by-side/<int:pk>/delete/": owned("comparison"),
+    "side-by-side/<int:pk>/report.pdf": owned("comparison"),
+    "side-by-side/<int:pk>/scenarios.xlsx": owned("comparison"),
+    "side-by-side/<int:pk>/share/": owned("comparison"),
     "runs/": personal(),
     "runs/<int:pk>/": owned("run"),
     "runs/<int:pk>/cancel/": owned("run"),
@@ -172,6 +194,8 @@ ROUTES = {
     "shared/<slug:token>/answer.xlsx": linked("link"),
     "shared/<slug:token>/answer.pdf": linked("link"),
     "shared/<slug:token>/method/": linked("link"),
+    "shared/<slug:token>/scenarios.pdf": linked("comparison_link"),
+    "shared/<slug:token>/scenarios.xlsx": linked("comparison_link"),
     "accounts/tokens/": personal(),
     "accounts/tokens/<int:pk>/revoke/": owned("token"),
     "api/": public(),
@@ -214,6 +238,20 @@ ROUTES = {
     "api/plans/<int:pk>/answer.xlsx": owned("plan"),
     "api/plans/<int:pk>/filled-workbook": owned("plan"),
     "api/plans/<int:pk>/what-ifs": owned("plan", change="cost", name="Desks (D5)", value=1),
+    "api/plans/<int:pk>/inputs": owned("plan"),
+    "api/plans/<int:pk>/blocks": owned("plan"),
+    "api/plans/<int:pk>/values": owned("plan"),
+    "api/plans/<int:pk>/scenarios": owned("plan", name="Same"),
+    "api/plans/<int:pk>/scenarios/<int:number>": owned("plan", "scenario"),
+    "api/plans/<int:pk>/scenario-table": owned("plan", file=b"Scenario,Plan!G10\nLess,300"),
+    "api/plans/<int:pk>/side-by-side": owned("plan"),
+    "api/plans/<int:pk>/tornado": owned("plan"),
+    "api/side-by-side/<int:pk>": owned("comparison"),
+    "api/side-by-side/<int:pk>/cancel": owned("comparison"),
+    "api/side-by-side/<int:pk>/findings": owned("comparison"),
+    "api/side-by-side/<int:pk>/report.pdf": owned("comparison"),
+    "api/side-by-side/<int:pk>/scenarios.xlsx": owned("comparison"),
+    "api/side-by-side/<int:pk>/share": owned("comparison"),
     "api/comparison": owned(problem="{problem}"),
     "api/comparison/trials.csv": owned(run="{run}"),
     "api/comparison/pair": owned(first="{run}", second="{run}"),

@@ -84,7 +84,9 @@ def delete_problems():
 
 def queued_what_if(run):
     change = Change("lower[chairs]", 1)
-    return services.queue_scenarios(run.solve, [Scenario("One chair", [change])])[0]
+    solves = services.prepared(run.solve, [Scenario("One chair", [change])])
+    services.queue_prepared(run.solve, solves)
+    return solves[0]
 
 
 @pytest.fixture

@@ -133,6 +133,7 @@ def test_a_release_opens_whole(path, transactional_db, tmp_path, client):
             route.access in ("owned", "linked")
             and route.arguments[:1]
             and route.arguments[0] in things
+            and not ("scenario" in route.arguments and "scenario" not in things)
         ):
             reply = client.get(route.path(pattern, things))
             is_absent = pattern == "problems/<int:pk>/original" and not has_original

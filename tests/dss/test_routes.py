@@ -30,7 +30,7 @@ class Visitor:
     def send(self, method, pattern, route):
         """One request, whose effects are undone."""
         path, body = route.path(pattern, self.things), route.body(self.things)
-        as_json = pattern.startswith("api/") and method != "get"
+        as_json = pattern.startswith("api/") and method != "get" and "file" not in body
         options = {"content_type": "application/json"} if as_json else {}
         cookies = deepcopy(self.client.cookies)
         with transaction.atomic():

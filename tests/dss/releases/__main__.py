@@ -52,7 +52,7 @@ def fill() -> dict:
     for name, text in AWKWARD.items():
         start_run(owner, create_from_text(owner, text, name), FOUR)
     things = belongings(owner) | {"link": "example"}
-    Link.objects.update(token=things["link"])
+    Link.objects.filter(run=things["run"]).update(token=things["link"])
     Tag.objects.create(problem_id=things["problem"], name="example")
     start_solve(owner, owner.problems.earliest("pk"))
     confirm(owner.runs.get(pk=things["run"]).solve)
