@@ -12,7 +12,7 @@ import numpy as np
 from solver.catalogue import GENERAL, GENERAL_DENSE, Combination
 from solver.core.watch import Stopped, Watch
 from solver.engines.base import Ending, engine_class
-from solver.problem import Problem
+from solver.problem import Floats, Indices, Problem
 from solver.proof.answer import Answer
 from solver.proof.prover import Groundwork
 from solver.proof.refinement import Unsettled
@@ -113,8 +113,12 @@ class Review:
         bounds = np.where(combined > 0, *problem.variable_bounds)
         terms = combined * np.where(np.isfinite(bounds), bounds, 0.0)
         x = np.abs(self.ending.x) if self.ending else 0.0
+        # An engine may stop at zero, where the limits in the contradiction need large values.
+        limits = np.maximum(problem.row_lower, -problem.row_upper)
+        rows = np.flatnonzero((y != 0) & (limits > 0))
+        needed = (limits[rows] / _sums_by_row(problem, rows)).max(initial=1.0)
         by_column = self.groundwork.model.matrix.sizes_by_column(np.abs(y))
-        size = np.abs(terms).sum() + (by_column * np.maximum(x, 1.0)).sum()
+        size = np.abs(terms).sum() + (by_column * np.maximum(x, needed)).sum()
         return not terms.sum() > NARROW_MISS * size
 
     def _may_miss_narrowly(self, strict: Answer) -> bool:
@@ -130,7 +134,7 @@ class Review:
         if hangs <= SAME_OBJECTIVE and not self._has_residues():
             return strict
         is_read_anew = _is_changed(self.problem, doubts.problem)
-        for answer, prover in self._lenient_answers(doubts):
+        for answer, prover in self._plans_first(doubts):
             rest = self._uncertainty(answer, doubts)
             if strict and hangs <= NOTABLE_CHANGE:
                 is_better = is_read_anew and differ(self.problem, strict, answer)
@@ -140,6 +144,24 @@ class Review:
         if strict and strict.status is Status.OPTIMAL and hangs > NOTABLE_CHANGE:
             return replace(strict, warnings=(*strict.warnings, LAST_DIGITS))
         return strict
+
+    def _plans_first(self, doubts: Doubts) -> Iterator[tuple[Answer, LenientProver]]:
+        """A narrow contradiction stands only if no way finds a plan.
+
+        What the uncertainty can mend grows with the plan, and a contradiction knows only the point
+        at which its engine stopped. It may also come from reading some numbers as fractions and
+        not others, so the numbers are then tried as they were written.
+        """
+        narrow, readings = [], [doubts]
+        for reading in readings:
+            for answer, prover in self._lenient_answers(reading):
+                if answer.status is Status.INFEASIBLE and self._is_narrow(answer):
+                    narrow.append((answer, prover))
+                else:
+                    yield answer, prover
+            if narrow and reading is doubts and _is_changed(self.problem, doubts.problem):
+                readings.append(replace(doubts, problem=self.problem))
+        yield from narrow[:1]
 
     def _adopted(self, answer: Answer, prover: LenientProver, strict: Answer | None) -> Answer:
         if strict and strict.status is answer.status is not Status.OPTIMAL:
@@ -228,6 +250,15 @@ def differ(problem: Problem, first: Answer, second: Answer, share: float = SAME_
 def _scale(problem: Problem, optimum: Answer) -> float:
     assert optimum.objective is not None
     return abs(optimum.objective) + min(1.0, np.abs(problem.c).max(initial=0) or 1.0)
+
+
+def _sums_by_row(problem: Problem, rows: Indices) -> Floats:
+    """Infinite for an empty row. A dense matrix may be too large to copy."""
+    if problem.is_dense:
+        sums = np.array([np.abs(problem.A[row]).sum() for row in rows])
+    else:
+        sums = np.bincount(problem.A.indices, np.abs(problem.A.data), problem.rows)[rows]
+    return np.where(sums > 0, sums, np.inf)
 
 
 def _from_the_start(prover: LenientProver, combination: Combination, watch: Watch) -> Ending:

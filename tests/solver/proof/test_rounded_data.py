@@ -58,6 +58,26 @@ def test_a_recipe_of_thirds_says_what_was_excused(method, third):
     assert solver.solve(recipe(third, most=inf), method).status == "unbounded"
 
 
+@each_method
+def test_a_contradiction_that_grows_with_the_plan_is_excused_wherever_the_engine_stops(method):
+    repeated = [[7, 6], [0.777777778, 0.666666667]], [27, 3], [27, 3]
+    assert solver.solve(Problem.from_arrays([1, 2], *repeated), method).objective == pytest.approx(
+        27 / 7
+    )
+    shares = np.array([3, 1, 3, 4, 7]) / 18
+    matrix = np.float32([*(np.eye(5) - shares[:, None]), np.ones(5)])
+    blend = Problem.from_arrays([4, 1, 3, 5, 7], matrix, row_lower=[0] * 5 + [1e5])
+    assert solver.solve(blend, method).objective == pytest.approx(1e5 * shares @ blend.c)
+
+
+@each_method
+@pytest.mark.parametrize(("row", "limit", "share"), [([5, 3], 93, 13), ([8, 6], 80, 11)])
+def test_reading_only_some_numbers_as_fractions_loses_no_plan(method, row, limit, share):
+    matrix, limits = (np.float32([one, np.divide(one, share)]) for one in (row, limit))
+    result = solver.solve(Problem.from_arrays([1, 2], matrix, limits, limits), method)
+    assert result.objective == pytest.approx(limit / row[0])
+
+
 def test_exact_reads_every_digit_and_says_why_it_differs():
     result = solver.solve(recipe(1 / 3), exact=True)
     assert (result.exact_objective, result.proof) == (0, "exact")
