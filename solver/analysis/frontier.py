@@ -9,7 +9,7 @@ was missed (Aneja and Nair, 1979). So the curve rests on proved solves alone.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -19,6 +19,7 @@ from solver.analysis.faces import best_on_face
 from solver.analysis.pricing import Pricing
 from solver.core.threads import one_blas_thread
 from solver.problem import Floats, Problem
+from solver.proof.rounding.doubts import as_meant
 from solver.result import Basis, Result, Status
 
 # Each corner takes a solve and keeps a plan, so both their number and their values are limited.
@@ -59,6 +60,13 @@ class Frontier:
     def __init__(self, asking: Asking, problem: Problem, low: float, high: float) -> None:
         self.low, self.high = low, high
         self.warnings: list[str] = []
+        # Rounded digits would split one corner in two. The last variable's range is no datum.
+        meant = as_meant(problem)
+        problem = replace(
+            meant,
+            lower=np.append(meant.lower[:-1], problem.lower[-1]),
+            upper=np.append(meant.upper[:-1], problem.upper[-1]),
+        )
         self._asking, self._problem = asking, problem
         self._most = min(MOST_CORNERS, MOST_VALUES // (problem.columns + problem.rows))
         self._sizes = np.abs(problem.c)

@@ -14,6 +14,7 @@ from solver.analysis.asking import (
     Asking,
     Cancelled,
     Reporter,
+    Solved,
     UnfinishedError,
     activities,
     narrow,
@@ -22,6 +23,7 @@ from solver.analysis.asking import (
 )
 from solver.analysis.faces import ROUNDING, among_the_best
 from solver.problem import Floats, Problem, without_relaxation_warning
+from solver.proof.rounding.doubts import NARROW_MISS, as_meant
 from solver.result import Status
 from solver.solving.single import DEFAULT_MEMORY_LIMIT
 
@@ -76,6 +78,7 @@ def least_repair(
 
     With `keeps_signs`, a variable's bound gives way no further than to zero.
     """
+    given, problem = problem, as_meant(problem)
     bounds = np.array(problem.variable_bounds)
     gives = np.isfinite(bounds) & np.isfinite(weights)
     gives[:, : problem.columns] &= bounds[:, : problem.columns] != 0
@@ -87,7 +90,10 @@ def least_repair(
         status, x = first.status, first.x
         warnings += without_relaxation_warning(first.warnings)
         asking.advance()
-        if status is Status.OPTIMAL:
+        if status is Status.OPTIMAL and (own := _own_answer(asking, given, elastic, first)):
+            status, x = own.status, np.pad(plan_of(own), (0, elastic.columns - columns))
+            warnings = without_relaxation_warning(own.warnings)
+        elif status is Status.OPTIMAL:
             costs = np.pad(problem.c, (0, elastic.columns - columns))
             second = among_the_best(asking, elastic, first, costs, problem.maximize)
             status, x = second.status, plan_of(second)
@@ -112,6 +118,16 @@ def least_repair(
         misses=misses,
         warnings=warnings,
     )
+
+
+def _own_answer(asking: Asking, problem: Problem, elastic: Problem, first: Solved) -> Solved | None:
+    """The problem's answer, if it has a plan after all: a solve may excuse so small a miss."""
+    x, misses = np.split(plan_of(first), [problem.columns])
+    size = activities(problem, x)[1].max(initial=1.0)
+    if misses.max(initial=0.0) > NARROW_MISS * size or not elastic.c[len(x) :].all():
+        return None
+    found = asking.settle(problem)
+    return None if found.x is None else found
 
 
 def _elastic(problem: Problem, gives: np.ndarray, weights: Floats, keeps_signs: bool) -> Problem:

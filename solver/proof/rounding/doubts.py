@@ -128,6 +128,13 @@ class Doubts:
         return True
 
 
+def as_meant(problem: Problem) -> Problem:
+    """With a simple fraction for each number that rounds one."""
+    with np.errstate(all="ignore"):
+        doubts = Doubts.of_rounding(problem)
+    return doubts.problem if doubts else problem
+
+
 def cap(terms: Floats) -> Floats:
     return np.maximum(LARGEST_MISS, LAST_PLACES * terms)
 
