@@ -36,12 +36,16 @@ class Turn(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """The bounds of an exact curve's plans, as `origin + value * rates`."""
+    """The bounds of an exact curve's plans, as `origin + value * rates`.
+
+    The problem's last rows stand for further bounds on the columns in `bounded`.
+    """
 
     problem: Problem
     origin: Floats
     rates: Floats | float = 0.0
     plans_jump: bool = False
+    bounded: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,11 +82,14 @@ class Curve:
         plans = {at: x for at, x in enumerate(self.plans) if x is not None}
         if self.frame is None or len(plans) < 3:
             return {}
-        problem, origin, rates, plans_jump = self.frame
-        flags = []
+        problem, origin, rates, plans_jump, bounded = self.frame
+        flags, own = [], problem.columns + problem.rows - len(bounded)
         for at, x in plans.items():
-            bounded = problem.with_variable_bounds(*(origin + self.values[at] * rates))
-            flags.append(np.array(at_bounds(bounded, x)))
+            there = problem.with_variable_bounds(*(origin + self.values[at] * rates))
+            reached = np.array(at_bounds(there, x))
+            for row, column in enumerate(bounded, own):
+                reached[:, column] |= reached[:, row]
+            flags.append(reached[:, :own])
         stretches = flags[:-1] if plans_jump else [one & other for one, other in pairwise(flags)]
         return {
             at: Turn(*(side.nonzero()[0] for side in (*(after & ~before), *(before & ~after))))

@@ -1,16 +1,17 @@
 """A problem whose limits or costs move in a straight line with one value, and its exact curve."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from solver.analysis.asking import Asking, aiming, narrow, plan_of, with_row
+from solver.analysis.asking import LARGEST_RESIDUE, Asking, aiming, narrow, plan_of, with_row
 from solver.analysis.curves import Curve, Frame
 from solver.analysis.frontier import ROUNDING, Frontier, price_between, tidy
+from solver.models import Model
 from solver.problem import Floats, Problem
 from solver.result import Basis, Status, VariableStatus
 
@@ -23,6 +24,8 @@ Point = tuple[float, Status, float, Floats | None]
 class Line:
     """At a value, the numbers are `origin + value * rates`: the objective's constant, the costs,
     and the lower and the upper bounds of the columns and then of the rows.
+
+    The problem's last rows stand for further bounds on the columns in `bounded`.
     """
 
     problem: Problem
@@ -30,6 +33,25 @@ class Line:
     stop: float
     origin: Floats
     rates: Floats
+    bounded: tuple[int, ...] = ()
+
+    @classmethod
+    def of_models(cls, models: Mapping[float, Model]) -> "Line | None":
+        """From models at rising values. None unless they have an exact curve.
+
+        Of two bounds on one variable a problem has only the tighter, which bends where the other
+        takes over. Each of them then becomes a row.
+        """
+        problems = [model.problem for model in models.values()]
+        if line := cls.through([*models], problems):
+            return line
+        bounds = [model.rival_bounds() for model in models.values()]
+        shared = [place for place in bounds[0] if all(place in others for others in bounds)]
+        if not shared:
+            return None
+        written = [[(*at, bound) for at in shared for bound in one[at]] for one in bounds]
+        line = cls.through([*models], list(map(_with_bounds_as_rows, problems, written)))
+        return line and replace(line, bounded=tuple(column for _, column, _ in written[0]))
 
     @classmethod
     def through(cls, values: Sequence[float], problems: Sequence[Problem]) -> "Line | None":
@@ -42,13 +64,17 @@ class Line:
         if not np.isfinite(numbers[:, moving]).all():
             return None
         origin, rates = numbers[0], np.zeros(numbers.shape[1])
+        # A far end would swallow the constants.
+        near = int(np.argmin(np.abs(values)))
         for at in moving:
             column = numbers[:, at].tolist()
             size = abs(column[0]) + abs(column[-1])
             rate = (column[-1] - column[0]) / (stop - start)
             size += abs(rate) * (abs(start) + abs(stop))
             rates[at] = rate = tidy(rate, 1e-15 * min(size / (stop - start), 1e4 * abs(rate)))
-            origin[at] = level = tidy(column[0] - rate * start, 1e-15 * size)
+            moved = rate * values[near]
+            error = 1e-15 * min(size, 1e3 * (abs(column[near]) + abs(moved)))
+            origin[at] = level = tidy(column[near] - moved, error)
             misses = (level + rate * value - one for value, one in zip(values, column, strict=True))
             if max(map(abs, misses)) > ON_THE_LINE * size:
                 return None
@@ -150,7 +176,7 @@ class Line:
         """With both ends of the range."""
         rounding = ON_THE_LINE * (abs(self.start) + abs(self.stop))
         for at, end in ((0, self.start), (-1, self.stop)) if points else ():
-            if abs(points[at][0] - end) <= rounding:
+            if abs(points[at][0] - end) <= min(rounding, LARGEST_RESIDUE * max(1.0, abs(end))):
                 points[at] = (end, *points[at][1:])
         before = not points or points[0][0] > self.start
         after = not points or points[-1][0] < self.stop
@@ -165,7 +191,7 @@ class Line:
             statuses=list(statuses),
             plans=list(plans),
             warnings=warnings,
-            frame=Frame(self.problem, *bounds, self.moves_costs),
+            frame=Frame(self.problem, *bounds, self.moves_costs, self.bounded),
         )
 
 
@@ -185,6 +211,18 @@ def with_total_as_variable(
     )
     basis = _with_place(basis, problem.columns + problem.rows, VariableStatus.AT_LOWER)
     return joined, _with_place(basis, problem.columns, VariableStatus.BASIC)
+
+
+def _with_bounds_as_rows(problem: Problem, bounds: list[tuple[int, int, float]]) -> Problem:
+    """Each is a side, a column and a value. They replace the column's own bound on that side."""
+    sides, columns, values = map(np.array, zip(*bounds, strict=True))
+    own, added = np.array(problem.variable_bounds), np.tile([[-np.inf], [np.inf]], len(bounds))
+    own[sides, columns] = np.where(sides, np.inf, -np.inf)
+    added[sides, np.arange(len(bounds))] = values
+    lines = sparse.eye_array(problem.columns, format="csr")[columns]
+    matrix = narrow(sparse.vstack([sparse.csr_array(problem.A), lines], format="csc"))
+    wider = replace(problem, A=matrix, given_row_names=None)
+    return wider.with_variable_bounds(*np.hstack((own, added)))
 
 
 def _with_place(basis: Basis | None, at: int, place: VariableStatus) -> Basis | None:

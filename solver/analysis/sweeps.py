@@ -121,9 +121,9 @@ def sweep(
     check_figures(model, follow)
     warnings = without_relaxation_warning(model.problem.warnings)
     probes = _probes(model, axis)
-    if probes and (line := Line.through([*probes], [one.problem for one in probes.values()])):
+    if probes and (line := Line.of_models(probes)):
         try:
-            curve = line.curve(asking, axis.present(model), basis)
+            curve = line.curve(asking, axis.present(model), None if line.bounded else basis)
         except TooManyCornersError:
             warnings.append(TOO_MANY_CORNERS)
         except UnfinishedError as error:
@@ -159,8 +159,9 @@ def _probes(model: Model, axis: Axis) -> dict[float, Model]:
     else:
         shares = sorted(PROBES[:1] if is_linear else PROBES)
     values = [axis.start, *(axis.start + one * (axis.stop - axis.start) for one in shares)]
+    values += [axis.stop, min(max(0.0, axis.start), axis.stop)]
     try:
-        return {value: axis.model_at(model, value) for value in (*values, axis.stop)}
+        return {value: axis.model_at(model, value) for value in sorted(set(values))}
     except InputError:
         return {}
 

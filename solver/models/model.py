@@ -55,6 +55,8 @@ class Model:
 
     def input_name(self, name: str) -> str:
         """The name under which `inputs` and `changes` have what `name` means."""
+        if not isinstance(name, str):
+            raise InputError(f"an input is named by a text, not by {quoted(repr(name))}")
         if goal := goals.parts(name):
             self.linear(goal[1])
             return f"{goal[0]}[{goal[1]}]"
@@ -146,6 +148,13 @@ class Model:
     def is_linear_in(self, names: Sequence[str]) -> bool | None:
         """Whether the model's numbers follow these inputs in straight lines. None if unknown."""
         return None if any(map(self._own_input, names)) else True
+
+    def rival_bounds(self) -> dict[tuple[int, int], list[float]]:
+        """Where a variable has several bounds on one side, of which `problem` has the tightest.
+
+        They are listed by the side, which is 0 for the lower one, and the column.
+        """
+        return {}
 
     def _own_input(self, name: str) -> str:
         """Its proper name, or no text if it is not one of the inputs of this kind of file."""

@@ -27,7 +27,7 @@ from solver.formats.sheets.values import Cell, Place, Scalar
 from solver.formats.sheets.workbook import Formula, Workbook
 from solver.models import goals, matrix_inputs, written_numbers
 from solver.models.blocks import Block
-from solver.models.cells import address, cell_named
+from solver.models.cells import address, cell_named, definition
 from solver.models.errors import InputError, decimal
 from solver.models.layout import Layout
 from solver.models.model import Model
@@ -207,6 +207,20 @@ class WorkbookModel(Model):
             return None
         with self._working():
             return not cells or self._source.is_linear_in(cells)
+
+    def rival_bounds(self) -> dict[tuple[int, int], list[float]]:
+        found, tightest = self._source.bounds(), (self.problem.lower, self.problem.upper)
+        return {
+            (side, column): bounds
+            for (side, column), bounds in found.items()
+            if len(bounds) > 1 and (max, min)[side](bounds) == tightest[side][column]
+        }
+
+    def _unknown(self, name: str) -> InputError:
+        if meaning := definition(self._source.book, self._source.sheet, name.strip()):
+            cause = f"the name {quoted(name)} stands for {quoted(meaning)}, and not for one cell"
+            return InputError(cause, name)
+        return super()._unknown(name)
 
     def limit_input(self, row: int) -> str:
         """A cell may be the limit of several rows, which then move together."""

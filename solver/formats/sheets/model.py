@@ -136,6 +136,22 @@ class SolverModel:
             return False
         return True
 
+    def bounds(self) -> dict[tuple[int, int], list[float]]:
+        """Every bound on a variable cell, by its side, which is 0 for the lower, and its column."""
+        found: dict[tuple[int, int], list[float]] = {}
+        for number, kind, _ in self.constraints:
+            for pair in self.pairs.get(number, ()):
+                if pair.bound is not None:
+                    side = int(COMPARISONS[kind] == AT_MOST)
+                    found.setdefault((side, self.columns[pair.cell]), []).append(pair.bound)
+        for column in self._not_negative():
+            found.setdefault((0, column), []).append(0.0)
+        return found
+
+    def _not_negative(self) -> set[int]:
+        is_assumed = self.settings.number("neg", 1) == 1
+        return set(self.columns.values()) - self._may_be_negative if is_assumed else set()
+
     def former_names(self) -> tuple[list[str], list[str]]:
         """Of the rows and of the columns, as release 0.2 gave them."""
         of_columns = former_cell_names(self.labels, self.variables.areas, self.sheet)
@@ -212,9 +228,8 @@ class SolverModel:
             else:
                 self._whole_numbers(constraint)
         settings.confirm_ranges(self.evaluator)
-        if settings.number("neg", 1) == 1:
-            for column in set(self.columns.values()) - self._may_be_negative:
-                builder.lower[column] = max(builder.lower[column], 0.0)
+        for column in self._not_negative():
+            builder.lower[column] = max(builder.lower[column], 0.0)
         for column in self.binaries:
             builder.make_binary(column)
         if settings.number("int", 0) == 1:

@@ -7,8 +7,10 @@ from pytest import approx
 import solver
 from solver.analysis.asking import Asking
 from solver.analysis.requirements import Requirements
+from solver.models import load_bytes
 from tests.solver.models.test_planning import loaded
 from tests.solver.models.test_workbook import model_of
+from tests.workbooks import workbook
 
 
 @pytest.mark.parametrize(
@@ -46,6 +48,32 @@ def test_a_sweep_agrees_with_solves_of_the_changed_workbook(name, ends, exact):
 def test_a_sweep_is_exact_only_if_the_formulas_are_linear_in_the_input(formula, exact):
     model = model_of({"F4": formula}).changed({"Model!B3": 4, "Model!H1": 150})
     assert solver.sweep(model, "Hours", 100, 200, points=2).exact == exact
+
+
+@pytest.mark.parametrize(
+    ("relation", "limits", "corners", "objectives"),
+    [
+        (1, ["$D$1", "25"], [-10, 0, 25, 60], [np.nan, 80, 105, 105]),
+        (3, ["$D$1", "5"], [-10, 5, 40, 60], [75, 75, 40, np.nan]),
+        (3, ["$D$1/2"], [-10, 0, 60], [80, 80, 50]),
+    ],
+)
+def test_a_sweep_stays_exact_where_another_bound_takes_over(relation, limits, corners, objectives):
+    cells = {"A1": 0, "B1": 0, "D1": 9, "A2": f"={3 if relation == 1 else 1}*A1+2*B1"}
+    bounds = [("$A$1", relation, limit) for limit in limits]
+    settings = {"adj": "$A$1:$B$1", "opt": "$A$2", "typ": 1}
+    data = workbook(cells | {"A3": "=A1+B1"}, [("$A$3", 1, 40), *bounds], **settings)
+    curve = solver.sweep(load_bytes(data), "D1", -10, 60)
+    assert curve.exact and curve.values == approx(corners)
+    assert curve.objectives == approx(objectives, nan_ok=True)
+    assert all(one < 3 for turn in curve.turns.values() for part in turn for one in part)
+
+
+@pytest.mark.parametrize("ends", [(0, 1e18), (-1e18, 1e18), (0, 1e13)])
+def test_a_far_end_swallows_neither_a_constant_nor_a_corner(ends):
+    model = load_bytes(b"max 3x\nst\nhours: x + 0.5 <= 100\nmost: x <= 30\n")
+    curve = solver.sweep(model, "rhs[hours]", *ends)
+    assert curve.values.tolist() == [ends[0], 0.5, 30.5, ends[1]]
 
 
 def test_a_point_at_which_a_formula_fails_is_named():

@@ -26,9 +26,20 @@ def test_inputs_are_the_plain_numbers_that_the_model_depends_on():
     assert (model.problem.row_upper.tolist(), model.changes) == ([80], {})
 
 
+def test_a_defined_name_is_an_input_if_it_leads_to_one_cell():
+    names = {"Cap": "Model!$C$1", "Alias": "Cap", "Both": "Model!$C$1:$C$2", "Loop": "Loop"}
+    cells, limit = {"A1": 0, "B1": "=A1", "C1": 5}, [("$B$1", 1, "Alias")]
+    model = load_bytes(saved(new_book(cells, limit, names, adj="$A$1", opt="$B$1")))
+    assert model.changed({"alias": 7}).changes == {"Model!C1": 7}
+    for name in ("Both", "Loop"):
+        with pytest.raises(solver.InputError, match="and not for one cell"):
+            model.changed({name: 7})
+
+
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
+        ({5: 1}, "is named by a text"),
         ({"Model!H5": 1}, "neither the objective nor a constraint depends"),
         ({"Model!Z99": 1}, "neither the objective nor a constraint depends"),
         ({"Other!H1": 1}, "has no input 'Other!H1'"),
