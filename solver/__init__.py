@@ -3,7 +3,7 @@
 The names listed here are the public surface; the modules behind them may change.
 """
 
-from solver import adapters
+from solver import adapters, generators
 from solver.adapters.scipy import linprog
 from solver.analysis.alternatives import alternative, leeway
 from solver.analysis.asking import UnfinishedError
@@ -36,6 +36,7 @@ __all__ = [
     "alternative",
     "combinations",
     "conflict",
+    "generators",
     "leeway",
     "linprog",
     "load",
