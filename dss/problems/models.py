@@ -21,7 +21,7 @@ from solver.problem import tells_of_relaxing, without_relaxation_warning
 
 # What is stored has passed the limits once, and must stay readable if they are lowered.
 _NO_LIMITS = formats.Limits(*[1 << 62] * 4)
-SMALL_ENTRIES = 100_000
+SMALL_ENTRIES, SMALL_BYTES, TINY_BYTES = 100_000, 8_000_000, 100_000
 HEAVY_NONZEROS = 1_000_000
 # Beyond these orders of magnitude, between coefficients and from one, tolerances start to bite.
 WIDEST_ORDERS, FARTHEST_ORDERS = 6, 9
@@ -159,10 +159,13 @@ class Problem(models.Model):
     @property
     def _can_be_read_again(self) -> bool:
         """A program wrote any large file that is not a workbook, and it has no terms of its own."""
-        return self.has_original and (self.is_small or (self.has_workbook and not self.is_heavy))
+        if self.has_workbook:
+            return not self.is_heavy
+        return self.has_original and self.is_small and self.stored_bytes <= SMALL_BYTES
 
     def _read_again(self) -> solver.Model | None:
-        return _read_again(*self._identity) if self._can_be_read_again else None
+        read = _tiny_model if self.stored_bytes <= TINY_BYTES else _model
+        return read(*self._identity) if self._can_be_read_again else None
 
     @property
     def _identity(self) -> tuple[int, str, str, bool, tuple[str, ...]]:
@@ -231,7 +234,6 @@ def _load(
     return _with_storable_names(problem)
 
 
-@lru_cache(maxsize=8)
 def _read_again(pk: int, *identity: Any) -> solver.Model | None:
     given = Original.objects.get(pk=pk)
     model = read_again(given.open(), given.file_name, _NO_LIMITS, _whole(read_npz, pk, *identity))
@@ -261,3 +263,4 @@ def _storable_names(names: Sequence[str] | None) -> Sequence[str] | None:
 
 
 _whole, _outline = lru_cache(maxsize=2)(_load), lru_cache(maxsize=4)(_load)
+_model, _tiny_model = lru_cache(maxsize=4)(_read_again), lru_cache(maxsize=64)(_read_again)

@@ -55,5 +55,5 @@ def shown(value: float | None, code: str = "", signed: bool = False) -> str:
         return "–"
     size = formatted(abs(value), code) if code and code != "General" else ""
     if not size or (value and size == formatted(0.0, code)):
-        size = number(float(f"{abs(value):.9g}"), digits=6)
+        size = number(float(f"{abs(value):.6g}") if abs(value) < 1000 else round(abs(value), 2))
     return ("−" if value < 0 else "+" * (signed and value > 0)) + size

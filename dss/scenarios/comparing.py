@@ -51,10 +51,15 @@ def findings(comparison: Comparison, cancelled: Callable[[], bool]) -> Made:
         lowest, highest = np.minimum(lowest, x), np.maximum(highest, x)
     figures = [
         {"name": name, "label": label, "format": model.number_format(name)}
-        for name, label in ({"objective": "Objective"} | followed).items()
+        for name, label in ({"objective": objective_label(model)} | followed).items()
     ]
     decisions = _decisions(model, solves, lowest, highest, cancelled)
     return Made(facts={"figures": figures, "rows": list(rows.values()), **decisions})
+
+
+def objective_label(model: Model) -> str:
+    label = model.label("objective")
+    return label[:1].upper() + label[1:]
 
 
 def _row(solve: Solve, followed: int) -> dict[str, Any]:
@@ -98,9 +103,11 @@ def _decisions(
     if not np.isfinite(lowest).all():
         return {"differing": 0, "decisions": []}
     sizes, spread = np.maximum(np.abs(lowest), np.abs(highest)), highest - lowest
+    formats: dict[int, str] = {}
     units = np.full(len(sizes), sizes.max(initial=0))
     for block in (one for one in model.blocks if one.kind is Kind.VARIABLES):
-        columns = [entry.column for _, _, entry in block.cells() if entry.column is not None]
+        own = {one.column: one.format for _, _, one in block.cells() if one.column is not None}
+        formats, columns = formats | own, list(own)
         units[columns] = sizes[columns].max(initial=0)
     differing = np.flatnonzero(spread > noise(sizes))
     order = np.lexsort((-spread[differing], -spread[differing] / units[differing]))
@@ -109,6 +116,7 @@ def _decisions(
     decisions = [
         {
             "name": model.problem.column_names[column],
+            "format": formats.get(column, ""),
             "values": [plans[solve.pk][at] if solve.pk in plans else None for solve in solves],
         }
         for at, column in enumerate(chosen.tolist())

@@ -1,6 +1,7 @@
 """What can be done with many scenarios, for pages and the API alike."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -12,7 +13,7 @@ from dss.database import locks
 from dss.scenarios.models import Comparison
 from dss.solves import reading, services
 from dss.solves.models import Solve, SolveQuerySet
-from solver.models import read_scenarios
+from solver.models import Scenario, read_scenarios
 from solver.models.scenarios import MOST_BYTES
 
 MOST_COMPARISONS = 100  # of one answer
@@ -51,10 +52,19 @@ def solve_table(base: Solve, table: "File[Any]") -> Comparison:
         raise ValidationError(f"A table of scenarios has at most {MOST_BYTES // 10**6} MB.")
     with reading.refusing_bad_input():
         scenarios = read_scenarios(base.problem.model(outline=True), table.read())
-    solves = services.prepared(base, scenarios)
+    solves = services.prepared(base, _numbered_on(base, scenarios))
     with transaction.atomic():
         services.queue_prepared(base, solves)
         return compare(base, [solve.scenario for solve in solves])
+
+
+def _numbered_on(base: Solve, scenarios: list[Scenario]) -> list[Scenario]:
+    """Rows without names must not replace those of an earlier table."""
+    if any(one.name != f"Scenario {row}" for row, one in enumerate(scenarios, start=1)):
+        return scenarios
+    taken = set(scenarios_of(base).values_list("scenario", flat=True))
+    free = (name for number in count(1) if (name := f"Scenario {number}") not in taken)
+    return [one._replace(name=name) for one, name in zip(scenarios, free, strict=False)]
 
 
 @transaction.atomic

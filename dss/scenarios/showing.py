@@ -115,7 +115,10 @@ class Shown:
         for decision in self.facts["decisions"][:DECISIONS]:
             now, values = decision["values"][0], [decision["values"][at] for at in planned]
             values = [now, min(values), max(values)] if are_many else values
-            cells = [(shown(one), now is not None and bool(difference(now, one))) for one in values]
+            cells = [
+                (shown(one, decision["format"]), now is not None and bool(difference(now, one)))
+                for one in values
+            ]
             rows.append((decision["name"], cells))
         return {"headings": headings, "rows": rows, "count": self.facts["differing"]}
 

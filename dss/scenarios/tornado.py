@@ -13,6 +13,7 @@ import solver
 from dss.answers.changes import applied
 from dss.answers.rounding import difference
 from dss.scenarios.bars import chart, shown
+from dss.scenarios.comparing import objective_label
 from dss.scenarios.showing import OUTCOMES
 from dss.solves import reading, services
 from dss.solves.models import Solve
@@ -47,6 +48,7 @@ def answer(asked: Solve, stop: Callable[[], bool], show: Callable[[Any], None]) 
     changes = _changes(model, before)
     findings: dict[str, Any] = {
         "objective": before.objective,
+        "label": objective_label(model),
         "format": model.number_format("objective"),
         "total": min(len(changes), MOST_BLOCKS),
         "untried": max(0, len(changes) - MOST_BLOCKS),
@@ -137,6 +139,7 @@ def picture(asked: Solve | None) -> dict[str, Any] | None:
     moving = [one for one in ranked if effects(one) != [0, 0]]
     lines = chart([dict(enumerate(effects(one), start=1)) for one in moving])
     return {
+        "label": findings["label"],
         "objective": shown(now, code),
         "rows": [
             one | {"bars": bars, "texts": list(map(text, one["ends"], effects(one)))}

@@ -16,7 +16,7 @@ from dss.jobs.files import Maker
 from dss.jobs.views import serve
 from dss.pages.csv import chunks
 from dss.pages.http import Request, address, find, page_of, streamed_csv
-from dss.scenarios import comparing, downloads, services, tornado
+from dss.scenarios import bars, comparing, downloads, services, tornado
 from dss.scenarios.models import Comparison
 from dss.scenarios.showing import Shown
 from dss.solves import limits
@@ -48,15 +48,28 @@ def scenario_list(request: HttpRequest, solve: Solve) -> HttpResponse:
             return _act(request, base)
         except ValidationError as refusal:
             error = " ".join(refusal.messages)
+    model = base.problem.model(outline=True)
+    code, page = model.number_format("objective"), page_of(request, services.scenarios_of(base))
     context = {
+        "objective": comparing.objective_label(model),
+        "now": _in_brief(base, code),
+        "rows": [(one, _in_brief(one, code)) for one in page],
         "solve": base,
         "problem": base.problem,
         "error": error,
-        "page": page_of(request, services.scenarios_of(base)),
+        "page": page,
         "comparisons": Comparison.objects.filter(base=base),
         "most": {"in_table": MOST_SCENARIOS, "in_all": limits.MOST_SCENARIOS},
     }
     return render(request, "scenarios/list.html", context)
+
+
+def _in_brief(solve: Solve, code: str) -> str:
+    return (
+        bars.shown(solve.objective, code)
+        if solve.is_best and not solve.is_relaxed
+        else solve.in_brief
+    )
 
 
 def _act(request: HttpRequest, base: Solve) -> HttpResponse:
@@ -148,6 +161,7 @@ def inputs_that_matter(request: Request, solve: Solve) -> HttpResponse:
     context = {
         "solve": solve,
         "problem": solve.problem,
+        "has_blocks": bool(solve.problem.model(outline=True).blocks),
         "asked": asked,
         "tornado": tornado.picture(asked),
         "may_ask": not asked or asked.outcome != DONE,

@@ -123,10 +123,10 @@ def test_a_released_name_is_accepted_and_a_changed_sense_is_kept(user):
 def test_a_file_that_is_read_differently_now_keeps_its_stored_model(signed_in, user):
     base = answered(user, CONSTANTS)
     Original.objects.update(content=CONSTANTS.replace("40", "41").encode())
-    stored._read_again.cache_clear()
+    stored._tiny_model.cache_clear()
     assert "Upload the file again" in text_of(signed_in.get(base.problem.get_absolute_url()))
     assert services.ask_what_if(base, "cost", "x", 1).objective == 60
-    stored._read_again.cache_clear()
+    stored._tiny_model.cache_clear()
 
 
 @pytest.mark.parametrize(
@@ -195,6 +195,15 @@ def test_many_can_be_cancelled_and_give_way_to_other_work(signed_in, user, monke
     page = text_of(signed_in.get(address, {"order": "best"}))
     assert "58 scenarios have no plan" in page and "From the best scenario" in page
     assert "Scenario 2 315" in pdf_text(signed_in.get(f"{address}report.pdf").content)
+
+
+def test_a_second_table_replaces_only_what_it_names(signed_in, user):
+    base = answered(user, WORKSHOP)
+    for table in "rhs[labour]\n40", "rhs[labour]\n88", "Name,rhs[labour]\nScenario 2,80":
+        send_table(signed_in, base, table)
+    work_until_idle()
+    found = dict(base.what_ifs.values_list("scenario", "objective"))
+    assert found == {"Scenario 1": 600, "Scenario 2": 1050}
 
 
 def test_a_link_follows_an_edit_but_shows_no_later_scenario(signed_in, user):
