@@ -17,7 +17,7 @@ from solver.models.blocks import Block, Figures, Kind
 from solver.models.errors import InputError, as_number
 from solver.models.expressions import terms_of
 from solver.models.matrix_inputs import ENDS, OF_COLUMNS, Written
-from solver.models.sides import Sides, is_binding
+from solver.models.sides import Sides, is_binding, total
 from solver.problem import Floats, Problem
 
 MOST_COMPARED = 2000  # names, in the search for one that was mistyped
@@ -275,7 +275,7 @@ class Model:
         if matrix_inputs.NAME.fullmatch(name) and not self._is_name(name):
             return self.input_value(name)
         costs, constant = self.linear(name)
-        return float(costs @ plan + constant)
+        return total(costs, constant, plan)
 
     def linear(self, name: str) -> tuple[Floats, float]:
         """What `value` takes, as a cost for each variable and a constant."""

@@ -48,3 +48,8 @@ class Sides:
 
 def is_binding(values: Any, limits: Any) -> Any:
     return np.isfinite(limits) & (abs(values - limits) <= BINDING * np.maximum(1, abs(limits)))
+
+
+def total(costs: Floats, constant: float, x: Floats) -> float:
+    found = float(costs @ x + constant)
+    return found if abs(found) > ROUNDING * (abs(costs) @ abs(x)) else 0.0

@@ -31,6 +31,7 @@ from solver.models.cells import address, cell_named, definition
 from solver.models.errors import InputError, decimal
 from solver.models.layout import Layout
 from solver.models.model import Model
+from solver.models.sides import total
 from solver.problem import Floats
 
 
@@ -291,7 +292,7 @@ class WorkbookModel(Model):
             costs, constant = self.linear(name)
         except InputError:
             costs, constant = self._vector(self._scalar(name, self._under(plan)), name)
-        return float(costs @ plan + constant)
+        return total(costs, constant, plan)
 
     def _under(self, plan: Floats) -> Evaluator:
         """The last one is kept, since a page asks for many cells under one plan."""
