@@ -3,8 +3,6 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-import numpy as np
-
 import solver
 from dss.answers.saved import comparison
 from dss.commands import base
@@ -31,10 +29,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def check_followed(model: solver.Model, options: Namespace) -> None:
-    """Before the solve, which may be long. A ratio must not be tried on zeros."""
+    """Before the solve, which may be long."""
     for name in options.follow:
         try:
-            model.value(name, np.linspace(1, 2, model.problem.columns))
+            model.check_name(name)
         except solver.InputError as error:
             raise base.Refusal(f"--follow: {error}") from error
 

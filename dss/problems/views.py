@@ -16,7 +16,7 @@ from dss.jobs.views import serve
 from dss.pages import http
 from dss.pages.http import Request, page_of, posted
 from dss.problems import library, services, texts
-from dss.problems.examples import EXAMPLES, SAMPLES, WORKBOOK
+from dss.problems.examples import EXAMPLES, SAMPLES, WORKBOOKS
 from dss.problems.forms import RenameForm, TextForm, UploadForm
 from dss.problems.models import Original, Problem, Tag
 
@@ -111,9 +111,10 @@ def _excerpt(text: str, line: int | None) -> list[tuple[str, bool]]:
 
 @require_POST
 def try_example(request: Request, slug: str) -> HttpResponse:
-    if slug == "workbook":
-        file = ContentFile(WORKBOOK.read_bytes(), WORKBOOK.name)
-        return redirect(services.create_from_file(request.user, file, "Workshop workbook"))
+    if slug in WORKBOOKS:
+        path, name = WORKBOOKS[slug]
+        file = ContentFile(path.read_bytes(), path.name)
+        return redirect(services.create_from_file(request.user, file, name))
     if not (example := EXAMPLES.get(slug)):
         raise Http404
     return redirect(services.create_from_text(request.user, example.text, example.name))

@@ -18,7 +18,7 @@ from dss.pages.formatting import RELAXATION
 from dss.pages.http import download_file, streamed_csv
 from dss.problems.models import Original
 from dss.problems.services import INLINE_BYTES
-from dss.solves import reading
+from dss.solves import following, reading
 from dss.solves.models import Solve
 from dss.solves.reading import FullAnswer
 from solver.formats.sheets import filled_in, unpacked_size
@@ -105,6 +105,7 @@ def pdf(solve: Solve, cancelled: Callable[[], bool]) -> bytes:
         "verdict": answer and answer.verdict,
         "summary": answer and answer.summary,
     }
+    context |= following.laid_out(solve, answer)
     for part in PDF_PARTS:
         context |= part(solve)
     tables, started = answer.tables if answer else {}, timezone.localtime(solve.created_at)

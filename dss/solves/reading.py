@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -74,7 +75,10 @@ def problem_of(solve: Solve) -> Problem:
 def followed(problem: StoredProblem, model: Model) -> dict[str, str]:
     """The names of the figures that are shown beside the objective, with their labels."""
     if problem.followed is None:
-        return dict(islice(model.totals.items(), FOLLOWED_AT_FIRST))
+        # Of a series such as "Profit, Jan" and "Profit, Feb", no member deserves it.
+        series = Counter(label.partition(", ")[0] for label in model.totals.values())
+        alone = (one for one in model.totals.items() if series[one[1].partition(", ")[0]] == 1)
+        return dict(islice(alone, FOLLOWED_AT_FIRST))
     return {name: model.totals.get(name) or model.label(name) for name in problem.followed}
 
 

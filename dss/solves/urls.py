@@ -1,12 +1,13 @@
 from django.urls import include, path
 
-from dss.solves import views
+from dss.solves import following, views
 
 PAGES = [
     ("", views.page, "page"),
     ("method/", views.method, "method"),
     ("cancel/", views.cancel, "cancel"),
     ("what-if/", views.what_if, "what_if"),
+    ("follow/", following.follow, "follow"),
     ("method/confirm/", views.confirm, "confirm"),
     ("method/confirm/cancel/", views.cancel_confirming, "cancel_confirming"),
     ("optimum.txt", views.fraction, "fraction"),

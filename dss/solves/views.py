@@ -20,7 +20,7 @@ from dss.jobs.views import serve
 from dss.pages.formatting import RELAXATION
 from dss.pages.http import Request, address, download, find, page_of, posted, share_token
 from dss.problems.views import own_problem
-from dss.solves import confirming, downloads, limits, reading, services
+from dss.solves import confirming, downloads, following, limits, reading, services
 from dss.solves.forms import SECONDS, WhatIfForm
 from dss.solves.models import Solve
 from solver.racing.measurement import ANSWERS
@@ -86,7 +86,7 @@ def page(request: Request, solve: Solve) -> HttpResponse:
     }
     if answer := reading.full_answer(solve):
         context |= {"answer": answer, "summary": answer.summary, "verdict": answer.verdict}
-        context |= _tables(request, answer.tables)
+        context |= _tables(request, answer.tables) | following.laid_out(solve, answer, request.GET)
     if (first := solve.base or solve).outcome in ANSWERS and not (
         first.proof or first.whole_numbers
     ):

@@ -277,6 +277,10 @@ class Model:
         costs, constant = self.linear(name)
         return total(costs, constant, plan)
 
+    def check_name(self, name: str) -> None:
+        """Raise an InputError unless `value` takes it. A ratio must not be tried on zeros."""
+        self.value(name, np.linspace(1, 2, self.problem.columns))
+
     def linear(self, name: str) -> tuple[Floats, float]:
         """What `value` takes, as a cost for each variable and a constant."""
         costs, constant = np.zeros(self.problem.columns), 0.0

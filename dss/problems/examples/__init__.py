@@ -10,6 +10,7 @@ WORKBOOK, YEAR, TABLE = map(
     Path(__file__).with_name, ("workshop.xlsx", "bicycles.xlsx", "table.csv")
 )
 SAMPLES = {path.name: path for path in (WORKBOOK, YEAR, TABLE)}  # to download and start from
+WORKBOOKS = {"workbook": (WORKBOOK, "Workshop workbook"), "year": (YEAR, "Bicycle works")}
 
 
 @dataclass(frozen=True)
