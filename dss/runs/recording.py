@@ -42,6 +42,8 @@ def finish(run_id: int) -> None:
 def follow_solve(solve_id: int, **signal: Any) -> None:
     """Bring what a run repeats of its solve up to date."""
     rows = Run.numbered.filter(solve=solve_id)
+    if not rows.exists():  # as for most solves, and a quarter of the work of the next query
+        return
     if not (run := rows.select_related("solve").first()) or not (solve := run.solve):
         return
     if solve.outcome in ANSWERS:

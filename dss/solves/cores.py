@@ -70,14 +70,16 @@ def borrowing(solve: Solve) -> Iterator[int]:
 
 
 def _lacks(wanted: int) -> bool:
-    """Without a loan each worker has its core, and one query is enough to know that."""
+    """Without a loan each worker has its core, and a query or two can tell that."""
     cluster = leases.own_prefix()
     return bool(_lent(cluster)) and free(cluster) < wanted
 
 
 def _lent(cluster: str) -> int:
-    jobs = _jobs(cluster)
-    loans = Solve.objects.filter(pk__in=jobs.values("subject"), borrower__in=jobs.values("holder"))
+    """Whoever claims a solve after the first query will count the cores before borrowing."""
+    if not (holders := dict(_jobs(cluster).values_list("subject", "holder"))):
+        return 0
+    loans = Solve.objects.filter(pk__in=holders, borrower__in=holders.values())
     return sum(cores - 1 for cores in loans.values_list("cores", flat=True))
 
 
