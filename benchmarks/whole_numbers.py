@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections import Counter, defaultdict
+from itertools import count, islice
 
 import solver
 from tests.solver.integer import risky
@@ -12,9 +13,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=3500)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--step", type=int, default=1, help="7 keeps to one kind of model")
     options = parser.parse_args()
     tallies: dict[str, Counter[str]] = defaultdict(Counter)
-    for seed in range(options.first_seed, options.first_seed + options.models):
+    for seed in islice(count(options.first_seed, options.step), options.models):
         problem, optimum = risky.model(seed)
         result = solver.solve_integer(problem, 60)
         kind = risky.KINDS[seed % len(risky.KINDS)].__name__

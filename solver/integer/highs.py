@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.integer import processes
 from solver.integer.limits import Limits
-from solver.integer.units import Units, units_for
+from solver.integer.units import Units, as_meant, units_for
 from solver.integer.worker import Message
 from solver.problem import Floats, Problem
 from solver.result import Status
@@ -72,6 +72,7 @@ def search(
         typical = np.pad(typical, (0, problem.columns - columns))
     if columns < problem.columns:
         start = None
+    problem = as_meant(problem)
     units, sense = units_for(problem, typical), -1.0 if problem.maximize else 1.0
     claim = Claim(drops_entries=bool((np.abs(units.matrix.data) <= SMALLEST_ENTRY).any()))
     asked, is_loaded = perf_counter(), False

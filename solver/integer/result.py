@@ -68,7 +68,7 @@ class IntegerResult(Progress):
         best = "no plan is better than the bound" if self.gap else "no better plan exists"
         if self.proved:
             return f"{checked} After the solver HiGHS, it searched too, and proved that {best}."
-        return f"{checked} That {best} is HiGHS's word."
+        return f"{checked} That {best} rests on the search by the solver HiGHS."
 
     def _repr_html_(self) -> str:
         facts = {

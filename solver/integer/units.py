@@ -1,11 +1,12 @@
 """Units that suit HiGHS, whose tolerances are absolute, and the numbers that no units can help."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from solver.problem import Floats, Matrix, Problem
+from solver.proof.rounding import digits
 
 # A row or an objective whose largest number is below this is scaled up.
 TINY = 1e-2
@@ -14,6 +15,19 @@ LARGEST_ENTRY, LARGEST_VALUE, LARGEST_COST = 1e2, 1e4, 1e5
 SMALLEST = 1e-3
 # HiGHS can go wrong from this size of number on, or this ratio within a row of whole numbers.
 RISKY_SIZE, RISKY_RATIO = 1e6, 1e5
+LARGEST_ROUNDING = 1e-7
+
+
+def as_meant(problem: Problem) -> Problem:
+    """With a third for 0.333333333. HiGHS's cuts heed digits that its tolerance does not."""
+
+    def meant(values: Floats) -> Floats:
+        uncertain = digits.uncertainties(values)
+        return digits.meant(values, np.where(uncertain <= LARGEST_ROUNDING, uncertain, 0.0), 0.0)
+
+    matrix = sparse.csc_array(problem.A, copy=True)
+    matrix.data = meant(matrix.data)
+    return replace(problem.with_variable_bounds(*map(meant, problem.variable_bounds)), A=matrix)
 
 
 def is_risky(problem: Problem) -> bool:

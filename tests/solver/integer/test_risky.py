@@ -16,6 +16,13 @@ def test_the_optimum_is_that_of_enumeration(kind):
         assert risky.agrees(solver.solve_integer(problem, 60), optimum), seed
 
 
+@pytest.mark.parametrize("seed", [125, 216, 237, 10443, 10450, 10674])
+def test_rounded_shares_get_the_meant_optimum_which_can_be_held(seed):
+    problem, optimum = risky.rounded_shares(np.random.default_rng(seed))
+    assert risky.agrees(result := solver.solve_integer(problem), optimum)
+    assert solver.solve_integer(risky.held_at(problem, result.objective)).status == "optimal"
+
+
 def test_a_budget_that_is_missed_by_a_cent_is_missed():
     costs = [[60_000_000.01, 40_000_000]]
     problem = solver.Problem.from_arrays([3, 2], costs, 0, 1e8, 0, 1, True, integer=True)
