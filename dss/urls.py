@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("dss.runs.urls")),
     path("runs/<int:pk>/", include("dss.reports.urls")),
     path("", include("dss.solves.urls")),
+    path("plans/<int:pk>/", include("dss.questions.urls")),
     path("", include("dss.experiments.urls")),
     path("", include("dss.scenarios.urls")),
     path("", include("dss.pictures.urls")),

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -13,10 +14,20 @@ from dss.answers.saved import comparison
 from dss.answers.tables import Arrays, tables_of, with_figures
 from dss.pages.formatting import counted
 from solver import Model, Problem, Result, Status
+from solver.analysis.asking import Asking
+from solver.analysis.conflicts import Conflict
+from solver.analysis.prices import ShadowPrices
+from solver.analysis.requirements import Requirements
 from solver.integer import with_whole_numbers_fixed
 
 CONFLICT = ("rows", "lower_bounds", "upper_bounds")
 MATTERS = "What matters most"
+OTHERS = {
+    True: "No other plan is as good.",
+    False: "Other plans are just as good.",
+    None: "Whether another plan is just as good has not been settled.",
+}
+ON_REQUEST = "Whether another plan is just as good takes a further search."
 HELD = "Each holds while the whole numbers stay as they are. A what-if lets them move too."
 GUIDE = (
     "These figures allow fractions, so take them as a guide: whole numbers move in jumps. "
@@ -25,11 +36,15 @@ GUIDE = (
 
 
 def analyse(
-    model: Model, result: Result, time_limit: float, cancelled: Callable[[], bool] | None = None
+    model: Model,
+    result: Result,
+    time_limit: float,
+    cancelled: Callable[[], bool] | None = None,
+    prices_only: bool = False,
 ) -> tuple[Arrays, dict[str, Any]]:
     """The arrays for `tables_of`, and a summary that is fit for JSON."""
     found: Arrays = {}
-    problem, complete = model.problem, True
+    problem, complete, limits = model.problem, True, Asking(time_limit, cancelled)
     if result.status is Status.OPTIMAL:
         ranges = solver.sensitivity(problem, result, time_limit, cancelled=cancelled)
         found = {name: one for name, one in vars(ranges).items() if isinstance(one, np.ndarray)}
@@ -37,13 +52,37 @@ def analyse(
     elif result.status is Status.INFEASIBLE:
         found, complete = _conflict(problem, time_limit, cancelled)
     found = with_figures(problem, result, found)
-    tables = tables_of(model, result, found)
-    title, lead = _heading(result.status, len(next(iter(tables.values()))), complete)
+    tables, is_only = tables_of(model, result, found), None
+    count = len(next(iter(tables.values())))
+    title, lead = _heading(result.status, count, complete)
+    if result.status is Status.OPTIMAL:
+
+        def both_prices(rows: list[int]) -> ShadowPrices:
+            return solver.shadow_prices(
+                problem, result, rows, (), limits.seconds, cancelled=cancelled
+            )
+
+        told = sentences.about_prices(tables["constraints"], problem.maximize, both_prices)
+        if not prices_only:
+            told += sentences.about_variables(tables["variables"])
+            with suppress(solver.UnfinishedError):
+                other = solver.alternative(problem, result, limits.seconds, cancelled=cancelled)
+                is_only = other is None
+        complete = complete and not (limits.stop() and is_only is None)
+    elif result.status is Status.INFEASIBLE and count > sentences.MEMBERS:
+        rows, lower, upper = (np.asarray(found[name], np.intp) for name in CONFLICT)
+        told = sentences.about_blocks(
+            Requirements(model).grouped(Conflict(rows, lower, upper, complete))
+        )
+    else:
+        told = sentences.about_members(tables)
     return found, {
         "title": title,
         "lead": lead,
         "complete": complete,
-        "sentences": sentences.about(tables, problem.maximize),
+        "sentences": told,
+        "is_only": is_only,
+        "others": OTHERS[is_only] * (result.status is Status.OPTIMAL),
         "saved_plan": comparison(problem, result.objective),
         "residuals": result.residuals and asdict(result.residuals),
     }
@@ -63,6 +102,7 @@ def analyse_plan(
         "lead": "",
         "complete": True,
         "sentences": [],
+        "others": ON_REQUEST * (result.status is Status.OPTIMAL),
         "saved_plan": comparison(problem, result.objective),
         "residuals": None,
     }
@@ -71,11 +111,9 @@ def analyse_plan(
         solved = solver.solve(linear, time_limit=seconds, cancelled=cancelled)
         summary["complete"] = solved.status.is_answer
         if solved.status is Status.OPTIMAL:
-            held = Model(linear, model.written)
-            found, about = analyse(held, solved, max(0, deadline - time.monotonic()), cancelled)
-            constraints = tables_of(held, solved, found)["constraints"]
-            prices = sentences.about_prices(constraints, problem.maximize)
-            summary |= {"lead": lead, "sentences": prices, "complete": about["complete"]}
+            held, seconds = Model(linear, model.written), max(0, deadline - time.monotonic())
+            about = analyse(held, solved, seconds, cancelled, prices_only=True)[1]
+            summary |= {"lead": lead} | {key: about[key] for key in ("sentences", "complete")}
         if summary["sentences"] or not summary["complete"]:
             break
     return with_figures(problem, result, {}), summary
@@ -105,6 +143,7 @@ def _heading(status: Status, count: int, complete: bool) -> tuple[str, str]:
         return "No conflict could be singled out", (
             "The model misses being feasible by about the size of rounding errors."
         )
+    shown = " Here they are by block." * bool(shown)
     members = f"No plan meets this set of {counted(count, 'requirement')}."
     if complete:
         return "What conflicts", (

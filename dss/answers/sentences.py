@@ -4,46 +4,74 @@ A sentence is the words before a name, the name, and the words after it.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from dss.answers.rounding import noise
 from dss.answers.tables import Row, Table
-from dss.pages.formatting import number
+from dss.pages.formatting import counted, number, some_of
+from solver.analysis.prices import ShadowPrices
+from solver.analysis.requirements import Group
 from solver.problem import Floats, Problem
 
 Sentence = tuple[str, str, str]
 
 # A price or a reduced cost below this is not worth a sentence.
 NEGLIGIBLE = 1e-9
-PRICES, HELD, PLANNED, MEMBERS, WHOLE = 3, 2, 1, 8, 3
+PRICES, HELD, PLANNED, MEMBERS, BLOCKS, WHOLE = 3, 2, 1, 8, 12, 3
 
 
-def about(tables: dict[str, Table], maximize: bool) -> list[Sentence]:
+def about_members(tables: dict[str, Table]) -> list[Sentence]:
     if "conflict" in tables:
         return [_member(row) for row in tables["conflict"][:MEMBERS]]
-    if "growing" in tables:
-        return [_growth(row) for row in tables["growing"][:MEMBERS]]
-    variables = tables["variables"]
+    return [_growth(row) for row in tables["growing"][:MEMBERS]]
+
+
+def about_blocks(conflict: dict[Group, list[str]]) -> list[Sentence]:
+    """The labels of a conflict's members, by their block."""
+    sentences = []
+    for group, labels in sorted(conflict.items(), key=lambda item: -len(item[1]))[:BLOCKS]:
+        title = group.title.rpartition(": ")[0]
+        named = [label.removeprefix(f"{title}, ") for label in labels]
+        sentences.append(
+            ("", group.title, f", for {some_of(named, 4)}." if named != [group.title] else ".")
+        )
+    rest = len(conflict) - BLOCKS
+    return sentences + [("The table has ", counted(rest, "further block"), ".")] * (rest > 0)
+
+
+def about_variables(variables: Table) -> list[Sentence]:
     value, cost, reduced = (variables.columns[name] for name in ("value", "cost", "reduced_cost"))
     held = (np.abs(reduced) > NEGLIGIBLE) & (
         variables.columns["lower"] < variables.columns["upper"]
     )
     nearness = held * (np.abs(cost) + 1) / (np.abs(reduced) + NEGLIGIBLE)
     sentences = [
-        *about_prices(tables["constraints"], maximize),
-        *map(_plan, _leading(variables, (reduced == 0) * np.abs(cost * value), PLANNED)),
-        *map(_held, _leading(variables, nearness, HELD)),
+        *map(_plan, _leading(variables, (reduced == 0) * np.abs(cost * value), PLANNED)[:]),
+        *map(_held, _leading(variables, nearness, HELD)[:]),
     ]
     return [sentence for sentence in sentences if sentence]
 
 
-def about_prices(constraints: Table, maximize: bool) -> list[Sentence]:
+def about_prices(
+    constraints: Table, maximize: bool, both_prices: Callable[[list[int]], ShadowPrices]
+) -> list[Sentence]:
     prices, rhs = constraints.columns["shadow_price"], constraints.columns["rhs"]
     # A price times its right-hand side is the row's share of the objective, whatever its units.
     share = np.abs(prices) * np.maximum(1, np.abs(np.where(np.isfinite(rhs), rhs, 0)))
-    sentences = (_price(row, maximize) for row in _leading(constraints, share, PRICES))
+    # At a degenerate optimum, a row that binds may have a price of zero on one side alone.
+    leading = _leading(constraints, share + 2 * NEGLIGIBLE * constraints.columns["binding"], PRICES)
+    both = both_prices(leading.order.tolist())
+    sentences = (
+        _two_prices(row, below, above, maximize)
+        if not math.isnan(below - above) and not math.isclose(below, above, rel_tol=1e-6)
+        else _price(row, maximize)
+        for row, below, above in zip(
+            leading[:], both.below.tolist(), both.above.tolist(), strict=True
+        )
+    )
     return [sentence for sentence in sentences if sentence]
 
 
@@ -51,16 +79,14 @@ def about_whole_numbers(problem: Problem) -> str:
     whole = np.flatnonzero(problem.integer).tolist()
     if len(whole) in (0, problem.columns):
         return "Every value is a whole number." * bool(whole)
-    names = [problem.column_names[column] for column in whole[:WHOLE]]
-    names += [f"{len(whole) - WHOLE:,} more"] * (len(whole) > WHOLE)
-    listed = " and ".join(filter(None, ["; ".join(names[:-1]), names[-1]]))
+    listed = some_of([problem.column_names[column] for column in whole], WHOLE)
     kind = "is a whole number" if len(whole) == 1 else "are whole numbers"
     return f"{listed} {kind}. The others may be fractions."
 
 
-def _leading(table: Table, weights: Floats, count: int) -> list[Row]:
+def _leading(table: Table, weights: Floats, count: int) -> Table:
     heaviest = np.argsort(-weights, kind="stable")[:count]
-    return replace(table, order=heaviest[weights[heaviest] > NEGLIGIBLE])[:]
+    return replace(table, order=heaviest[weights[heaviest] > NEGLIGIBLE])
 
 
 def _rounded(value: float) -> str:
@@ -71,7 +97,24 @@ def _amount(value: float) -> str:
     return f"{value:,.2f}" if 1 <= value < 1e15 else f"{value:.3g}"
 
 
+def _two_prices(row: Row, below: float, above: float, maximize: bool) -> Sentence:
+    def effect(change: float) -> str:
+        if math.isinf(change):
+            return "leaves no plan"
+        verb = "is worth" if (change > 0) == maximize else "costs"
+        return f"{verb} {_amount(abs(change))} per unit" if change else "changes nothing"
+
+    first = effect(above) + " at first" * (0 < abs(above) < math.inf)
+    return (
+        "Raising ",
+        row["name"],
+        f" {first}, but lowering it {effect(-below)} (now {_rounded(row['rhs'])}).",
+    )
+
+
 def _price(row: Row, maximize: bool) -> Sentence | None:
+    if abs(row["shadow_price"]) * max(1, abs(row["rhs"])) <= NEGLIGIBLE:
+        return None
     # At a degenerate optimum a price may hold in one direction only, or in neither.
     room = noise(np.abs(row["rhs"]))
     more = not row["rhs_upper"] - row["rhs"] <= room

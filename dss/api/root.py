@@ -11,7 +11,7 @@ from ninja.security import HttpBearer
 
 import solver
 from dss.accounts.limits import LimitError
-from dss.api import answers, comparisons, plans, problems, runs, scenarios
+from dss.api import answers, comparisons, plans, problems, questions, runs, scenarios
 from dss.api.middleware import NOTHING
 from dss.api.models import Token
 from dss.api.schemas import Method
@@ -60,6 +60,7 @@ api.add_router("/plans", answers.sharing("plan", own_solve))
 api.add_router("/plans", scenarios.of_plans)
 api.add_router("/side-by-side", scenarios.router)
 api.add_router("/side-by-side", answers.sharing("comparison", own_comparison))
+api.add_router("/plans", questions.router)
 api.add_router("/runs", runs.router)
 api.add_router("/runs", answers.routes("run", own_run))
 api.add_router("/runs", answers.sharing("run", own_run))

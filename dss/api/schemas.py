@@ -273,6 +273,7 @@ class AnswerOut(ProvedOut):
     residuals: dict[str, float] | None
     relaxed: bool = Field(description=RELAXED)
     saved_plan: str = Field("", description="How the plan in the workbook compares.")
+    is_only: bool | None = Field(None, description="No other plan is as good; null if not known.")
     sentences: list[str]
     tables: dict[TableName, int] = Field(description="The number of rows in each.")
     complete: bool = Field(description="Every range is known, or the conflict is irreducible.")

@@ -2,12 +2,15 @@
 
 from django import template
 
-from dss.pages import formatting
+from dss.pages import curves, formatting
 from solver import Combination
 from solver.catalogue import STEPS, Method
 from solver.display.quoting import isolated
 
 register = template.Library()
+register.filter(curves.drawing)
+register.filter(curves.picture)
+register.filter(curves.shade)
 register.filter(formatting.cell)
 register.filter(formatting.counted)
 register.filter(formatting.duration)

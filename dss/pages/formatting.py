@@ -1,6 +1,7 @@
 """Numbers and trials in words, the same on pages, in PDFs and at the command line."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from solver import Status
@@ -67,6 +68,12 @@ def cell(value: str | float | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(names: Sequence[str], most: int) -> str:
+    """Labels have commas of their own, so semicolons part them."""
+    shown = [*names[:most], *[f"{len(names) - most:,} more"] * (len(names) > most)]
+    return " and ".join(filter(None, ["; ".join(shown[:-1]), *shown[-1:]]))
 
 
 def model_size(rows: int, columns: int, nonzeros: int) -> str:

@@ -31,8 +31,8 @@ def plot(
     """Ticks across are at whole numbers. There is no plot if there are no points."""
     if not (points := [point for _, line in series for point in line]):
         return None
-    across = _ticks([x for x, _ in points], least_step=1)
-    up = _ticks([*y_span, *(y for _, y in points)], least_step=0)
+    across = ticks([x for x, _ in points], least_step=1)
+    up = ticks([*y_span, *(y for _, y in points)], least_step=0)
 
     def left(x: float) -> str:
         return f"{100 * (x - across[0]) / (across[-1] - across[0]):.2f}"
@@ -56,10 +56,10 @@ def plot(
     )
 
 
-def _ticks(values: list[float], least_step: float) -> list[float]:
-    """Two to six round numbers that span the values."""
+def ticks(values: list[float], least_step: float, steps: int = 4) -> list[float]:
+    """Round numbers that span the values, in about so many steps."""
     low, high = min(values), max(values)
-    rough = max((high - low) / 4, 1e-5 * abs(high), least_step) or 1.0
+    rough = max((high - low) / steps, 1e-5 * abs(high), least_step) or 1.0
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(
         factor * power

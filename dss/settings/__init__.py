@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "dss.answers",
     "dss.solves",
     "dss.solves.migrations.confirming",
+    "dss.questions",
     "dss.runs",
     "dss.pictures",
     "dss.steps",

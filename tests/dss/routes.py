@@ -16,6 +16,7 @@ from dss.api.models import Token
 from dss.experiments import services as experiments
 from dss.problems.examples import EXAMPLES, WORKBOOK
 from dss.problems.services import create_from_file, create_from_text
+from dss.questions import services as questions
 from dss.runs.services import start_run
 from dss.scenarios.services import compare
 from dss.sharing.models import Link
@@ -46,8 +47,16 @@ def belongings(owner):
     plan.refresh_from_db()
     scenario = plans.add_scenario(plan, SECRET, [Change("Plan!G10", 400)])
     comparison = compare(plan)
+    sweep = {"input": "cost[desks]", "start": 0, "stop": 9, "percent": False, "second": None}
+    question = questions.ask(
+        run.solve, "sweep", sweep | {"points": 2, "follow": [], "time_limit": 9}
+    )
+    broken = ask_what_if(run.solve, "rhs", "labour", -1)
     work_until_idle()
     return {
+        "asked": run.solve.pk,
+        "question": question.pk,
+        "broken": broken.pk,
         "experiment": experiment.pk,
         "plan": plan.pk,
         "scenario": scenario.pk,
@@ -128,6 +137,11 @@ ROUTES = {
     "problems/<int:pk>/plan/": owned("problem"),
     "plans/<int:pk>/": owned("plan"),
     "plans/": personal(),
+    "plans/<int:pk>/ask/<slug:kind>/": owned("plan", "sweep"),
+    "plans/<int:pk>/questions/<int:number>/": owned("asked", "question"),
+    "plans/<int:pk>/questions/<int:number>/cancel/": owned("asked", "question"),
+    "plans/<int:pk>/questions/<int:number>/remove/": owned("asked", "question"),
+    "plans/<int:pk>/questions/<int:number>/scenario/": owned("asked", "question", point=0),
     "plans/<int:pk>/method/": owned("plan"),
     "plans/<int:pk>/method/confirm/": owned("plan"),
     "plans/<int:pk>/method/confirm/cancel/": owned("plan"),
@@ -231,6 +245,14 @@ ROUTES = {
     "api/runs/<int:pk>/filled-workbook": owned("workbook_run"),
     "api/plans": owned(problem="{problem}"),
     "api/plans/<int:pk>": owned("plan"),
+    "api/plans/<int:pk>/sweep": owned("asked", input="cost[desks]", start=0, stop=1),
+    "api/plans/<int:pk>/repair": owned("broken", keep=[]),
+    "api/plans/<int:pk>/alternative": owned("asked", share=0),
+    "api/plans/<int:pk>/tradeoff": owned("asked", goal="desks"),
+    "api/plans/<int:pk>/questions": owned("asked"),
+    "api/plans/<int:pk>/questions/<int:number>": owned("asked", "question"),
+    "api/plans/<int:pk>/questions/<int:number>/cancel": owned("asked", "question"),
+    "api/plans/<int:pk>/questions/<int:number>/scenario": owned("asked", "question", point=0),
     "api/plans/<int:pk>/cancel": owned("plan"),
     "api/plans/<int:pk>/answer": owned("plan"),
     "api/plans/<int:pk>/confirmation": owned("plan"),

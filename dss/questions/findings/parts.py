@@ -18,7 +18,6 @@ STOPPED = {
     Status.NUMERICAL_FAILURE: "The model's numbers were too delicate to settle it.",
 }
 NO_OPTIMUM = {Status.INFEASIBLE: "No plan", Status.UNBOUNDED: "No limit"}
-NAMED = 3
 
 
 @dataclass
@@ -43,6 +42,21 @@ class Table:
     rows: list[Row]
     note: str = ""
     is_folded: bool = False
+
+    def as_json(self) -> dict[str, Any]:
+        """With what a template cannot work out. A `width` is a percentage of a PDF's page."""
+        columns = list(zip(*(row.cells for row in self.rows), strict=True))
+        sizes = [min(48, 4 + max(8, *(len(cell.text) for cell in cells))) for cells in columns]
+        key = sum(row.is_key for row in self.rows)
+        fewer = f"These are the {key} that matter most. The answer's page has more."
+        return asdict(self) | {
+            "headings": [
+                {"text": text, "is_number": cells[0].is_number, "width": 100 * size // sum(sizes)}
+                for text, cells, size in zip(self.headings, columns, sizes, strict=True)
+            ],
+            "has_scenarios": any(row.scenario is not None for row in self.rows),
+            "key_note": fewer if key < len(self.rows) else self.note,
+        }
 
 
 @dataclass
@@ -72,7 +86,8 @@ class Findings:
             self.is_finished = False
 
     def as_json(self) -> dict[str, Any]:
-        document: dict[str, Any] = json.loads(strict_json(asdict(self)))
+        tables = [table.as_json() for table in self.tables if table.rows]
+        document: dict[str, Any] = json.loads(strict_json(vars(self) | {"tables": tables}))
         return document
 
 
@@ -101,12 +116,6 @@ def objective_label(model: Model) -> str:
 def capital(text: str) -> str:
     """Of words that may be `objective_label`'s. A person's own names stay as they are."""
     return text.replace("the", "The", 1) if text.startswith("the objective") else text
-
-
-def some_of(names: Sequence[str], most: int = NAMED) -> str:
-    """Labels have commas of their own, so semicolons part them."""
-    shown = [*names[:most], *[f"{len(names) - most:,} more"] * (len(names) > most)]
-    return " and ".join(filter(None, ["; ".join(shown[:-1]), *shown[-1:]]))
 
 
 def variable_labels(model: Model) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dss.pages.formatting import counted
+from dss.pages.formatting import counted, some_of
 from dss.questions.findings.parts import (
     Cell,
     Findings,
@@ -13,7 +13,6 @@ from dss.questions.findings.parts import (
     capital,
     figure,
     objective_label,
-    some_of,
     variable_labels,
     words,
 )
