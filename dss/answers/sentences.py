@@ -33,8 +33,7 @@ def about_blocks(conflict: dict[Group, list[str]]) -> list[Sentence]:
     """The labels of a conflict's members, by their block."""
     sentences = []
     for group, labels in sorted(conflict.items(), key=lambda item: -len(item[1]))[:BLOCKS]:
-        title = group.title.rpartition(": ")[0]
-        named = [label.removeprefix(f"{title}, ") for label in labels]
+        named = list(map(group.within, labels))
         sentences.append(
             ("", group.title, f", for {some_of(named, 4)}." if named != [group.title] else ".")
         )

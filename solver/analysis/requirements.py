@@ -37,6 +37,10 @@ class Group:
     title: str
     members: dict[Requirement, str]
 
+    def within(self, label: str) -> str:
+        """A member's label without the block's own title."""
+        return label.removeprefix(self.title.rpartition(": ")[0] + ", ")
+
 
 class Miss(NamedTuple):
     """A requirement whose `limit`, as it was written, has to move to `needed`."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from solver.formats.errors import listed, quoted
 from solver.formats.sheets.number_formats import formatted
+from solver.models import matrix_inputs
 from solver.models.blocks import Block, Entry, Kind
 from solver.models.errors import InputError, as_number, decimal
 from solver.models.model import Model
@@ -169,9 +170,16 @@ class Change:
 def resolved(model: Model, changes: Iterable[Change]) -> dict[str, float]:
     """The values for `Model.changed`. Each change starts from what the earlier ones left."""
     values: dict[str, float] = {}
+    source, is_behind = model, False
     for change in changes:
         for name in change.inputs(model):
+            # A cell that was changed may have moved a cost or a limit.
+            is_of_matrix = bool(matrix_inputs.NAME.fullmatch(name))
+            if is_of_matrix and is_behind and change.how is not How.SET:
+                source, is_behind = model.changed(values), False
+            known = source if is_of_matrix else model
             values[name] = change.applied(
-                values[name] if name in values else model.input_value(name)
+                values[name] if name in values else known.input_value(name)
             )
+            is_behind |= not is_of_matrix
     return values

@@ -61,4 +61,4 @@ def test_all_four_questions(page, service):
     assert "The least that has to give" in pdf_text(downloaded(page, "Download PDF"))
     page.goto(answer.partition("#")[0])
     repair.get_by_role("button", name="See the best plan with this repair").click()
-    keys.sees("The least repair")
+    keys.sees("The maximum would be 24,154.4")

@@ -97,6 +97,13 @@ def optimum(model, scenario):
     return solver.solve(model.changed(resolved(model, changes)).problem).objective
 
 
+def test_a_repair_of_a_scenario_adds_to_the_limits_of_that_scenario():
+    model, fewer = solver.load(YEAR), Change("Data!B5", 1000)
+    found = of_repair(model.changed({fewer.target: fewer.amount}), ["Sell"], True, Asking())
+    both = {"changes": [fewer.to_json(), *found.scenarios[0]["changes"]]}
+    assert optimum(model, both) == approx(found.figures["objective"])
+
+
 def test_each_repair_is_a_scenario_with_that_optimum():
     year = solver.load(YEAR).changed({"Data!B11": 0.95})
     for model in (year, load_bytes(RANGED.encode())):

@@ -130,7 +130,7 @@ def _alone(
         text = "It cannot mend the model alone."
     elif repair.status.is_answer:
         total = figure(sum(abs(miss.needed - miss.limit) for miss in misses))
-        text = some_of([f"{miss.label} ({_moved(miss)})" for miss in misses], 2)
+        text = some_of([f"{group.within(miss.label)} ({_moved(miss)})" for miss in misses], 3)
         text = f"{total} in all: {text}" if len(misses) > 1 else text
         scenario = found.scenario(f"Repair by {group.title}", list(_changes(limits.model, misses)))
     else:
