@@ -97,18 +97,18 @@ def _amount(value: float) -> str:
 
 
 def _two_prices(row: Row, below: float, above: float, maximize: bool) -> Sentence:
-    def effect(change: float) -> str:
-        if math.isinf(change):
-            return "leaves no plan"
-        verb = "is worth" if (change > 0) == maximize else "costs"
-        return f"{verb} {_amount(abs(change))} per unit" if change else "changes nothing"
+    def effect(slope: float, way: int, end: float) -> str:
+        if math.isinf(slope) or not slope:
+            return "leaves no plan" if slope else "changes nothing"
+        verb = "is worth" if (way * slope > 0) == maximize else "costs"
+        # The range belongs to the one price that the solve gave.
+        is_known = math.isclose(slope, row["shadow_price"]) and way * (end - row["rhs"]) > room
+        reach = f", {'up' if way > 0 else 'down'} to {_rounded(end)}" * math.isfinite(end)
+        return f"{verb} {_amount(abs(slope))} per unit{reach if is_known else ' at first'}"
 
-    first = effect(above) + " at first" * (0 < abs(above) < math.inf)
-    return (
-        "Raising ",
-        row["name"],
-        f" {first}, but lowering it {effect(-below)} (now {_rounded(row['rhs'])}).",
-    )
+    room = noise(np.abs(row["rhs"]))
+    more, less = effect(above, 1, row["rhs_upper"]), effect(below, -1, row["rhs_lower"])
+    return "Raising ", row["name"], f" {more}, but lowering it {less} (now {_rounded(row['rhs'])})."
 
 
 def _price(row: Row, maximize: bool) -> Sentence | None:

@@ -53,14 +53,17 @@ class Miss(NamedTuple):
 
 
 class Requirements:
-    """Every limit of a model, each in one of `groups`. Signs and yes-or-no bounds are in none."""
+    """Every limit of a model, each in one of `groups`. Bounds of zero are in none.
 
-    def __init__(self, model: Model) -> None:
-        self.model, problem = model, model.problem
+    With `keeps_kinds`, a yes-or-no variable stays one, and a bound gives way no further than zero.
+    """
+
+    def __init__(self, model: Model, keeps_kinds: bool = True) -> None:
+        self.model, self._keeps_kinds, problem = model, keeps_kinds, model.problem
         self._bounds = bounds = np.array(problem.variable_bounds)
         self._written = self._limits(np.zeros(problem.columns))
         is_given = np.isfinite(bounds)
-        is_binary = problem.integer & (problem.lower == 0) & (problem.upper == 1)
+        is_binary = keeps_kinds & problem.integer & (problem.lower == 0) & (problem.upper == 1)
         is_given[:, : problem.columns] &= (bounds[:, : problem.columns] != 0) & ~is_binary
         left = {Requirement(*map(int, one)) for one in np.argwhere(is_given)}
         self.groups: list[Group] = []
@@ -136,7 +139,7 @@ class Requirements:
         sizes = np.abs(self._written) if by_shares else 1.0 * gives
         sizes[~gives] = 0
         with np.errstate(divide="ignore"):
-            found = least_repair(asking, problem, 1 / sizes, keeps_signs=True)
+            found = least_repair(asking, problem, 1 / sizes, self._keeps_kinds)
             if found.status is not Status.INFEASIBLE or sizes[gives].all():
                 return found
             largest = np.zeros(problem.rows)
@@ -145,7 +148,7 @@ class Requirements:
                 largest = largest if problem.is_dense else largest.toarray().ravel()
             units = np.concatenate((np.ones(problem.columns), np.where(largest, largest, 1.0)))
             sizes = np.where(gives & (sizes == 0), units, sizes)
-            return least_repair(asking, problem, 1 / sizes, keeps_signs=True)
+            return least_repair(asking, problem, 1 / sizes, self._keeps_kinds)
 
     def alone(
         self, asking: Asking, group: Group, by_shares: bool, keep: Collection[Requirement] = ()

@@ -21,6 +21,8 @@ LOST_MARKS = (
     "this problem was stored by a release that did not keep which variables are whole numbers; "
     "read its original file again"
 )
+# The solve with the whole numbers fixed speaks of the model, but knows only one plan.
+OF_ONE_PLAN = "make the model infeasible", "rule out this plan"
 BAD_START = "The plan to start from does not meet the constraints, so the search did without it."
 
 
@@ -108,7 +110,8 @@ def _searched(
     plan, bound = search.plans.best, _tighter(problem, search.bound, relaxation.objective)
     warnings += search.warnings
     if plan and plan.fixed:
-        warnings += [text for text in plan.fixed.warnings if text not in warnings]
+        remarks = (text.replace(*OF_ONE_PLAN) for text in plan.fixed.warnings)
+        warnings += [text for text in remarks if text not in warnings]
     result = IntegerResult(
         status=status,
         solved_by=HIGHS,

@@ -93,7 +93,7 @@ def test_a_price_is_told_as_a_gain_or_a_loss(maximize, cost, limits, effect):
 
 def test_a_price_that_holds_only_downwards_promises_nothing_for_more():
     said = sentences_about([3], [[1], [1]], row_upper=2, maximize=True)
-    assert said[0].startswith("One unit less of") and "costs 3.00, down to 0" in said[0]
+    assert "changes nothing, but lowering it costs 3.00 per unit, down to 0" in said[0]
 
 
 def test_a_price_that_holds_for_less_than_a_unit_promises_no_whole_unit():

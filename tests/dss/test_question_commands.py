@@ -78,6 +78,15 @@ def test_a_repair_keeps_what_must_hold_and_shows_progress(command, factory, monk
     assert "conflicts by itself" in command(*arguments, "--keep", "b")[1]
 
 
+def test_a_plain_repair_is_the_librarys_and_one_by_shares_keeps_yes_or_no(command, factory):
+    factory.write_text("max: x; link: x - 100 y <= 0; need: x >= 150; bin y;")
+    plain, shares = (
+        json.loads(command("repair", factory, "--json", *on)[1]) for on in ([], ["--shares"])
+    )
+    assert plain["total"] == solver.repair(solver.read(factory)).total == 1
+    assert (shares["total"], shares["plan"]["y"]) == (approx(1 / 3), 1)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

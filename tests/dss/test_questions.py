@@ -1,6 +1,7 @@
 """The next questions on the site: by the API, on the answer's page, and in its PDF."""
 
 import io
+import re
 
 import pytest
 from django.core.files.base import ContentFile
@@ -121,7 +122,7 @@ def test_every_optimal_answer_says_whether_it_is_the_only_one_and_gives_both_pri
     assert "Other plans are just as good" in page(FACTORY.replace("5 tables", "2 tables"))
     text = page(FACTORY.replace("18", "24"))
     assert "No other plan is as good" in text and "One more unit" not in text
-    assert "Raising b is worth 1.50 per unit at first, but lowering it costs 2.50" in text
+    assert re.search(r"Raising b is worth 1.50 per unit[^.]*, but lowering it costs 2.50", text)
 
 
 def test_a_conflict_is_told_by_block_and_repaired_in_the_persons_terms(signed_in, user):

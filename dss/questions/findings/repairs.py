@@ -30,7 +30,8 @@ UNITS = "Each miss counts by its size, in its constraint's own units."
 
 def of_repair(model: Model, keep: Sequence[str], by_shares: bool, asking: Asking) -> Findings:
     """Raises InputError for a name in `keep` that the model does not have."""
-    limits, goal = Requirements(model), objective_label(model)
+    # A workbook states each variable's kind apart from its bounds.
+    limits, goal = Requirements(model, by_shares or bool(model.blocks)), objective_label(model)
     kept = {one for name in keep for one in limits.named(name)}
     holding = [group for group in limits.groups if group.members.keys() <= kept]
     others = [group for group in limits.groups if group not in holding]

@@ -16,11 +16,18 @@ def test_the_optimum_is_that_of_enumeration(kind):
         assert risky.agrees(solver.solve_integer(problem, 60), optimum), seed
 
 
-@pytest.mark.parametrize("seed", [125, 216, 237, 10443, 10450, 10674])
+@pytest.mark.parametrize("seed", [125, 216, 237, 10443, 10450, 10674, 22399])
 def test_rounded_shares_get_the_meant_optimum_which_can_be_held(seed):
     problem, optimum = risky.rounded_shares(np.random.default_rng(seed))
     assert risky.agrees(result := solver.solve_integer(problem), optimum)
     assert solver.solve_integer(risky.held_at(problem, result.objective)).status == "optimal"
+
+
+def test_rounded_thirds_are_said_to_rule_out_only_the_plan():
+    rows = [*(np.eye(3) - 1 / 3), [1, 1, 1]]
+    problem = solver.Problem.from_arrays([1] * 3, rows, 0, [0, 0, 0, 100], maximize=True, integer=1)
+    result = solver.solve_integer(problem)
+    assert (result.objective, "infeasible" in "".join(result.warnings)) == (99, False)
 
 
 def test_a_budget_that_is_missed_by_a_cent_is_missed():
