@@ -81,6 +81,14 @@ class Residuals:
     gap: float = 0.0
 
 
+@dataclass(frozen=True)
+class Estimate:
+    """An objective that is not proved, and its gap as a share of it."""
+
+    objective: float
+    gap: float
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """The outcome of one solve, in the problem's own sense and units.
@@ -100,6 +108,7 @@ class Result:
     basis: Basis | None = field(default=None, repr=False)
     residuals: Residuals | None = None
     proof: Proof | None = None  # every answer has one
+    estimate: Estimate | None = None  # if it was stopped after the central path had converged
     exact_objective: Fraction | None = field(default=None, repr=False)  # with `exact=True`
     rescued: bool = False  # the chosen method did not reach the answer, and another one did
     rivals: tuple[Combination, ...] = ()  # of a solve side by side: the others that were started

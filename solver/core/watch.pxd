@@ -19,6 +19,7 @@ cdef class Watch:
     cdef Memory memory
     cdef object cancelled, at_checkpoint
     cdef public object observer
+    cdef public int cores
 
     cdef int check(self, double time) except -1 nogil
     cdef int poll(self) except -1 with gil

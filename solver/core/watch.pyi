@@ -24,6 +24,7 @@ class Watch:
     trace: list[tuple[int, float]]
     safeguarding: bool
     observer: Callable[[Any, int, int], None] | None
+    cores: int
     def __init__(
         self,
         seconds: float,

@@ -25,10 +25,14 @@ cdef class Memory:
 
 
 cdef class Watch:
-    """`work` is counted, so it is the same on every machine. Its unit is about a nanosecond."""
+    """`work` is counted, so it is the same on every machine. Its unit is about a nanosecond.
+
+    `cores` is how many the interior point method may use. It may be changed during a solve.
+    """
 
     def __init__(self, double seconds, long long iterations, memory, cancelled, bint trace):
         self.memory = memory if isinstance(memory, Memory) else Memory(memory)
+        self.cores = 1
         self.restart(seconds, iterations, cancelled, trace)
 
     def restart(self, double seconds, long long iterations, cancelled, bint trace):

@@ -39,7 +39,13 @@ class Snapshot:
 
 
 class Engine(ABC):
-    """All ways to run raise Stopped when the watch's limits are reached."""
+    """All ways to run raise Stopped when the watch's limits are reached.
+
+    `estimate` is set by an engine that knows the optimum closely before it has a basis for it.
+    """
+
+    estimate: Snapshot | None = None
+    starts_afresh = False  # whether that is quicker than going on from a poor basis
 
     def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
         self.scaled, self.combination, self.watch = scaled, combination, watch

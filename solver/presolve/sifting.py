@@ -2,24 +2,34 @@
 
 A full matrix has no singletons to remove, but few of its rows and columns may matter at the
 optimum. Columns outside the *working set* stay on a bound, and rows outside it keep their slacks
-basic, so a basis of the part is always one of the whole. The set only grows, so this ends.
+basic, so a basis of the part is always one of the whole. In the first rounds the set also sheds
+what is far from mattering. After those it only grows, so this ends.
 See Bixby and others, 1992.
 """
 
 import numpy as np
 
-from solver.problem import Floats, Problem
+from solver.problem import Flags, Floats, Problem
 from solver.result import Basis, VariableStatus
 
-FIRST_SHARE = 0.25
+# The first set has this share of the lines, or this multiple of their root if that is less.
+FIRST_SHARE, FIRST_ROOTS = 0.25, 11
 FEWEST = 100
+SHEDDING_ROUNDS = 10
+# When it sheds, it keeps this many idle lines for each that is in use, and takes as many new ones.
+SPARE = 0.5
+# A basis is a poor start once more than this many lines are needed for each that is in use.
+UPSET = 0.05
 GROWTH = 0.1  # of the first size, beyond those that are known to be needed
 LARGEST_SHARE = 0.5  # of the cells; past it the part saves too little
 TOLERANCE = 1e-9
 
 
 class WorkingSet:
-    """For a minimization. `basis` and `x` always describe the whole problem."""
+    """For a minimization. `basis` and `x` always describe the whole problem.
+
+    `is_upset` says that the last widening has left that basis far from the part's optimum.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -40,7 +50,11 @@ class WorkingSet:
         # play first when all of the others act at once.
         row_rooms, column_rooms = self._rooms()
         row_pull, column_pull = matrix @ _pull(column_rooms), -_pull(row_rooms) @ matrix
-        self._first = [max(FEWEST, int(FIRST_SHARE * size)) for size in matrix.shape]
+        self._first = [
+            int(max(FEWEST, min(FIRST_SHARE * size, FIRST_ROOTS * size**0.5)))
+            for size in matrix.shape
+        ]
+        self._rounds, self.is_upset = 0, False
         self.rows = _least(_urgency(row_rooms, self._row_norms, row_pull), self._first[0])
         self.columns = _least(
             _urgency(column_rooms, self._column_norms, column_pull), self._first[1]
@@ -77,15 +91,21 @@ class WorkingSet:
                 self._rooms(), (self._row_norms, self._column_norms), strict=True
             )
         ]
-        keys[0][self.rows] = keys[1][self.columns] = np.inf
+        is_basic = np.split(self.basis == VariableStatus.BASIC, [self.problem.columns])
+        in_use = ~is_basic[1], is_basic[0]
+        for key, members in zip(keys, (self.rows, self.columns), strict=True):
+            key[members] = np.maximum(key[members], 0)
         needed = [int(np.count_nonzero(key < -TOLERANCE)) for key in keys]
         if not any(needed):
             return False
-        rows, columns = (
-            _least(key, int(min(count, first / 2) + GROWTH * first))
-            for key, count, first in zip(keys, needed, self._first, strict=True)
+        self._rounds += 1
+        self.is_upset = sum(needed) > UPSET * 2 * np.count_nonzero(in_use[0])
+        sheds = self.is_upset and self._rounds <= SHEDDING_ROUNDS
+        sides = zip((self.rows, self.columns), keys, in_use, self._first, strict=True)
+        self.rows, self.columns = (
+            _renewed(key, used, first) if sheds else _grown(members, key, first)
+            for members, key, used, first in sides
         )
-        self.rows, self.columns = np.union1d(self.rows, rows), np.union1d(self.columns, columns)
         return True
 
     def _members(self) -> np.ndarray:
@@ -104,6 +124,21 @@ class WorkingSet:
                 ]
             ),
         )
+
+
+def _renewed(keys: Floats, in_use: Flags, first: int) -> np.ndarray:
+    """Those in use, the most needed, and those that come nearest to being needed."""
+    is_needed, used = keys < -TOLERANCE, np.flatnonzero(in_use)
+    spare = int(max(SPARE * len(used), GROWTH * first))
+    new = _least(keys, min(int(np.count_nonzero(is_needed)), spare))
+    near = _least(np.where(in_use | is_needed, np.inf, keys), spare)
+    return np.unique(np.concatenate((used, new, near)))
+
+
+def _grown(members: np.ndarray, keys: Floats, first: int) -> np.ndarray:
+    keys[members] = np.inf
+    count = min(int(np.count_nonzero(keys < -TOLERANCE)), first / 2) + GROWTH * first
+    return np.union1d(members, _least(keys, int(count)))
 
 
 def _pull(rooms: Floats) -> Floats:

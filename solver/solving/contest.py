@@ -23,7 +23,7 @@ from solver.problem import Problem
 from solver.result import Result, Status
 from solver.solving.attempt import Attempt
 from solver.solving.preparation import Prepared
-from solver.solving.single import DEFAULT_MEMORY_LIMIT, check_limits, conclude
+from solver.solving.single import DEFAULT_MEMORY_LIMIT, check_cores, check_limits, conclude
 
 TICK_SECONDS = 0.02
 REPORT_SECONDS = 0.5
@@ -136,8 +136,7 @@ class Contest:
         rehearsal: bool = False,
     ) -> None:
         check_limits(time_limit=time_limit, memory_limit=memory_limit)
-        if cores is not None and not cores >= 1:
-            raise ValueError(f"cores must be one or more, not {cores}")
+        check_cores(1 if cores is None else cores)
         self.started = self._ticked = self._reported = perf_counter()
         self.time_limit = math.inf if time_limit is None else time_limit
         self.cores = int(cores or available_cores())
@@ -182,6 +181,7 @@ class Contest:
             if runner.is_running and runner not in runners:
                 runner.pause()
         for runner in runners:
+            runner.watch.cores = self.cores - len(runners) + 1  # only the interior method has use
             runner.resume()
 
     def take_turns(self, patiences: Mapping[Combination, float]) -> Director:
@@ -247,7 +247,7 @@ class Contest:
 
     def _result(self) -> Result:
         results = [runner.result for runner in self.runners.values() if runner.result]
-        result = (self.answers or results)[0]
+        result = (self.answers or [one for one in results if one.estimate] or results)[0]
         status = result.status if self.answers else self._stopped_by or result.status
         return replace(
             result,

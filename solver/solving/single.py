@@ -11,12 +11,12 @@ import numpy as np
 
 from solver.catalogue import STEPS, Combination, general, load
 from solver.core.bases import count_basic
-from solver.core.threads import one_blas_thread
+from solver.core.threads import available_cores, one_blas_thread
 from solver.core.watch import Stopped, Watch
 from solver.display.notebook import Names
 from solver.problem import Floats, Problem
 from solver.proof.answer import Answer
-from solver.result import Basis, Proof, Result, Seconds, Status
+from solver.result import Basis, Estimate, Proof, Result, Seconds, Status
 from solver.solving.attempt import Attempt
 from solver.solving.preparation import Prepared
 from solver.solving.warm_start import ReturnedBasis, WarmStart, warm_start_for
@@ -29,6 +29,10 @@ BLAS_FROM_ROWS = 300
 OVERFLOW = (
     "The solution holds a number beyond 1e308, which is too large for floating point. "
     "State the model in larger units."
+)
+NOT_PROVED = (
+    "The interior point method had come to an objective of {:.9g}, with a gap of {:.0e}, when the "
+    "solve was stopped. That value is not proved."
 )
 
 # Importing a method takes longer than solving a small problem, so it must not fall in a timing.
@@ -49,6 +53,7 @@ def solve(
     trace: bool = False,
     exact: bool = False,
     rescue: bool = True,
+    cores: int = 1,
 ) -> Result:
     """Solve, and prove the answer. With no combination, use the best general one.
 
@@ -56,10 +61,12 @@ def solve(
     is asked about fifty times a second. `basis`, from an earlier result for a problem of the same
     shape, is where to start; presolve is then skipped. `trace` fills `Result.trace`. `exact` proves
     the answer in fractions, and fills `Result.exact_objective`. Without `rescue`, no other method
-    takes over where the chosen one fails.
+    takes over where the chosen one fails. The interior point method uses as many `cores` as it is
+    given, and makes the same iterations on any number of them.
     """
     started = perf_counter()
     check_limits(time_limit=time_limit, iteration_limit=iteration_limit, memory_limit=memory_limit)
+    check_cores(cores)
     deadline = started + (math.inf if time_limit is None else time_limit)
     iterations = int(min(2**62, math.inf if iteration_limit is None else iteration_limit))
     prepared, chosen = Prepared(problem), combination or general(problem.is_dense)
@@ -68,6 +75,7 @@ def solve(
     def solve_in(warm_start: WarmStart | None) -> Result:
         watch = warm_start.watch if warm_start else Watch(0, 0, memory_limit, None, False)
         watch.restart(deadline - perf_counter(), iterations, cancelled, trace)
+        watch.cores = int(min(cores, available_cores())) if cores > 1 else 1
         attempt = Attempt(prepared, chosen, watch, rescue, warm_start)
         result = conclude(attempt, start, exact, started)
         return _with_trace(result, attempt) if trace else result
@@ -96,6 +104,11 @@ def check_limits(**limits: float | None) -> None:
             raise ValueError(f"{name} must be zero or more, not {limit}")
 
 
+def check_cores(cores: float | None) -> None:
+    if cores is None or not cores >= 1:
+        raise ValueError(f"cores must be one or more, not {cores}")
+
+
 def conclude(
     attempt: Attempt, start: Basis | None = None, exact: bool = False, started: float | None = None
 ) -> Result:
@@ -103,7 +116,7 @@ def conclude(
     started = started or perf_counter()
     problem, watch = attempt.prepared.problem, attempt.watch
     if problem.is_dense:
-        limits_threads = problem.A.size < THREADS_FROM_CELLS
+        limits_threads = problem.A.size < THREADS_FROM_CELLS or watch.cores > 1
     else:
         limits_threads = not attempt.warm_start or problem.rows >= BLAS_FROM_ROWS
     answer, status = None, Status.NUMERICAL_FAILURE
@@ -122,6 +135,9 @@ def conclude(
     elif answer:
         found = _in_users_sense(answer, attempt.prepared.sense, exact)
         warnings += answer.warnings
+    elif (near := attempt.stages.estimate) and near.objective is not None and near.gap is not None:
+        found["estimate"] = Estimate(attempt.prepared.sense * near.objective + 0.0, near.gap)
+        warnings.append(NOT_PROVED.format(found["estimate"].objective, near.gap))
     if found.get("basis") is not None:
         found["basis"] = found["basis"].view(ReturnedBasis)
     return Result(

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.catalogue import Combination
 from solver.core.watch import Stopped, Watch
-from solver.engines.base import Ending, Engine, engine_class
+from solver.engines.base import Ending, Engine, Snapshot, engine_class
 from solver.presolve import Presolved
 from solver.presolve.sifting import WorkingSet
 from solver.problem import Indices, Problem
@@ -32,6 +32,7 @@ class Stages:
         self.watch = watch
         self.trace_units: list[TraceUnits] = []
         self.stopped_at: Basis | None = None
+        self.estimate: Snapshot | None = None  # of the optimum, if an engine came to know it
         self.engine: Engine | None = None  # while one is running
         self.kept: Indices | None = None  # the variables that it has, if presolve removed some
 
@@ -88,7 +89,11 @@ class Stages:
             with self.watch.timing("presolve"), self.watch.borrowed_memory():
                 self.watch.claim(len(working.rows) * len(working.columns) * working.x.itemsize)
                 part, start = working.part()
-            ending = self._run_engine(part, combination, start)
+            try:
+                afresh = working.is_upset and engine_class(combination).starts_afresh
+                ending = self._run_engine(part, combination, None if afresh else start)
+            finally:
+                self.estimate = None  # which was only the part's
             working.accept(ending.x, ending.duals, ending.basis)
             if ending.claim is not Status.OPTIMAL:
                 break
@@ -117,7 +122,7 @@ class Stages:
                 self.stopped_at = engine.basis() if is_whole else None
                 raise
             finally:
-                self.engine = None
+                self.engine, self.estimate = None, engine.estimate or self.estimate
 
     def trace(self) -> list[tuple[int, float]]:
         """The objective of the minimization along the way."""

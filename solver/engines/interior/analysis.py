@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.core.watch import Watch
-from solver.engines.interior.ordering import minimum_degree
+from solver.engines.interior.graph import Graph, Nodes
 from solver.engines.interior.sparse import graph_of
 from solver.engines.interior.symbolic import Tree
 from solver.problem import Matrix
@@ -24,6 +24,8 @@ SOLVES_PER_ITERATION = 3
 # Another layout or order is tried only if an iteration costs more than this share of trying it.
 WORTH_TRYING = 0.25
 WORK_PER_ORDERED_ENTRY = 150
+# Nested dissection saves about a third of the factorizations of some forty iterations.
+WORTH_DISSECTING = 1 / 12
 # Keeping columns costs accuracy, so it has to save this factor of edges to be tried first.
 KEEPING_HANDICAP = 2.5
 # A column this short is always eliminated.
@@ -36,9 +38,22 @@ class Layout:
 
     matrix: Matrix
     kept: NDArray[np.bool_]
-    start: NDArray[np.int32]
-    neighbours: NDArray[np.int32]
+    start: Nodes
+    neighbours: Nodes
+    graph: Graph
     tree: Tree
+
+    def in_order(self, order: Nodes | None, watch: Watch) -> "Layout":
+        """This layout in that order, if that is less work."""
+        if order is None:
+            return self
+        other = replace(self, tree=Tree(self.start, self.neighbours, order, watch))
+        return other if other.work < self.work else self
+
+    @property
+    def avoidable_work(self) -> float:
+        """The part of a factorization that depends on the order."""
+        return WORK_PER_OPERATION * self.operations + WORK_PER_FACTOR_ENTRY * self.entries
 
     @cached_property
     def entries(self) -> float:
@@ -49,13 +64,13 @@ class Layout:
         return float(np.square(self.tree.counts, dtype=float).sum())
 
     @cached_property
+    def forming_work(self) -> float:
+        products = _products(np.diff(self.matrix.indptr)[~self.kept])
+        return WORK_PER_PRODUCT * products + WORK_PER_NODE * len(self.start)
+
+    @cached_property
     def factor_work(self) -> float:
-        return (
-            WORK_PER_OPERATION * self.operations
-            + WORK_PER_FACTOR_ENTRY * self.entries
-            + WORK_PER_PRODUCT * _products(np.diff(self.matrix.indptr)[~self.kept])
-            + 3 * WORK_PER_NODE * len(self.start)
-        )
+        return self.avoidable_work + self.forming_work + 2 * WORK_PER_NODE * len(self.start)
 
     @property
     def solve_work(self) -> float:
@@ -75,8 +90,9 @@ def best_layout(matrix: Matrix, watch: Watch) -> Layout:
         kept = lengths > longest
         with watch.borrowed_memory():
             start, neighbours = graph_of(matrix, by_row, kept.view(np.uint8), watch)
-            tree = Tree(start, neighbours, minimum_degree(start, neighbours, True, watch), watch)
-        return Layout(matrix, kept, start, neighbours, tree)
+            graph = Graph(start, neighbours, watch)
+            tree = Tree(start, neighbours, graph.by_minimum_degree(thorough=False), watch)
+        return Layout(matrix, kept, start, neighbours, graph, tree)
 
     (_, first), *others = _candidates(lengths, matrix.shape[0])
     best = lay_out(first)
@@ -84,16 +100,20 @@ def best_layout(matrix: Matrix, watch: Watch) -> Layout:
         # A factor has at least as many entries as its graph has edges.
         if edges < best.entries and _is_worth_trying(best, 2 * edges):
             best = min(best, lay_out(longest), key=lambda layout: layout.work)
-    if _is_worth_trying(best, 2 * len(best.neighbours)):
-        order = minimum_degree(best.start, best.neighbours, False, watch)
-        by_degree = replace(best, tree=Tree(best.start, best.neighbours, order, watch))
-        best = min(best, by_degree, key=lambda layout: layout.work)
+    if _is_worth_trying(best, 2 * len(best.graph.neighbours)):
+        best = best.in_order(best.graph.by_minimum_degree(thorough=True), watch)
     return best
 
 
+def dissected(layout: Layout, watch: Watch) -> Layout:
+    """The layout in the order of nested dissection, if that is worth finding and is better."""
+    if layout.avoidable_work < WORTH_DISSECTING * layout.graph.dissection_work:
+        return layout
+    return layout.in_order(layout.graph.by_dissection(), watch)
+
+
 def _is_worth_trying(best: Layout, entries: float) -> bool:
-    avoidable = WORK_PER_OPERATION * best.operations + WORK_PER_FACTOR_ENTRY * best.entries
-    return avoidable > WORTH_TRYING * WORK_PER_ORDERED_ENTRY * entries
+    return best.avoidable_work > WORTH_TRYING * WORK_PER_ORDERED_ENTRY * entries
 
 
 def _candidates(lengths: NDArray[np.int32], rows: int) -> list[tuple[float, int]]:

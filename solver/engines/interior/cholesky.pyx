@@ -2,8 +2,8 @@
 
 The factorization is supernodal and left-looking (Ng and Peyton, 1993): each block of columns
 collects the products of the earlier blocks that reach it, and is then factorized as a dense matrix.
-A block is stored by columns, as high as its list of rows. It waits in the list of the next block
-that it will change, and `done` counts its rows that have been dealt with.
+Cores take the branches of the tree, and then the trunk's blocks in turn. One that has a later block
+collects all other products while it waits for the last, so that they seldom stand idle.
 
 A pivot that rounding has eaten is *dropped*: its unknown is held at zero (Wright, 1999).
 """
@@ -13,104 +13,114 @@ import numpy as np
 cimport cython
 from libc.math cimport fabs, sqrt
 from libc.string cimport memset
-from scipy.linalg.cython_blas cimport dgemm, dgemv, dtrsm
+from scipy.linalg.cython_blas cimport dgemm, dtrsm
 
-from solver.core.watch cimport Watch, now
+from solver.core.team cimport Team, load, store
+from solver.engines.interior.newton cimport Factorization
+from solver.engines.interior.substitution cimport Substitution
+from solver.engines.interior.supernodes cimport Supernodes
 
 cdef double EATEN = 1e-15  # of the diagonal entry that the pivot came from
 cdef double HUGE_ROOT = 1e64
 cdef int STRIP = 24
-# Below these numbers of multiplications, a call to BLAS costs more than it saves.
-cdef int SMALL_PRODUCT = 400
-cdef int SMALL_SOLVE = 200
+cdef int SMALL_PRODUCT = 400  # below so many multiplications, BLAS costs more than it saves
+cdef double WORK_BETWEEN_LOOKS = 1e6
 cdef double ONE = 1, MINUS_ONE = -1, ZERO = 0
-cdef int STEP = 1
+
+
+cdef int job(void *owner, int member) except -1 nogil:
+    return (<Cholesky>owner).take_part(member)
 
 
 @cython.final
-cdef class Cholesky:
-    def __init__(self, tree, signs, Watch watch):
-        first, row_start, self.rows, self.node_of = tree.supernodes()
-        self.first, self.row_start, self.sign, self.watch = first, row_start, signs, watch
-        self.size, self.nodes = len(signs), len(first) - 1
-        widths, heights = np.diff(first), np.diff(row_start)
-        block_start = np.concatenate(([0], np.cumsum(widths * heights))).astype(np.longlong)
-        widest, highest = int(widths.max(initial=0)), int(heights.max(initial=0))
-        watch.claim(8.0 * (block_start[self.nodes] + widest * (highest + widest)) + 60 * self.size)
-        self.block_start, self.factor = block_start, np.empty(block_start[self.nodes] + 1)
-        self.product, self.signed = np.empty(widest * highest + 1), np.empty(widest * widest + 1)
-        self.inverse, self.scale, self.gathered = np.empty((3, self.size + 1))
-        self.place, self.relative, self.waiting, self.next, self.done = np.empty(
-            (5, self.size + 1), np.int32
-        )
+cdef class Cholesky(Factorization):
+    def __init__(self, tree, signs, Team team):
+        cdef Supernodes nodes = Supernodes(tree, team.watch)
+        self.nodes, self.sign, self.team = nodes, signs, team
+        team.watch.claim(8.0 * nodes.block_start[nodes.count] + 20 * nodes.size)
+        self.factor = np.empty(nodes.block_start[nodes.count] + 1)
+        self.inverse, self.scale = np.empty((2, nodes.size + 1))
+        self.products, self.places = np.empty((0, 1)), np.empty((0, 1), np.int32)
+        self.made = np.empty(nodes.count + 1, np.int32)
         negative = np.concatenate(([0], np.cumsum(signs < 0)))
-        self.has_negative = (np.diff(negative[first]) > 0).astype(np.uint8)
+        self.has_negative = (np.diff(negative[nodes.first]) > 0).astype(np.uint8)
+        self.substitution = Substitution(nodes, self.factor, self.inverse, signs, team)
+
+    cdef int solve(self, double *x) except -1 nogil:
+        return self.substitution.solve(x)
 
     cdef int factorize(
         self, const int *start, const int *index, const double *value
     ) except -1 nogil:
-        """From the lower triangle by columns, each with its diagonal entry first."""
-        cdef int node, source, following, column, k, height
-        cdef double *block
-        self.waiting[:] = -1
-        self.dropped = 0
-        for node in range(self.nodes):
-            height = self.row_start[node + 1] - self.row_start[node]
-            block = &self.factor[self.block_start[node]]
-            memset(block, 0, (self.block_start[node + 1] - self.block_start[node]) * sizeof(double))
-            for k in range(height):
-                self.place[self.rows[self.row_start[node] + k]] = k
-            for column in range(self.first[node], self.first[node + 1]):
-                self.scale[column] = fabs(value[start[column]])
-                for k in range(start[column], start[column + 1]):
-                    block[self.place[index[k]]] = value[k]
-                block += height
-            source = self.waiting[node]
-            while source >= 0:
-                following = self.next[source]
-                self.subtract(source, node)
-                self.wait(source)
-                source = following
-                if self.work > 1e6:
-                    self.work = 0
-                    self.watch.check(now())
-            self.factorize_block(node)
-            self.done[node] = self.first[node + 1] - self.first[node]
-            self.wait(node)
+        cdef int members = self.team.enlist(self.nodes.factor_work)
+        cdef long long widest = self.nodes.widest, room = widest * (widest + self.nodes.highest)
+        if members > self.places.shape[0]:
+            with gil:
+                self.team.watch.claim(8 * (members - len(self.places)) * (room + self.nodes.size))
+                self.products = np.empty((members, room + 1))
+                self.places = np.empty((members, 2 * self.nodes.size + 1), np.int32)
+        self.start, self.index, self.value = start, index, value
+        self.made[:] = 0
+        return self.team.run(job, <void *>self)
+
+    cdef int take_part(self, int member) except -1 nogil:
+        cdef int ticket, node, branches = self.nodes.branches
+        cdef Desk desk
+        desk.member, desk.work = member, 0
+        desk.place, desk.relative = &self.places[member, 0], &self.places[member, self.nodes.size]
+        desk.times_signs = &self.products[member, 0]
+        desk.product = desk.times_signs + self.nodes.widest * self.nodes.widest
+        while (ticket := self.team.take()) < branches + self.nodes.trunks:
+            if ticket >= branches:
+                self.make(self.nodes.trunk[ticket - branches], &desk)
+                continue
+            for node in range(self.nodes.branch_begin[ticket], self.nodes.branch_end[ticket]):
+                self.make(node, &desk)
         return 0
 
-    cdef inline void wait(self, int node) noexcept nogil:
-        cdef int target
-        if self.row_start[node] + self.done[node] < self.row_start[node + 1]:
-            target = self.node_of[self.rows[self.row_start[node] + self.done[node]]]
-            self.next[node], self.waiting[target] = self.waiting[target], node
+    cdef int make(self, int node, Desk *desk) except -1 nogil:
+        cdef int column, k, height = self.nodes.height(node)
+        cdef const int *rows = &self.nodes.rows[self.nodes.row_start[node]]
+        cdef double *block = &self.factor[self.nodes.block_start[node]]
+        memset(block, 0, <size_t>height * self.nodes.width(node) * sizeof(double))
+        for k in range(height):
+            desk.place[rows[k]] = k
+        for column in range(self.nodes.first[node], self.nodes.first[node + 1]):
+            self.scale[column] = fabs(self.value[self.start[column]])
+            for k in range(self.start[column], self.start[column + 1]):
+                block[desk.place[self.index[k]]] = self.value[k]
+            block += height
+        for k in range(self.nodes.update_start[node], self.nodes.update_start[node + 1]):
+            if not load(&self.made[self.nodes.source[k]]):
+                self.team.wait(desk.member, &self.made[self.nodes.source[k]], 1)
+            self.subtract(k, node, desk)
+            if desk.work > WORK_BETWEEN_LOOKS:
+                desk.work = 0
+                self.team.look(desk.member)
+        self.factorize_block(node, desk)
+        store(&self.made[node], 1)
+        return 0
 
-    cdef void subtract(self, int source, int target) noexcept nogil:
-        """Take the source's share out of the target's block."""
-        cdef int k, column, lead, inside = 0, skipped = self.done[source]
-        cdef int width = self.first[source + 1] - self.first[source]
-        cdef int height = self.row_start[source + 1] - self.row_start[source]
-        cdef int target_height = self.row_start[target + 1] - self.row_start[target]
-        cdef int below = height - skipped
-        cdef int target_width = self.first[target + 1] - self.first[target]
-        cdef const int *rows = &self.rows[self.row_start[source] + skipped]
-        cdef int *relative = &self.relative[0]
-        cdef double *left = &self.factor[self.block_start[source] + skipped]
-        cdef double *block = &self.factor[self.block_start[target]]
+    cdef inline void subtract(self, int update, int target, Desk *desk) noexcept nogil:
+        """Take one source's share out of the target's block."""
+        cdef int k, column, lead, source = self.nodes.source[update]
+        cdef int skipped = self.nodes.skipped[update], inside = self.nodes.inside[update]
+        cdef int width = self.nodes.width(source), height = self.nodes.height(source)
+        cdef int below = height - skipped, target_height = self.nodes.height(target)
+        cdef const int *rows = &self.nodes.rows[self.nodes.row_start[source] + skipped]
+        cdef int *relative = desk.relative
+        cdef double *left = &self.factor[self.nodes.block_start[source] + skipped]
+        cdef double *block = &self.factor[self.nodes.block_start[target]]
         cdef double *right
         cdef double *into
         cdef double *product
         for k in range(below):
-            relative[k] = self.place[rows[k]]
-        while inside < below and relative[inside] < target_width:
-            inside += 1
-        self.work += <double>inside * below * width + 20
+            relative[k] = desk.place[rows[k]]
+        desk.work += <double>inside * below * width + 20
         if width <= 2 or <double>inside * below * width < SMALL_PRODUCT:
-            self.subtract_narrow(source, target, inside)
-            self.done[source] += inside
+            self.subtract_narrow(update, target, relative)
             return
-        right = self.with_signs(source, skipped, inside, width, &lead)
-        self.done[source] += inside
+        right = self.with_signs(source, skipped, inside, width, &lead, desk)
         if relative[below - 1] - relative[0] == below - 1:
             dgemm(
                 "N", "T", &below, &inside, &width, &MINUS_ONE, left, &height, right, &lead, &ONE,
@@ -119,25 +129,27 @@ cdef class Cholesky:
             return
         dgemm(
             "N", "T", &below, &inside, &width, &ONE, left, &height, right, &lead, &ZERO,
-            &self.product[0], &below,
+            desk.product, &below,
         )
         for column in range(inside):
             into = block + <long long>relative[column] * target_height
-            product = &self.product[<long long>column * below]
+            product = desk.product + <long long>column * below
             for k in range(column, below):
                 into[relative[k]] -= product[k]
 
-    cdef inline void subtract_narrow(self, int source, int target, int inside) noexcept nogil:
+    cdef inline void subtract_narrow(
+        self, int update, int target, const int *relative
+    ) noexcept nogil:
         """The same without BLAS, two of the source's columns at a time."""
-        cdef int k, column, pair, width = self.first[source + 1] - self.first[source]
-        cdef int height = self.row_start[source + 1] - self.row_start[source]
-        cdef int below = height - self.done[source]
-        cdef long long target_height = self.row_start[target + 1] - self.row_start[target]
-        cdef const int *relative = &self.relative[0]
-        cdef const double *sign = &self.sign[self.first[source]]
-        cdef const double *one = &self.factor[self.block_start[source] + self.done[source]]
+        cdef int k, column, pair, source = self.nodes.source[update]
+        cdef int skipped = self.nodes.skipped[update], inside = self.nodes.inside[update]
+        cdef int width = self.nodes.width(source), height = self.nodes.height(source)
+        cdef int below = height - skipped
+        cdef long long target_height = self.nodes.height(target)
+        cdef const double *sign = &self.sign[self.nodes.first[source]]
+        cdef const double *one = &self.factor[self.nodes.block_start[source] + skipped]
         cdef const double *two
-        cdef double *block = &self.factor[self.block_start[target]]
+        cdef double *block = &self.factor[self.nodes.block_start[target]]
         cdef double *into
         cdef double times, times_two
         for pair in range(width // 2):
@@ -156,31 +168,32 @@ cdef class Cholesky:
                     into[relative[k]] -= times * one[k]
 
     cdef double *with_signs(
-        self, int node, int row, int rows, int columns, int *lead
+        self, int node, int row, int rows, int columns, int *lead, Desk *desk
     ) noexcept nogil:
         """Some rows of a block's first columns, times S, and the distance between those columns."""
-        cdef int k, column, height = self.row_start[node + 1] - self.row_start[node]
-        cdef double *part = &self.factor[self.block_start[node] + row]
+        cdef int k, column, height = self.nodes.height(node)
+        cdef double *part = &self.factor[self.nodes.block_start[node] + row]
+        cdef const double *sign = &self.sign[self.nodes.first[node]]
         if not self.has_negative[node]:
             lead[0] = height
             return part
         for column in range(columns):
             for k in range(rows):
-                self.signed[column * rows + k] = (
-                    self.sign[self.first[node] + column] * part[<long long>column * height + k]
+                desk.times_signs[column * rows + k] = (
+                    sign[column] * part[<long long>column * height + k]
                 )
         lead[0] = rows
-        return &self.signed[0]
+        return desk.times_signs
 
-    cdef void factorize_block(self, int node) noexcept nogil:
+    cdef void factorize_block(self, int node, Desk *desk) noexcept nogil:
         """In strips, so that BLAS does all but the small triangles on the diagonal."""
         cdef int begin = 0, count, below, lead, column, k
-        cdef int width = self.first[node + 1] - self.first[node]
-        cdef int height = self.row_start[node + 1] - self.row_start[node]
-        cdef double *block = &self.factor[self.block_start[node]]
+        cdef int width = self.nodes.width(node)
+        cdef int height = self.nodes.height(node)
+        cdef double *block = &self.factor[self.nodes.block_start[node]]
         cdef double *corner
         cdef double *right
-        self.work += <double>width * width * height
+        desk.work += <double>width * width * height
         if width <= 4 or <double>width * width * height < 8 * SMALL_PRODUCT:
             self.eliminate(node, 0, width, height)
             return
@@ -188,7 +201,7 @@ cdef class Cholesky:
             count, below = min(STRIP, width - begin), height - begin
             corner = block + <long long>begin * (height + 1)
             if begin:
-                right = self.with_signs(node, begin, count, begin, &lead)
+                right = self.with_signs(node, begin, count, begin, &lead, desk)
                 dgemm(
                     "N", "T", &below, &count, &begin, &MINUS_ONE, block + begin, &height, right,
                     &lead, &ONE, corner, &height,
@@ -201,16 +214,16 @@ cdef class Cholesky:
                     &height,
                 )
             for column in range(count):
-                if self.sign[self.first[node] + begin + column] < 0:
+                if self.sign[self.nodes.first[node] + begin + column] < 0:
                     for k in range(count, count + below):
                         corner[<long long>column * height + k] *= -1
             begin += count
 
     cdef inline void eliminate(self, int node, int begin, int end, int rows) noexcept nogil:
         """Plain elimination of a block's columns from `begin` to `end`, in its first `rows`."""
-        cdef int column, earlier, k, first = self.first[node]
-        cdef long long height = self.row_start[node + 1] - self.row_start[node]
-        cdef double *block = &self.factor[self.block_start[node]]
+        cdef int column, earlier, k, first = self.nodes.first[node]
+        cdef long long height = self.nodes.height(node)
+        cdef double *block = &self.factor[self.nodes.block_start[node]]
         cdef double *own
         cdef double *other
         cdef double times, pivot
@@ -226,69 +239,7 @@ cdef class Cholesky:
                 own[column] = sqrt(pivot)
             else:
                 own[column] = HUGE_ROOT
-                self.dropped += 1
             self.inverse[first + column] = 1 / own[column]
             times = self.sign[first + column] * self.inverse[first + column]
             for k in range(column + 1, rows):
                 own[k] *= times
-
-    cdef void solve(self, double *x) noexcept nogil:
-        cdef int node, k
-        for node in range(self.nodes):
-            self.solve_forward(node, x)
-        for k in range(self.size):
-            x[k] *= self.sign[k]
-        for node in reversed(range(self.nodes)):
-            self.solve_backward(node, x)
-
-    cdef inline void solve_forward(self, int node, double *x) noexcept nogil:
-        cdef int column, k, first = self.first[node], width = self.first[node + 1] - first
-        cdef int height = self.row_start[node + 1] - self.row_start[node], below = height - width
-        cdef const int *rows = &self.rows[self.row_start[node]]
-        cdef double *block = &self.factor[self.block_start[node]]
-        cdef double *own = block
-        cdef double value
-        cdef bint small = width == 1 or width * below < SMALL_SOLVE
-        for column in range(width):
-            value = x[first + column] = x[first + column] * self.inverse[first + column]
-            if small:
-                for k in range(column + 1, height):
-                    x[rows[k]] -= value * own[k]
-            else:
-                for k in range(column + 1, width):
-                    x[first + k] -= value * own[k]
-            own += height
-        if not small:
-            dgemv(
-                "N", &below, &width, &ONE, block + width, &height, x + first, &STEP, &ZERO,
-                &self.gathered[0], &STEP,
-            )
-            for k in range(below):
-                x[rows[width + k]] -= self.gathered[k]
-
-    cdef inline void solve_backward(self, int node, double *x) noexcept nogil:
-        cdef int column, k, first = self.first[node], width = self.first[node + 1] - first
-        cdef int height = self.row_start[node + 1] - self.row_start[node], below = height - width
-        cdef const int *rows = &self.rows[self.row_start[node]]
-        cdef double *block = &self.factor[self.block_start[node]]
-        cdef double *own
-        cdef double even, odd
-        cdef int end = height
-        if width > 1 and width * below >= SMALL_SOLVE:
-            for k in range(below):
-                self.gathered[k] = x[rows[width + k]]
-            dgemv(
-                "T", &below, &width, &MINUS_ONE, block + width, &height, &self.gathered[0], &STEP,
-                &ONE, x + first, &STEP,
-            )
-            end = width
-        for column in reversed(range(width)):
-            own, even, odd, k = block + <long long>column * height, 0, 0, end - 1
-            # Two sums, since each addition would otherwise wait for the one before.
-            while k > column + 1:
-                even += own[k] * x[rows[k]]
-                odd += own[k - 1] * x[rows[k - 1]]
-                k -= 2
-            if k > column:
-                even += own[k] * x[rows[k]]
-            x[first + column] = (x[first + column] - even - odd) * self.inverse[first + column]

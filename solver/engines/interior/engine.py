@@ -1,5 +1,7 @@
 """The interior point method as an engine: the path, the crossover, and the last pivots."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver.catalogue import Combination
@@ -7,15 +9,17 @@ from solver.core.sparse import SparseMatrix
 from solver.core.watch import Watch
 from solver.engines.base import Ending, Engine, Snapshot
 from solver.engines.interior.crossover import Crossover, independent
-from solver.engines.interior.path import CentralPath, InteriorPoint
-from solver.engines.simplex.engines import TOLERANCE, DualEngine
-from solver.problem import Indices, Problem
+from solver.engines.interior.dual_form import DualForm
+from solver.engines.interior.path import BYTES_PER_NONZERO, CentralPath, InteriorPoint
+from solver.engines.simplex.engines import TOLERANCE, DualEngine, RevisedEngine
+from solver.problem import Flags, Indices, Problem
 from solver.result import Basis, VariableStatus
 from solver.scaling.scaled import ScaledProblem
 
 # From a point with a greater error than this, the simplex does better to start afresh. The path
 # ends so where the problem is infeasible or unbounded, and the simplex then finds the proof.
 LARGEST_ERROR = 1e-3
+CONVERGED = 1e-6
 # A column joins the first basis only with a pivot of this size. Elimination refuses pivots below
 # 1e-11, so it is shown the columns shrunk.
 SMALLEST_PIVOT = 1e-5
@@ -23,6 +27,10 @@ SHRINKING = 1e-11 / SMALLEST_PIVOT
 # Of the variables between their bounds, only this many for each row compete for the first basis.
 CANDIDATES_PER_ROW = 3
 PUSH_TOLERANCE = 1e-9
+# The optimal face is flat if more than this share of the nonbasic variables can move within it.
+FLAT_SHARE = 0.8
+# From so many rows, and so many for each column, the crossover is made on the dual problem.
+TALL_FROM, TALL_RATIO = 1000, 5
 
 
 class _Finisher(DualEngine):
@@ -32,6 +40,8 @@ class _Finisher(DualEngine):
 
 
 class InteriorEngine(Engine):
+    starts_afresh = True
+
     def __init__(self, scaled: ScaledProblem, combination: Combination, watch: Watch) -> None:
         super().__init__(scaled, combination, watch)
         self.path: CentralPath | None = None
@@ -54,6 +64,7 @@ class InteriorEngine(Engine):
             self.path = CentralPath(scaled, watch)
             point = self.path.follow()
         self._path_end = self.path.snapshot() if point.error <= LARGEST_ERROR else None
+        self.estimate = self._path_end if point.error <= CONVERGED else None
         self.path = None
         if self._path_end is None:
             with watch.safeguard():
@@ -90,6 +101,23 @@ class InteriorEngine(Engine):
 
     def _cross_over(self, point: InteriorPoint) -> Ending:
         problem = self.scaled.problem
+        if problem.is_dense or problem.rows < max(TALL_FROM, TALL_RATIO * problem.columns):
+            return self._pushed(point).run(TOLERANCE, nearly_done=True)
+        with self.watch.borrowed_memory(), self.watch.untraced():
+            self.watch.claim(BYTES_PER_NONZERO * (problem.nonzeros + problem.rows))
+            dual = DualForm(self.scaled)
+            simplex = InteriorEngine(dual.scaled, self.combination, self.watch)._pushed(
+                dual.point(point)
+            )
+            simplex.run(TOLERANCE, nearly_done=True)
+            places = dual.primal_places(simplex.tableau.places())
+        simplex = self._start_simplex()
+        simplex.tableau.set_basis(places)
+        return simplex.run(TOLERANCE, nearly_done=True)
+
+    def _pushed(self, point: InteriorPoint) -> DualEngine:
+        """The simplex, at the basis that the pushes lead to."""
+        problem = self.scaled.problem
         order = np.argsort(point.weights, kind="stable")
         inside = order[point.weights[order] > 1][::-1]
         with self.watch.borrowed_memory():
@@ -104,7 +132,31 @@ class InteriorEngine(Engine):
         simplex.tableau.set_basis(places)
         simplex.tableau.set_tolerances(PUSH_TOLERANCE, PUSH_TOLERANCE)
         Crossover(simplex.tableau).run(point.values, point.reduced_costs, order)
-        return simplex.run(TOLERANCE, nearly_done=True)
+        places = simplex.tableau.places()
+        is_held = np.abs(simplex.tableau.reduced_costs)[:-1] > PUSH_TOLERANCE
+        can_move = (self.scaled.lower < self.scaled.upper) & (places != VariableStatus.BASIC)
+        if np.count_nonzero(can_move & ~is_held) > FLAT_SHARE * np.count_nonzero(can_move):
+            self._simplex = None
+            places = self._on_the_face(places, is_held & can_move)
+            simplex = self._start_simplex()
+            simplex.tableau.set_basis(places)
+        return simplex
+
+    def _on_the_face(self, places: Basis, is_held: Flags) -> Basis:
+        """Mend what the pushes left infeasible, by pivots that change no reduced cost.
+
+        Where most reduced costs are zero, the dual algorithm has nothing to steer by.
+        """
+        scaled = self.scaled
+        held_at = np.where(places == VariableStatus.AT_UPPER, scaled.upper, scaled.lower)
+        lower, upper = (np.where(is_held, held_at, ends) for ends in (scaled.lower, scaled.upper))
+        face = replace(scaled, costs=0 * scaled.costs, lower=lower, upper=upper)
+        with self.watch.borrowed_memory(), self.watch.untraced():
+            primal = RevisedEngine(face, replace(self.combination, algorithm="revised"), self.watch)
+            primal.tableau.set_basis(places)
+            primal.run(TOLERANCE, nearly_done=True)
+        found = primal.tableau.places()
+        return np.where(is_held & (found != VariableStatus.BASIC), places, found)
 
     def _independent(self, inside: Indices) -> tuple[Indices, Indices]:
         """Of the variables, heaviest first: some independent columns, and the rows they cover."""

@@ -29,14 +29,28 @@ cdef int MOST_ITERATIONS = 300
 # It gives up after this many iterations without progress, and sooner once it is near the end.
 cdef int PATIENCE = 20, FINAL_PATIENCE = 3
 cdef double NEAR_THE_END = 1e-6
-cdef double REGULARIZATION = 1e-11
+# Progress is an error below this share of its record. The products count down to this size.
+cdef double PROGRESS = 0.8, SMALLEST_PRODUCTS = 1e-14
+# A residual is a share of the right-hand side, plus this share of the largest value.
+cdef double VALUE_SHARE = 1e-3
+# Residuals blur the difference of the two objectives, so it counts less than the products do.
+cdef double OBJECTIVE_GAP_WEIGHT = 0.01
+cdef double REGULARIZATION = 1e-11, FIRST_REGULARIZATION = 1e-10
+# The first point is this multiple of its worst violation inside, and this share of the mean cost.
+cdef double FIRST_SHIFT = 1.5, FIRST_COST_SHARE = 0.01
 # A direction whose error is this multiple of what is allowed is found again, regularized more.
 cdef double SPOILED = 30, BOOST = 30, LARGEST_BOOST = 1e5
+# A direction may be off by this share of the residual, or of the tolerance. Refining it goes on
+# while each round leaves less than the third share of its error.
+cdef double RESIDUAL_SHARE = 0.01, TOLERANCE_SHARE = 0.1, REFINED_SHARE = 0.5
 cdef int MOST_REFINEMENTS = 3
-cdef double STEP_SHARE = 0.9
+# A step goes at least and at most these shares of the way to the boundary.
+cdef double STEP_SHARE = 0.9, LARGEST_STEP_SHARE = 1 - 1e-6
 # A centring corrector aims this much further, and at products within these multiples of the target.
 cdef double ASPIRATION = 0.2
 cdef double LOW_PRODUCT = 0.1, HIGH_PRODUCT = 10
+# None is tried if the two steps add up to this, nor after one that gained less than this.
+cdef double LONG_STEPS = 1.8, LEAST_GAIN = 0.2 * ASPIRATION
 # It may use one more of them for each of these that a factorization costs in solves.
 CORRECTOR_RATIOS = (0, 3, 8, 20, 50)
 
@@ -142,10 +156,10 @@ cdef class Barrier:
         cdef bint progressed = False
         cdef double[3] sizes = [
             larger(self.primal_error, TOLERANCE), larger(self.dual_error, TOLERANCE),
-            larger(self.gap_error, 1e-6 * TOLERANCE),
+            larger(self.gap_error, SMALLEST_PRODUCTS),
         ]
         for k in range(3):
-            if sizes[k] < 0.8 * self.records[k]:
+            if sizes[k] < PROGRESS * self.records[k]:
                 self.records[k], progressed = sizes[k], True
         return progressed
 
@@ -178,7 +192,7 @@ cdef class Barrier:
         cdef int k
         cdef double slack_shift = 0, z_shift = 0, product = 0, slacks = 0, zs = 0, mean_cost = 0
         self.diagonal[:] = 1
-        self.update_system(1e-10)
+        self.update_system(FIRST_REGULARIZATION)
         self.primal[:] = self.b
         self.system.add_product(-1, &at.x[0], &self.primal[0])
         self.system.solve(&self.f[0], &self.primal[0], &self.step.x[0], &self.step.y[0])
@@ -192,7 +206,8 @@ cdef class Barrier:
             at.slack[k] = self.side[k] * (at.x[self.owner[k]] - self.bound[k])
             at.z[k] = -self.side[k] * self.dual[self.owner[k]] / self.f[self.owner[k]]
             slack_shift, z_shift = larger(slack_shift, -at.slack[k]), larger(z_shift, -at.z[k])
-        slack_shift, z_shift = 1.5 * slack_shift + 1, 1.5 * z_shift + 0.01 * mean_cost + 1
+        slack_shift = FIRST_SHIFT * slack_shift + 1
+        z_shift = FIRST_SHIFT * z_shift + FIRST_COST_SHARE * mean_cost + 1
         for k in range(self.pairs):
             product += (at.slack[k] + slack_shift) * (at.z[k] + z_shift)
             slacks += at.slack[k] + slack_shift
@@ -231,7 +246,7 @@ cdef class Barrier:
             dual, x_size = larger(dual, fabs(self.dual[k])), larger(x_size, fabs(at.x[k]))
             objective += self.c[k] * at.x[k]
         self.objective, self.mu = objective, products / max(1, self.pairs)
-        self.primal_error = larger(primal, bound_error) / (self.b_size + 1e-3 * x_size)
+        self.primal_error = larger(primal, bound_error) / (self.b_size + VALUE_SHARE * x_size)
         self.dual_error = dual / self.c_size
         if not fabs(objective + bound_objective + products) < INFINITY:
             return INFINITY
@@ -239,7 +254,7 @@ cdef class Barrier:
         self.objective_gap = fabs(objective - bound_objective) / (1 + fabs(objective))
         return larger(
             larger(self.primal_error, self.dual_error),
-            larger(self.gap_error, 0.01 * self.objective_gap),
+            larger(self.gap_error, OBJECTIVE_GAP_WEIGHT * self.objective_gap),
         )
 
     cdef int factorize(self) except -1 nogil:
@@ -310,7 +325,7 @@ cdef class Barrier:
         cdef double product, gain, low = LOW_PRODUCT * target, high = HIGH_PRODUCT * target
         cdef double far_primal = smaller(1, primal + ASPIRATION)
         cdef double far_dual = smaller(1, dual + ASPIRATION)
-        if primal + dual > 1.8:
+        if primal + dual > LONG_STEPS:
             return False
         for k in range(self.pairs):
             product = (self.at.slack[k] + far_primal * self.step.slack[k]) * (
@@ -324,14 +339,15 @@ cdef class Barrier:
         if gain > 0:
             self.step.copy(self.trial)
             self.change[:] = self.trial_change
-        return gain > 0.2 * ASPIRATION
+        return gain > LEAST_GAIN
 
     cdef double refine(self) except -1 nogil:
         """Improve the direction while its own error would spoil the residuals."""
         cdef int k, attempt
         cdef double error = 0, before = INFINITY
-        cdef double allowed = larger(0.01 * self.primal_error, 0.1 * TOLERANCE) * self.b_size
-        cdef double dual_allowed = larger(0.01 * self.dual_error, 0.1 * TOLERANCE) * self.c_size
+        cdef double least = TOLERANCE_SHARE * TOLERANCE
+        cdef double allowed = larger(RESIDUAL_SHARE * self.primal_error, least) * self.b_size
+        cdef double dual_allowed = larger(RESIDUAL_SHARE * self.dual_error, least) * self.c_size
         for attempt in range(MOST_REFINEMENTS + 1):
             for k in range(self.rows):
                 self.g[k] = self.primal[k] - self.regularization * self.step.y[k]
@@ -343,7 +359,7 @@ cdef class Barrier:
             error = larger(largest(self.g) / allowed, largest(self.f) / dual_allowed)
             if not error < before:
                 self.add_trial(-1 if attempt else 0)
-            if not 1 < error < 0.5 * before or attempt == MOST_REFINEMENTS:
+            if not 1 < error < REFINED_SHARE * before or attempt == MOST_REFINEMENTS:
                 break
             before = error
             self.system.solve(&self.f[0], &self.g[0], &self.trial.x[0], &self.trial.y[0])
@@ -383,7 +399,7 @@ cdef class Barrier:
 
 cdef inline double share(double fair, double product) noexcept nogil:
     """Of the way to the boundary, after which `product` would have shrunk to `fair`."""
-    return smaller(larger(1 - fair / larger(product, 1e-300), STEP_SHARE), 1 - 1e-6)
+    return smaller(larger(1 - fair / larger(product, 1e-300), STEP_SHARE), LARGEST_STEP_SHARE)
 
 
 cdef inline double largest(const double[::1] values) noexcept nogil:

@@ -10,3 +10,10 @@ cdef class NewtonSystem:
     cdef void subtract_transposed(self, const double *y, double *target) noexcept nogil
     cdef int update(self, const double *diagonal, double regularization) except -1 nogil
     cdef int solve(self, const double *f, const double *g, double *dx, double *dy) except -1 nogil
+
+
+cdef class Factorization:
+    cdef int factorize(
+        self, const int *start, const int *index, const double *value
+    ) except -1 nogil
+    cdef int solve(self, double *x) except -1 nogil

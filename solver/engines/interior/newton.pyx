@@ -21,3 +21,17 @@ cdef class NewtonSystem:
 
     cdef int solve(self, const double *f, const double *g, double *dx, double *dy) except -1 nogil:
         return 0
+
+
+cdef class Factorization:
+    """What a sparse Newton system needs: factors of a quasidefinite matrix with a fixed pattern."""
+
+    cdef int factorize(
+        self, const int *start, const int *index, const double *value
+    ) except -1 nogil:
+        """From the lower triangle by columns, each with its diagonal entry first."""
+        return 0
+
+    cdef int solve(self, double *x) except -1 nogil:
+        """In place."""
+        return 0

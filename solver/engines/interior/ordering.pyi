@@ -4,5 +4,5 @@ from numpy.typing import NDArray
 from solver.core.watch import Watch
 
 def minimum_degree(
-    start: NDArray[np.int32], index: NDArray[np.int32], by_fill: bool, watch: Watch
+    start: NDArray[np.int32], index: NDArray[np.int32], by_fill: bool, crowded: float, watch: Watch
 ) -> NDArray[np.int32]: ...

@@ -21,19 +21,20 @@ from libc.math cimport sqrt
 
 from solver.core.watch cimport Watch, now
 
-# A node with more neighbours than this many times the root of the size is simply put last.
-cdef double CROWDED = 10
 cdef long long ABSORBED = 0
 cdef double WORK_PER_ENTRY = 4
 
 
-def minimum_degree(const int[::1] start, const int[::1] index, bint by_fill, Watch watch):
+def minimum_degree(
+    const int[::1] start, const int[::1] index, bint by_fill, double crowded, Watch watch
+):
     """The nodes in their order. The graph has each edge in both directions, and no loops.
 
-    Unless `by_fill`, the choice is by degree, which is better on a few graphs.
+    Unless `by_fill`, the choice is by degree, which is better on a few graphs. A node with more
+    neighbours than `crowded` is simply put last.
     """
     with watch.borrowed_memory():
-        return QuotientGraph(start, index, by_fill, watch).run()
+        return QuotientGraph(start, index, by_fill, crowded, watch).run()
 
 
 @cython.final
@@ -49,9 +50,10 @@ cdef class QuotientGraph:
     # For an element met in this step: `stamp` plus its weight outside the newest element.
     cdef long long[::1] mark
 
-    def __init__(self, const int[::1] start, const int[::1] index, bint by_fill, Watch watch):
+    def __init__(
+        self, const int[::1] start, const int[::1] index, bint by_fill, double crowded, Watch watch
+    ):
         cdef int node, k, size = start.shape[0] - 1
-        cdef double crowded = max(16, CROWDED * sqrt(size))
         cdef long long room = 3 * <long long>start[size] // 2 + 4 * size + 16
         if room >= 2 ** 31:
             watch.stop("memory_limit")

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.core.watch import Watch
 from solver.engines.base import Snapshot
-from solver.engines.interior.analysis import SOLVES_PER_ITERATION, best_layout
+from solver.engines.interior.analysis import SOLVES_PER_ITERATION, best_layout, dissected
 from solver.engines.interior.dense import DenseSystem
 from solver.engines.interior.iteration import Barrier
 from solver.engines.interior.newton import NewtonSystem
@@ -83,6 +83,7 @@ class CentralPath:
         matrix = scaled.columns(self.moving)
         layout = best_layout(matrix, watch)
         self._announce(layout.operations, layout.factor_work, layout.solve_work)
+        layout = dissected(layout, watch)  # which takes too long for one who only asks the price
         order = np.asarray(layout.tree.order)
         row_order = order[order < problem.rows].astype(np.intp)
         return SparseSystem(matrix.tocsr()[row_order].tocsc(), layout, watch), row_order

@@ -14,9 +14,13 @@ import numpy as np
 
 cimport cython
 
+from solver.core.team cimport Team
 from solver.core.watch cimport Watch, now
 from solver.engines.interior.cholesky cimport Cholesky
-from solver.engines.interior.newton cimport NewtonSystem
+from solver.engines.interior.newton cimport Factorization, NewtonSystem
+
+cdef int PLACES_PER_TICKET = 128
+cdef double WORK_BETWEEN_LOOKS = 1e6
 
 
 def graph_of(matrix, by_row, const unsigned char[::1] kept, Watch watch):
@@ -65,17 +69,25 @@ def graph_of(matrix, by_row, const unsigned char[::1] kept, Watch watch):
     return np.asarray(first), np.asarray(neighbours)[:used]
 
 
+cdef int job(void *owner, int member) except -1 nogil:
+    return (<SparseSystem>owner).take_part(member)
+
+
 @cython.final
 cdef class SparseSystem(NewtonSystem):
     """`matrix` has its rows in the order of their places, and its columns sorted by row."""
 
-    cdef readonly Cholesky cholesky
+    cdef readonly Factorization factors
+    cdef Team team
     cdef const int[::1] start, index, row_start, row_column, row_entry
     cdef const int[::1] row_place, column_place  # the latter is -1 for an eliminated column
     cdef const int[::1] row_at, column_at
     cdef const double[::1] value
     cdef int[::1] lower_start, lower_index
-    cdef double[::1] lower_value, theta, by_row, by_place
+    cdef double[::1] lower_value, theta, by_place
+    cdef double[:, ::1] sums  # for each member of the team: by row, and then by place
+    cdef const double *diagonal
+    cdef double regularization, forming_work
 
     def __init__(self, matrix, layout, Watch watch):
         self.rows, self.columns = matrix.shape
@@ -97,9 +109,10 @@ cdef class SparseSystem(NewtonSystem):
         self.row_place, self.column_place = row_place, column_place
         self.row_at, self.column_at = row_at, column_at
         self.list_lower_triangle(layout.start, layout.neighbours, layout.tree.order, places)
-        self.cholesky = Cholesky(layout.tree, np.where(row_at < 0, -1.0, 1.0), watch)
+        self.team, self.forming_work = Team(watch), layout.forming_work
+        self.factors = Cholesky(layout.tree, np.where(row_at < 0, -1.0, 1.0), self.team)
         self.theta, self.by_place = np.empty(self.columns + 1), np.zeros(nodes + 1)
-        self.by_row = np.zeros(self.rows + 1)
+        self.sums = np.zeros((0, 1))
 
     cdef list_lower_triangle(
         self, const int[::1] start, const int[::1] neighbours, const int[::1] order,
@@ -138,45 +151,61 @@ cdef class SparseSystem(NewtonSystem):
         return total
 
     cdef int update(self, const double *diagonal, double regularization) except -1 nogil:
-        cdef int place, column, k, other
-        cdef long long work = 0
+        cdef int column, members = self.team.enlist(self.forming_work)
+        if members > self.sums.shape[0]:
+            with gil:
+                self.watch.claim(16 * (members - self.sums.shape[0]) * self.by_place.shape[0])
+                self.sums = np.zeros((members, self.rows + self.by_place.shape[0]))
         for column in range(self.columns):
             self.theta[column] = 1 / diagonal[column] if self.column_place[column] < 0 else 0
-        self.by_row[:] = 0
-        for place in range(self.row_at.shape[0]):
-            column = self.column_at[place]
-            if column < 0:
-                work += self.sum_row(self.row_at[place], regularization)
-            else:
-                self.by_place[place] = -diagonal[column]
-                for k in reversed(range(self.start[column], self.start[column + 1])):
-                    if self.row_place[self.index[k]] < place:
-                        break
-                    self.by_row[self.index[k]] = self.value[k]
-            for k in range(self.lower_start[place], self.lower_start[place + 1]):
-                other = self.row_at[self.lower_index[k]]
-                if other < 0:
-                    self.lower_value[k] = self.by_place[self.lower_index[k]]
-                else:
-                    self.lower_value[k], self.by_row[other] = self.by_row[other], 0
-            if work > 1000000:
-                work = 0
-                self.watch.check(now())
-        return self.cholesky.factorize(
+        self.diagonal, self.regularization = diagonal, regularization
+        self.team.run(job, <void *>self)
+        return self.factors.factorize(
             &self.lower_start[0], &self.lower_index[0], &self.lower_value[0]
         )
 
-    cdef inline long long sum_row(self, int row, double regularization) noexcept nogil:
+    cdef int take_part(self, int member) except -1 nogil:
+        """Form the lower triangle."""
+        cdef int first, place, nodes = self.row_at.shape[0]
+        cdef long long work = 0
+        while (first := PLACES_PER_TICKET * self.team.take()) < nodes:
+            for place in range(first, min(nodes, first + PLACES_PER_TICKET)):
+                work += self.form(place, &self.sums[member, 0], &self.sums[member, self.rows])
+                if work > WORK_BETWEEN_LOOKS:
+                    work = 0
+                    self.team.look(member)
+        return 0
+
+    cdef inline long long form(self, int place, double *by_row, double *by_place) noexcept nogil:
+        """Return the work. `by_row` is zero before and after."""
+        cdef int k, other, column = self.column_at[place]
+        cdef long long work = 0
+        if column < 0:
+            work = self.sum_row(self.row_at[place], by_row, by_place)
+        else:
+            by_place[place] = -self.diagonal[column]
+            for k in reversed(range(self.start[column], self.start[column + 1])):
+                if self.row_place[self.index[k]] < place:
+                    break
+                by_row[self.index[k]] = self.value[k]
+        for k in range(self.lower_start[place], self.lower_start[place + 1]):
+            other = self.row_at[self.lower_index[k]]
+            if other < 0:
+                self.lower_value[k] = by_place[self.lower_index[k]]
+            else:
+                self.lower_value[k], by_row[other] = by_row[other], 0
+        return work
+
+    cdef inline long long sum_row(self, int row, double *sums, double *by_place) noexcept nogil:
         """A row's entries with later rows and with kept columns. Return the work."""
         cdef int entry, column, k, own
         cdef long long work = 0
         cdef double times
-        cdef double *sums = &self.by_row[0]
-        sums[row] = regularization
+        sums[row] = self.regularization
         for entry in range(self.row_start[row], self.row_start[row + 1]):
             column, own = self.row_column[entry], self.row_entry[entry]
             if self.column_place[column] >= 0:
-                self.by_place[self.column_place[column]] = self.value[own]
+                by_place[self.column_place[column]] = self.value[own]
                 continue
             times = self.theta[column] * self.value[own]
             work += self.start[column + 1] - own
@@ -198,7 +227,7 @@ cdef class SparseSystem(NewtonSystem):
                 dy[self.index[k]] += amount * self.value[k]
         for row in range(self.rows):
             self.by_place[self.row_place[row]] = dy[row]
-        self.cholesky.solve(&self.by_place[0])
+        self.factors.solve(&self.by_place[0])
         for row in range(self.rows):
             dy[row] = self.by_place[self.row_place[row]]
         for column in range(self.columns):

@@ -6,6 +6,7 @@ from solver.result import Basis
 
 class Tableau:
     gain: memoryview
+    reduced_costs: Floats
     def __init__(
         self,
         matrix: Matrix,
