@@ -64,7 +64,7 @@ def workbook(comparison: Comparison, cancelled: Callable[[], bool]) -> bytes:
         for row in rows
     ]
     decisions = [[one["name"], *one["values"]] for one in facts["decisions"]]
-    about = [
+    about: list[list[Any]] = [
         ["Decisions that differ", facts["differing"]],
         ["Of those, in this workbook", len(decisions)],
         *(["Warning", text] for text in _warnings(comparison)),
