@@ -19,7 +19,7 @@ from dss.problems.views import own_ready_problem
 from dss.scenarios import comparing, downloads, services, tornado
 from dss.scenarios.models import Comparison
 from dss.scenarios.views import own_comparison
-from dss.solves import reading
+from dss.solves import following, reading
 from dss.solves import services as solves
 from dss.solves.models import Solve
 from dss.solves.views import own_solve
@@ -37,6 +37,10 @@ class BlockOut(Schema):
     values: list[list[float | None]] = Field(description="Row by row; null where there is none.")
     limits: list[list[float | None]]
     binding: list[list[bool]]
+
+
+class Followed(schemas.Strict):
+    names: list[Text] = Field(description="Cells, defined names or expressions.")
 
 
 class ChangeIn(schemas.Strict):
@@ -119,6 +123,15 @@ def get_values(request: Request, pk: int, name: Query[list[Text]] = []) -> Any: 
     with reading.refusing_bad_input():
         asked = {one: model.value(one, x) for one in name}
     return asked or reading.values_of(reading.followed(solve.problem, model), model, x)
+
+
+@of_plans.put("/{int:pk}/followed", response=Followed, url_name="followed")
+def follow_cells(request: Request, pk: int, chosen: Followed) -> Any:
+    """The choice holds for every answer to the problem, and for its comparisons."""
+    names = list(dict.fromkeys(chosen.names))
+    if fault := following.choose(own_solve(request, pk).problem, names):
+        raise HttpError(400, fault)
+    return {"names": names}
 
 
 @of_plans.post("/{int:pk}/scenarios", response={201: PlanOut}, url_name="scenarios")

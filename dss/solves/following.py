@@ -46,8 +46,7 @@ def follow(request: HttpRequest, solve: Solve) -> HttpResponse:
     if request.method == "POST":
         ticked = request.POST.getlist("cell")
         names = list(dict.fromkeys(filter(None, [*ticked, other])))
-        if not (error := _fault(model, names)):
-            Problem.objects.filter(pk=problem.pk).update(followed=names)
+        if not (error := choose(problem, names)):
             return redirect(solve)
     choices = model.totals | followed
     context = {
@@ -61,7 +60,9 @@ def follow(request: HttpRequest, solve: Solve) -> HttpResponse:
     return render(request, "solves/follow.html", context)
 
 
-def _fault(model: solver.Model, names: list[str]) -> str:
+def choose(problem: Problem, names: list[str]) -> str:
+    """Follow these figures, or say why that cannot be."""
+    model = problem.model(outline=True)
     if len(names) > MOST_FOLLOWED:
         return f"You can follow up to {MOST_FOLLOWED} figures."
     for name in names:
@@ -71,4 +72,5 @@ def _fault(model: solver.Model, names: list[str]) -> str:
             model.check_name(name)
         except solver.InputError as error:
             return f"{capfirst(error.cause)}."
+    Problem.objects.filter(pk=problem.pk).update(followed=names)
     return ""

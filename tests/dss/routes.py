@@ -265,6 +265,7 @@ ROUTES = {
     "api/plans/<int:pk>/what-ifs": owned("plan", change="cost", name="Desks (D5)", value=1),
     "api/plans/<int:pk>/inputs": owned("plan"),
     "api/plans/<int:pk>/blocks": owned("plan"),
+    "api/plans/<int:pk>/followed": owned("plan", names=[]),
     "api/plans/<int:pk>/values": owned("plan"),
     "api/plans/<int:pk>/scenarios": owned("plan", name="Same"),
     "api/plans/<int:pk>/scenarios/<int:number>": owned("plan", "scenario"),

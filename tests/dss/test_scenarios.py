@@ -10,6 +10,7 @@ from dss.accounts.limits import stored_bytes
 from dss.api.models import Token
 from dss.jobs.models import Job
 from dss.problems import models as stored
+from dss.problems.examples import YEAR
 from dss.problems.models import Original
 from dss.problems.services import create_from_file, create_from_text, set_sense
 from dss.runs.worker import take_turn
@@ -22,10 +23,12 @@ from tests.dss.support import (
     AWKWARD_NAMES,
     ROOT,
     WORKSHOP,
+    downloaded,
     pdf_text,
     text_of,
     work_until_idle,
 )
+from tests.dss.test_browser_answers import signed_up
 from tests.workbooks import values_of
 
 PLANNING = ROOT / "tests" / "planning"
@@ -228,6 +231,19 @@ def test_a_link_follows_an_edit_but_shows_no_later_scenario(signed_in, user):
     assert guest.get(link).status_code == 404
 
 
+def test_the_api_follows_cells_and_takes_an_edition(api, user):
+    base, later = (answered(user, PLANNING / f"year{end}.xlsx") for end in ("", "-next-edition"))
+    route = f"/api/plans/{base.pk}"
+    api.post(f"{route}/scenarios", {"name": "Next", "edition": later.problem_id}, JSON)
+    work_until_idle()
+    assert api.put(f"{route}/followed", {"names": ["Nowhere!B1"]}, JSON).status_code == 400
+    assert api.put(f"{route}/followed", {"names": ["2*Data!B2"]}, JSON).status_code == 200
+    assert api.get(f"{route}/values").json() == {"2*Data!B2": 1200}
+    pk = api.post(f"{route}/side-by-side", {}, JSON).json()["id"]
+    rows = api.get(f"/api/side-by-side/{pk}/findings").json()["rows"]
+    assert (rows[1]["name"], rows[1]["values"]) == ("Next", pytest.approx([377384, 1200]))
+
+
 def test_scenarios_are_limited_and_take_room(signed_in, user, monkeypatch, settings):
     monkeypatch.setattr(limits, "MOST_SCENARIOS", 2)
     base = answered(user, WORKSHOP)
@@ -270,3 +286,28 @@ def test_inputs_that_can_leave_no_plan_lead_the_tornado(signed_in, user):
     work_until_idle()
     page = text_of(signed_in.get(address))
     assert "rhs[room] Infeasible +9 rhs[need] 0 Infeasible cost[x] −9 +9" in page
+
+
+def test_three_scenarios_side_by_side_for_a_stranger(page, service):
+    keys = signed_up(page, service)
+    page.goto(f"{service.url}/problems/upload/")
+    page.get_by_label("Model file").set_input_files(YEAR)
+    page.get_by_role("button", name="Upload").click()
+    page.get_by_role("button", name="Solve", exact=True).click()
+    for name, hours in ("Short", "1200"), ("Long", "2600"), ("Longer", "3200"):
+        page.get_by_role("link", name="New scenario").click()
+        page.get_by_role("textbox", name="Regular hours per month").fill(hours)
+        page.get_by_label("Name of the scenario").fill(name)
+        page.keyboard.press("Enter")
+        keys.sees(f"{name}: bicycles")
+    page.get_by_role("button", name="Compare all scenarios").click()
+    keys.sees("“Longer” does best")
+    page.get_by_role("link", name="Share").click()
+    page.get_by_role("button", name="Make a link").click()
+
+    guest = page.context.browser.new_page()
+    guest.goto(page.get_by_label("Read-only link").input_value())
+    assert "Infeasible" in guest.get_by_role("row", name="Short").inner_text()
+    assert guest.get_by_role("heading", name="Emissions (t CO2): the change").is_visible()
+    assert "The decisions that differ most" in pdf_text(downloaded(guest, "Download PDF"))
+    assert "Traceback" not in service.log.read_text()
