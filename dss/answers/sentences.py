@@ -14,7 +14,8 @@ from dss.answers.tables import Row, Table
 from dss.pages.formatting import counted, number, some_of
 from solver.analysis.prices import ShadowPrices
 from solver.analysis.requirements import Group
-from solver.problem import Floats, Problem
+from solver.models import Kind, Model
+from solver.problem import Floats
 
 Sentence = tuple[str, str, str]
 
@@ -74,13 +75,21 @@ def about_prices(
     return [sentence for sentence in sentences if sentence]
 
 
-def about_whole_numbers(problem: Problem) -> str:
-    whole = np.flatnonzero(problem.integer).tolist()
-    if len(whole) in (0, problem.columns):
-        return "Every value is a whole number." * bool(whole)
-    listed = some_of([problem.column_names[column] for column in whole], WHOLE)
-    kind = "is a whole number" if len(whole) == 1 else "are whole numbers"
-    return f"{listed} {kind}. The others may be fractions."
+def about_whole_numbers(model: Model) -> str:
+    """A block whose cells are all whole goes by its title."""
+    problem, names = model.problem, []
+    if problem.integer.all() or not problem.integer.any():
+        return "Every decision is a whole number." * bool(problem.integer.any())
+    unnamed = problem.integer.copy()
+    for block in (one for one in model.blocks if one.kind is Kind.VARIABLES):
+        columns = [entry.column for _, _, entry in block.cells() if entry.column is not None]
+        if len(columns) > 1 and unnamed[columns].all():
+            names.append(block.title)
+            unnamed[columns] = False
+    others = np.flatnonzero(unnamed).tolist()
+    names += [problem.column_names[column] for column in others[:WHOLE]]
+    names += [f"and {len(others) - WHOLE:,} more"] * (len(others) > WHOLE)
+    return f"In whole numbers: {'; '.join(names)}. The other decisions may be fractions."
 
 
 def _leading(table: Table, weights: Floats, count: int) -> Table:

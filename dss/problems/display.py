@@ -1,13 +1,15 @@
 """A small model written out in algebra, so that its owner can see how it was understood."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import solver
 from dss.pages.filters import isolated
 from dss.pages.formatting import number
 from dss.problems.models import Problem
 from solver.formats.spelling import entries_by_row
+from solver.models.matrix_inputs import as_written
 
 MOST_ROWS, MOST_COLUMNS, MOST_NONZEROS = 60, 100, 600
 
@@ -20,13 +22,18 @@ def as_understood(problem: Problem) -> list[tuple[str, str]]:
         or problem.nonzeros > MOST_NONZEROS
     ):
         return []
-    content = problem.model().problem
+    model = problem.model()
+    content = model.problem
     names = [isolated(name) for name in content.column_names]
     objective = _sum(enumerate(content.c.tolist()), names, content.constant)
     lines = [("Maximize" if content.maximize else "Minimize", objective)]
     for row, entries in enumerate(entries_by_row(content.A)):
-        limits = content.row_lower[row], content.row_upper[row]
-        lines.append((content.row_names[row], _limited(_sum(entries, names), *limits)))
+        written, left = as_written(content, model.written, row), dict(entries)
+        for column, value in written.right.items():
+            left[column] = left.get(column, 0) + value
+        text = _sum(left.items(), names, written.constant)
+        limit = partial(_sum, written.right.items(), names) if written.right else number
+        lines.append((content.row_names[row], _limited(text, written.lower, written.upper, limit)))
     if bounds := _bounds(content, names):
         lines.append(("Bounds", bounds))
     if whole := [name for name, flag in zip(names, content.integer, strict=True) if flag]:
@@ -60,9 +67,9 @@ def _sum(entries: Iterable[tuple[int, float]], names: Sequence[str], constant: f
     return text.removeprefix("+ ") or "0"
 
 
-def _limited(text: str, lower: float, upper: float) -> str:
+def _limited(text: str, lower: float, upper: float, limit: Callable[[float], str] = number) -> str:
     if lower == upper:
-        return f"{text} = {number(lower)}"
+        return f"{text} = {limit(lower)}"
     if math.isinf(upper):
-        return f"{text} without limits" if math.isinf(lower) else f"{text} ≥ {number(lower)}"
-    return ("" if math.isinf(lower) else f"{number(lower)} ≤ ") + f"{text} ≤ {number(upper)}"
+        return f"{text} without limits" if math.isinf(lower) else f"{text} ≥ {limit(lower)}"
+    return ("" if math.isinf(lower) else f"{limit(lower)} ≤ ") + f"{text} ≤ {limit(upper)}"

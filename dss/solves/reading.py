@@ -46,7 +46,7 @@ class FullAnswer:
     @property
     def whole_numbers(self) -> str:
         """A sentence that says which values are whole."""
-        return sentences.about_whole_numbers(self.model.problem) if self.is_whole else ""
+        return sentences.about_whole_numbers(self.model) if self.is_whole else ""
 
 
 @contextmanager

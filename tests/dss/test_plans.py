@@ -110,7 +110,7 @@ def test_the_pages_show_the_model_and_compare_the_saved_plan(signed_in, plan):
     assert "relaxed to continuous" not in page
     page = text_of(signed_in.get(plan.get_absolute_url()))
     assert "reaches 6,450. This one is better by 1,770." in page
-    assert "Every value is a whole number." in page and "What matters most" in page
+    assert "Every decision is a whole number." in page and "What matters most" in page
     assert "HiGHS's word" not in page
     assert "Cost" not in page
 

@@ -106,6 +106,7 @@ def test_a_limit_with_variables_and_a_conflict_keep_their_sides(signed_in, user)
     assert "constant in the right-hand side of share is 0 instead of 20" in text_of(
         signed_in.get(asked.get_absolute_url())
     )
+    assert "x ≤ y + 20" in text_of(signed_in.get(base.problem.get_absolute_url()))
     short = answered(user, CONSTANTS.replace(">= 10", ">= 70"))
     page = text_of(signed_in.get(short.get_absolute_url()))
     assert "store must be at most 100" in page and "least must be at least 70" in page
@@ -234,6 +235,7 @@ def test_a_link_follows_an_edit_but_shows_no_later_scenario(signed_in, user):
 def test_the_api_follows_cells_and_takes_an_edition(api, user):
     base, later = (answered(user, PLANNING / f"year{end}.xlsx") for end in ("", "-next-edition"))
     route = f"/api/plans/{base.pk}"
+    assert "In whole numbers: Extra shifts. The other" in text_of(api.get(f"/plans/{base.pk}/"))
     api.post(f"{route}/scenarios", {"name": "Next", "edition": later.problem_id}, JSON)
     work_until_idle()
     assert api.put(f"{route}/followed", {"names": ["Nowhere!B1"]}, JSON).status_code == 400
