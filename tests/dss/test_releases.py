@@ -144,7 +144,7 @@ def test_a_release_opens_whole(path, transactional_db, tmp_path, client):
 
     assert Run.objects.active().exists()
     work_until_idle()
-    assert not Run.objects.active().exists()
+    assert not Run.objects.active().exists() and not Solve.objects.active().exists()
     for run in owner.runs.all():
         assert client.get(run.get_absolute_url()).status_code == 200
         assert client.get(f"{run.get_absolute_url()}answer/").status_code in (200, 302)

@@ -32,9 +32,12 @@ from dss.runs.models import Machine
 from dss.runs.released import start_solve
 from dss.runs.services import cancel_run, start_run
 from dss.runs.tasks import measure_reference
+from dss.scenarios import comparing, tornado
+from dss.scenarios.services import solve_table
 from dss.sharing.models import Link
 from dss.solves import downloads, reading
 from dss.solves.confirming import confirm
+from dss.solves.models import Solve
 from tests.dss.learning.support import as_csv, lines
 from tests.dss.releases import FOLDER, HEADING
 from tests.dss.routes import belongings
@@ -68,9 +71,12 @@ def fill() -> dict:
     Machine.objects.filter(name=platform.node()).update(name="example", processor="Example")
     for task in (SHORT.pdf.task, FULL.pdf.task):
         task.enqueue(things["run"], owner.pk)
+    tornado.ask(plan := Solve.objects.get(pk=things["plan"]))
+    comparing.findings.task.enqueue(things["comparison"], owner.pk)
     downloads.pdf.task.enqueue(things["plan"], owner.pk)
     work_until_idle()
     confirm(owner.runs.earliest("pk").solve)  # still waiting
+    solve_table(plan, ContentFile(b"Plan!G10\n300\n350"))  # both still waiting
     diet = create_from_text(owner, EXAMPLES["diet"].text, "Diet")
     cancel_run(start_run(owner, diet, FOUR))
     measure_reference.enqueue(start_run(owner, diet, FOUR).pk, owner.pk)  # both still waiting
