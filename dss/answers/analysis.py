@@ -63,6 +63,8 @@ def analyse(
             )
 
         told = sentences.about_prices(tables["constraints"], problem.maximize, both_prices)
+        if problem.sheet:  # its constraints are named after what is limited, such as "Hours used"
+            told = [(f"{opening}the limit on ", name, rest) for opening, name, rest in told]
         if not prices_only:
             told += sentences.about_variables(tables["variables"])
             with suppress(solver.UnfinishedError):
