@@ -29,7 +29,11 @@ View = Callable[..., HttpResponseBase]
 
 SUGGESTED_NAMES = 500
 RECENT_SCENARIOS = 6
-MOVES = {"variables": "Variables", "activities": "Activities", "shadow_prices": "Shadow prices"}
+MOVES = {
+    "variables": "How the plan changes",
+    "activities": "How the constraints' totals change",
+    "shadow_prices": "How the shadow prices change",
+}
 CHANGE_OF_MEMBER = {"lower bound": Quantity.LOWER, "upper bound": Quantity.UPPER}
 CHANGE_OF_TABLE = {"variables": Quantity.COST, "growing": Quantity.UPPER}
 
