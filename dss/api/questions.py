@@ -92,7 +92,7 @@ class QuestionOut(Schema):
         return question.findings if "title" in (question.findings or ()) else None
 
 
-def _asked(request: Request, pk: int, kind: str, fields: Schema) -> Any:
+def _asked(request: Request, pk: int, kind: str, fields: QuestionIn) -> Any:
     return Status(201, services.ask(own_solve(request, pk), kind, fields.model_dump()))
 
 

@@ -19,7 +19,7 @@ Option = tuple[str, str, str]  # its group, its value and its label
 class Names(forms.Field):
     """Several, chosen from a list or typed one to a line."""
 
-    widget = forms.Textarea({"rows": 3})
+    widget: Any = forms.Textarea({"rows": 3})
 
     def to_python(self, value: Any) -> list[str]:
         names = value.splitlines() if isinstance(value, str) else value or []
@@ -127,13 +127,11 @@ class TradeoffForm(QuestionForm):
     goal = forms.CharField(
         label="Second goal",
         max_length=2000,
-        help_text="A cell or a formula such as Plan!B5, or a sum of variables such as 2 x + y.",
+        help_text="A name from the list, a cell, a formula, or a sum such as 2 x + y.",
     )
-    maximize = forms.TypedChoiceField(
+    maximize = forms.ChoiceField(
         label="It should be",
         choices=[("", "As low as possible"), ("high", "As high as possible")],
-        coerce=bool,
-        empty_value=False,
         required=False,
     )
 
@@ -141,7 +139,7 @@ class TradeoffForm(QuestionForm):
         self.offer("goal", _figures(model), is_complete=False)
 
     def question(self) -> dict[str, Any]:
-        return self.cleaned_data | {"points": None}
+        return self.cleaned_data | {"maximize": bool(self.cleaned_data["maximize"]), "points": None}
 
 
 FORMS: dict[str, type[QuestionForm]] = {

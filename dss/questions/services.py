@@ -9,7 +9,7 @@ import solver
 from dss.database import locks
 from dss.database.text import storable
 from dss.questions.findings.alternatives import columns_named
-from dss.questions.findings.asking import second_goal
+from dss.questions.findings.asking import figure_named, second_goal
 from dss.questions.kinds import KINDS
 from dss.questions.tasks import range_of
 from dss.solves import limits, reading
@@ -44,7 +44,7 @@ def _check_names(model: solver.Model, kind: str, fields: dict[str, Any]) -> None
     if kind == "sweep":
         for axis in filter(None, (fields, fields["second"])):
             Axis.of(model, *range_of(axis))
-        check_figures(model, fields["follow"])
+        check_figures(model, [figure_named(model, name) for name in fields["follow"]])
     elif kind == "repair":
         requirements = Requirements(model)
         for name in fields["keep"]:

@@ -46,7 +46,7 @@ def test_all_four_questions(page, service):
     tradeoff = ask(
         "What does a second goal cost?",
         "Draw the trade-off",
-        lambda: page.get_by_label("Second goal").fill("Plan!B5"),
+        lambda: page.get_by_label("Second goal").fill("Emissions (t CO2)"),
     )
     expect(tradeoff).to_contain_text("Lowering Emissions (t CO2) from")
     sweep.get_by_text("The ends and the corners").click()

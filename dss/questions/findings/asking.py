@@ -36,15 +36,21 @@ def sweep(
         *first[:3],
         percent=first[3],
         points=POINTS if points is None else points,
-        follow=follow,
+        follow=[figure_named(model, name) for name in follow],
         basis=basis,
         **limits,
     )
     return curves.of_sweep(model, axis, curve)
 
 
+def figure_named(model: Model, name: str) -> str:
+    """A total may be given by its label."""
+    named = [key for key, label in model.totals.items() if label.casefold() == name.casefold()]
+    return named[0] if len(named) == 1 else name
+
+
 def second_goal(model: Model, name: str) -> Floats:
-    if not (costs := model.linear(name)[0]).any():
+    if not (costs := model.linear(figure_named(model, name))[0]).any():
         raise InputError(f"{quoted(name)} does not depend on the plan, so it is no goal", name)
     return costs
 
@@ -54,7 +60,7 @@ def tradeoff(
 ) -> Findings:
     costs = second_goal(model, name)
     curve = solver.tradeoff(model.problem, costs, maximize, points=points, **_limits(asking))
-    return curves.of_tradeoff(model, name, maximize, curve)
+    return curves.of_tradeoff(model, figure_named(model, name), maximize, curve)
 
 
 def _limits(asking: Asking) -> dict[str, Any]:
