@@ -27,6 +27,7 @@ class Figure(NamedTuple):
     exact: str = ""  # if the format hides some of it
     limit: str = ""  # with its sign, as in "≤ 150"
     is_binding: bool = False
+    is_rounded: bool = False  # a decision that its format makes look whole
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,10 @@ class Grid:
     @property
     def has_marks(self) -> bool:
         return any(figure and figure.is_binding for _, line in self.rows for figure in line)
+
+    @property
+    def hides_fractions(self) -> bool:
+        return any(figure and figure.is_rounded for _, line in self.rows for figure in line)
 
 
 def shown(value: float | None, code: str, digits: int = 7) -> str:
@@ -130,7 +135,9 @@ class PlanGrids:
         beside = f"{block.relation} {shown(limit, entry.format, GRID_DIGITS)}" * bool(
             block.relation
         )
-        return Figure(text, exact * (exact != text), beside, bool(figures.binding[row, column]))
+        is_binding = bool(figures.binding[row, column])
+        is_rounded = block.kind is Kind.VARIABLES and "." in exact and not {*".%"} & {*text}
+        return Figure(text, exact * (exact != text), beside, is_binding, is_rounded)
 
     def _arrays(self, panel: Panel) -> tuple[Floats, Floats]:
         """The values and the limits, with one column for each period."""

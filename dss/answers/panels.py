@@ -75,8 +75,10 @@ def _panel(blocks: list[Block], along: str) -> Panel:
     is_sheet = first.name.strip("'").startswith((f"{first.section}!", f"{first.section}'!"))
     if len(blocks) > 1 and first.section and not is_sheet:
         title = first.section
-    elif len(blocks) > 1:
-        title = f"{titles[0]} and {titles[1] if len(titles) == 2 else f'{len(titles) - 1:,} more'}"
+    elif len(blocks) == 2:
+        title = " and ".join(titles)
+    elif len(blocks) > 2:
+        title = f"{first.title}, and {len(blocks) - 1:,} other {along}"
     else:
         limit = first.relation and f" {first.relation} {first.limit_title or UNTITLED}"
         title = first.title + limit

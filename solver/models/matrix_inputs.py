@@ -19,6 +19,11 @@ from solver.problem import INFINITE_FROM, Problem
 
 OF_COLUMNS = {"cost": "c", "lower": "lower", "upper": "upper"}
 ENDS = {"row_lower": "lower", "row_upper": "upper"}
+IN_WORDS = {
+    **{"cost": "objective coefficient", "lower": "lower bound", "upper": "upper bound"},
+    **{"rhs": "limit", "lhs": "lower limit", "range": "range"},
+    **{"row_lower": "lower limit", "row_upper": "upper limit"},
+}
 NAME = re.compile(r"(cost|lower|upper|rhs|lhs|range|row_lower|row_upper)\[(.*)\]", re.DOTALL)
 
 Written = Mapping[int, WrittenRow]

@@ -249,6 +249,9 @@ class Model:
         """What an input, or anything that `value` takes, is called in words."""
         if goal := goals.parts(name):
             return f"The {'upper' if goal[0] == 'most' else 'lower'} limit of {self.label(goal[1])}"
+        found = matrix_inputs.NAME.fullmatch(name)
+        if found and not (self._is_name(name) or self._own_input(name)):
+            return f"{matrix_inputs.IN_WORDS[found[1]].capitalize()} of {found[2]}"
         return name
 
     def number_format(self, name: str) -> str:

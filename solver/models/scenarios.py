@@ -7,6 +7,7 @@ spreadsheet program turns a typed +10% into 0.1.
 import csv
 import io
 import re
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from solver.formats.limits import Limits
 from solver.formats.sheets.reading import rows_as_shown
 from solver.formats.sheets.workbook import opened
 from solver.formats.table import SEPARATORS, Entry, Row, make_row
-from solver.formats.table_numbers import Numbers
+from solver.formats.table_numbers import Numbers, looks_like_number
 from solver.formats.text import HEAD, Text
 from solver.models.blocks import Kind
 from solver.models.changes import Change, How
@@ -27,7 +28,10 @@ from solver.models.model import Model
 
 MOST_SCENARIOS = 1000
 MOST_BYTES = 20_000_000  # unpacked
-NAMES = ("", "scenario", "scenarios", "name", "scenario name", "case")
+HEADING_WITHIN = 10  # rows, of which the earlier ones are a title
+REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments", "description")
+NAMES = ("scenario", "scenarios", "name", "scenario name", "case")
+NAMED = re.compile(rf'"?({"|".join(NAMES)})"? *[{SEPARATORS}] *[^\s\d{SEPARATORS}]', re.IGNORECASE)
 HOW = re.compile(r"(.*?) ?\((% ?)?change\)", re.IGNORECASE)
 
 
@@ -39,19 +43,22 @@ class Scenario(NamedTuple):
 def read_scenarios(model: Model, content: bytes, most: int = MOST_SCENARIOS) -> list[Scenario]:
     """From CSV, or from a workbook's first sheet. A ReadError says what is wrong, and where.
 
-    The first column may hold names. Each other is headed by what it sets, or by that and
-    "(change)" or "(% change)". A blank cell changes nothing.
+    One column may hold names, and others remarks. Each other is headed by what it sets, or by that
+    and "(change)" or "(% change)". A blank cell changes nothing.
     """
     rows, separator = _rows(content)
+    headed = (at for at, row in enumerate(rows[:HEADING_WITHIN]) if _is_heading(row))
+    rows = rows[next(headed, 0) :]
     if len(rows) < 2:
         raise ReadError("the table needs a row of headings, and then a row for each scenario")
     head, *body = rows
     if len(body) > most:
         raise LimitError(f"the table has {len(body):,} scenarios, and the limit is {most:,}")
     first = min(min(row.cells) for row in rows)
-    names = first if head.text(first).casefold() in NAMES else None
-    columns = _columns(model, head, names)
-    texts = (cell for row in body for at, cell in row.cells.items() if at != names)
+    names = next(_headed(head, NAMES), None if first in head.cells else first)
+    words = {names, *_headed(head, REMARKS)}
+    columns = _columns(model, head, words)
+    texts = (cell for row in body for at, cell in row.cells.items() if at not in words)
     numbers = Numbers((text for text in texts if isinstance(text, str)), separator)
     scenarios: dict[str, Scenario] = {}
     for count, row in enumerate(body, 1):
@@ -60,7 +67,7 @@ def read_scenarios(model: Model, content: bytes, most: int = MOST_SCENARIOS) -> 
             raise ReadError(f"two scenarios are called {quoted(name)}", row.line)
         scenarios[name] = Scenario(name, [])
         for at, cell in row.cells.items():
-            if at == names:
+            if at in words:
                 continue
             if at not in columns:
                 raise ReadError(f"the column with {quoted(str(cell))} has no heading", row.line)
@@ -112,9 +119,19 @@ class _Column(NamedTuple):
         return replace(self.pattern, amount=float(amount))
 
 
-def _columns(model: Model, head: Row, names: int | None) -> dict[int, _Column]:
+def _headed(row: Row, headings: Collection[str]) -> Iterator[int]:
+    return (at for at in row.cells if row.text(at).casefold() in headings)
+
+
+def _is_heading(row: Row) -> bool:
+    """A scenario may itself be called "Case", but its other cells are numbers."""
+    others = [row.text(at) for at in row.cells if at not in set(_headed(row, NAMES))]
+    return 0 < len(others) < len(row.cells) and not any(map(looks_like_number, others))
+
+
+def _columns(model: Model, head: Row, words: set[int | None]) -> dict[int, _Column]:
     columns: dict[int, _Column] = {}
-    for at in (at for at in head.cells if at != names):
+    for at in (at for at in head.cells if at not in words):
         name, how = head.text(at), How.SET
         if found := HOW.fullmatch(name):
             name, how = found[1], How.PERCENT if found[2] else How.ADD
@@ -140,7 +157,9 @@ def _rows(content: bytes) -> tuple[list[Row], str]:
                 return rows_as_shown(book, next(iter(book.parts))) if book.parts else [], ","
         recognition.refuse_binary(packing.first_bytes(file, HEAD))
         text = "".join(Text(file))
-    heading = re.sub(r'"[^"]*"', "", text.lstrip().partition("\n")[0])
+    lines = text.lstrip().split("\n", HEADING_WITHIN)[:HEADING_WITHIN]
+    heading = next((line for line in lines if NAMED.match(line)), lines[0])
+    heading = re.sub(r'"[^"]*"', "", heading)
     separator = next((one for one in SEPARATORS if one in heading), ",")
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:

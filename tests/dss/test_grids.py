@@ -55,6 +55,7 @@ class Editor:
 def test_grids_have_the_workbooks_labels_formats_and_limits(signed_in, year):
     page = text_of(signed_in.get(year.get_absolute_url()))
     assert "Make Jan Feb Mar" in page
+    assert "Some of these values have fractions" in page
     assert "Emissions (t CO2) 1,225.0" in page
     assert all(words in page for words in ("Profit €830,588", "Sell ≤ Demand", "Closing stock ≥ 0"))
     page = text_of(signed_in.get(year.get_absolute_url(), {"grid": 3, "draw": 0}))

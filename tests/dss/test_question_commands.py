@@ -57,7 +57,7 @@ def test_a_sweep_tells_each_corner(command, factory):
         "At 12, “b” reaches its upper limit and “doors” comes into the plan.",
         "From 12 to 24, each unit more raises the objective by 1. "
         "At 24, “a” reaches its upper limit and “hours” leaves its upper limit.",
-        "Above 24, raising rhs[hours] is worth nothing, at least as far as 30.",
+        "Above 24, raising Limit of hours is worth nothing, at least as far as 30.",
     ]
     arguments = "sweep", factory, "rhs[hours]", "-6", "30", "--set", "rhs[a]=2", "--json"
     found = json.loads(command(*arguments, "--follow", "doors")[1])

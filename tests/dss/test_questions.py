@@ -69,7 +69,7 @@ def test_a_point_becomes_a_scenario_which_can_be_asked_about_in_turn(user, post,
     sweep = ask(solve, "sweep", input="rhs[hours]", start=-6, stop=30)
     assert sweep["findings"]["figures"]["objectives"] == [None, 0, 30, 42, 42]
     more = scenario(post, solve, sweep, 3)
-    assert (more.scenario, more.objective) == ("rhs[hours] at 24", 42)
+    assert (more.scenario, more.objective) == ("Limit of hours at 24", 42)
     tradeoff = ask(more, "tradeoff", goal="doors + tables")
     assert tradeoff["findings"]["figures"]["values"] == [0, 6, 10]
     fewer = scenario(post, more, tradeoff, 1)
@@ -107,7 +107,7 @@ def test_findings_are_on_the_page_behind_the_link_and_in_the_pdf(signed_in, user
     link = Link.objects.create(solve=solve)
     shared = text_of(signed_in.get(f"/shared/{link.token}/", follow=True))
     for text in (text_of(signed_in.get(solve.get_absolute_url())), shared, pdf_text(pdf())):
-        assert "raising rhs[hours] is worth nothing" in text and "ranges from 30 to 66" in text
+        assert "raising Limit of hours is worth nothing" in text and "ranges from 30 to 66" in text
         assert "doors can be anywhere from 1.88 to 2.08" in text
     assert "scenario" not in shared and "Remove" not in shared
     assert sum(len(page.images) for page in PdfReader(io.BytesIO(pdf())).pages) == 2

@@ -24,6 +24,7 @@ def test_a_limit_is_the_one_that_was_written(text):
     left, limit = changed.sides([10, 7])
     assert (left[0], limit[0]) == (30, 120.1)
     assert (left[1], limit[1]) == ((8, 20.3) if text is TYPED else (-12, 0.3))
+    assert model.label("rhs[stock]") == "Limit of stock"
     assert model.differences(changed) == changed.changes
     assert [model.value(name, [10, 7]) for name in ("stock", "2 x - y + 1")] == [30, 14]
 

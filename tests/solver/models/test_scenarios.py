@@ -30,6 +30,12 @@ def test_text_in_the_ways_that_spreadsheets_save_it():
     }
 
 
+def test_a_title_and_remarks_are_passed_over():
+    text = "sep=;\nScenarios, 2028\nName;Notes;Data!B2\nCase;about 5;7,5"
+    assert values(text.encode()) == {"Case": {"Data!B2": 7.5}}
+    assert values(b"Data!B2,Scenario\n7,Last") == {"Last": {"Data!B2": 7}}
+
+
 def test_a_workbook_with_percentages_and_formulas():
     cells = {"B1": "Data!B15 (% change)", "C1": "Limits on Sell, Jan", "A2": 2028}
     book = new_book(cells | {"B2": 0.1, "C2": "=2*3", "A3": "Plain", "B3": 10})
