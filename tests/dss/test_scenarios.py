@@ -287,7 +287,8 @@ def test_inputs_that_can_leave_no_plan_lead_the_tornado(signed_in, user):
     signed_in.post(address := f"/plans/{base.pk}/tornado/")
     work_until_idle()
     page = text_of(signed_in.get(address))
-    assert "rhs[room] Infeasible +9 rhs[need] 0 Infeasible cost[x] −9 +9" in page
+    assert "Limit of room Infeasible +9 Limit of need 0 Infeasible" in page
+    assert "0 Infeasible Objective coefficient of x −9 +9" in page
 
 
 def test_three_scenarios_side_by_side_for_a_stranger(page, service):
