@@ -217,7 +217,7 @@ def _rate(slopes: Floats) -> str:
     if not slopes.any():
         return ""
     least, most = (figure(float(f"{one:.4g}")) for one in np.sort(np.abs(slopes))[[0, -1]])
-    return least if least == most else f"{least} to {most}"
+    return least if least == most else f"between {least} and {most}"
 
 
 def _slope(curve: Curve, at: int, unit: float) -> str:
