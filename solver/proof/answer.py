@@ -15,6 +15,7 @@ class Answer:
     `weights` has a number for each variable, from which the basis gives the ray again: the costs
     of the basic variables if infeasible, and the speeds of the nonbasic ones if unbounded.
     `condition` is by how much the basis magnifies an error in the data, as far as that is known.
+    `terms` adds up the sizes of all that cancels in an optimum's objective and its bound.
     `is_lenient` says that the answer passes over rounding in the data.
     """
 
@@ -31,4 +32,5 @@ class Answer:
     residuals: Residuals | None = None
     warnings: tuple[str, ...] = ()
     condition: float = math.inf
+    terms: float = math.inf
     is_lenient: bool = False

@@ -150,6 +150,22 @@ cdef class Decimals:
         self.weigh(weights, result)
         return result
 
+    def priced_terms(self, const double[:] x):
+        """Just after every column was priced: their terms, each times the size of its value."""
+        cdef Py_ssize_t column
+        cdef double total = 0
+        for column in range(self.columns):
+            total += self.sums[2, column] * fabs(x[column])
+        return total
+
+    def smallest_entry(self):
+        """Of a sparse matrix. A dense one has too many to look through for every proof."""
+        cdef Py_ssize_t k
+        cdef double smallest = INFINITY
+        for k in range(0 if self.dense else self.value.shape[0]):
+            smallest = min(smallest, fabs(self.value[k]))
+        return smallest
+
     def copy_of_sums(self, int count):
         sums = np.array(self.sums)
         return sums[:2, :count], sums[2, :count]

@@ -53,13 +53,8 @@ class Groundwork:
         self.watch = watch
         self.model = Model(problem, watch)
         self.scaled = scale(problem, "equilibration", watch)
+        self.smallest_entry = self.model.matrix.smallest_entry()
         self._refiner: Refiner | None = None
-
-    @cached_property
-    def smallest_entry(self) -> float:
-        """Of a sparse matrix. A dense one has too many to look through for every proof."""
-        problem = self.scaled.problem
-        return np.inf if problem.is_dense else np.abs(problem.A.data).min(initial=np.inf)
 
     def refiner(self, basis: Basis) -> Refiner:
         if self._refiner:
@@ -223,6 +218,7 @@ class Prover:
             duals=reduced.rounded[columns:],
             reduced_costs=reduced.rounded[:columns],
             residuals=residuals,
+            terms=model.matrix.priced_terms(x[0]),
             condition=max(vertex.values.condition(units, False), reduced.condition(units, True)),
         )
 

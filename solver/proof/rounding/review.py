@@ -89,15 +89,14 @@ class Review:
             return strict
 
     def is_suspect(self, strict: Answer) -> bool:
-        problem = self.problem
         if strict.status is Status.UNBOUNDED or strict.condition > ILL_CONDITIONED:
             return True
         if strict.status is Status.INFEASIBLE:
             return self._is_narrow(strict) or self._has_residues()
-        assert strict.x is not None and strict.duals is not None
-        by_column = self.groundwork.model.matrix.sizes_by_column(np.abs(strict.duals))
-        terms = float(np.abs(strict.x) @ (by_column + np.abs(problem.c)))
-        return terms > CANCELLING * _scale(self.problem, strict) or self._has_residues()
+        assert strict.objective is not None
+        if strict.terms > CANCELLING * abs(strict.objective):
+            return strict.terms > CANCELLING * _scale(self.problem, strict) or self._has_residues()
+        return self._has_residues()
 
     def _has_residues(self) -> bool:
         """In the matrix, where scaling makes one look like any other entry."""
