@@ -99,7 +99,7 @@ class WorkingSet:
         if not any(needed):
             return False
         self._rounds += 1
-        self.is_upset = sum(needed) > UPSET * 2 * np.count_nonzero(in_use[0])
+        self.is_upset = sum(needed) > UPSET * 2 * int(np.count_nonzero(in_use[0]))
         sheds = self.is_upset and self._rounds <= SHEDDING_ROUNDS
         sides = zip((self.rows, self.columns), keys, in_use, self._first, strict=True)
         self.rows, self.columns = (
