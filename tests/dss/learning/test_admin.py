@@ -6,7 +6,7 @@ import pytest
 from django.contrib import admin
 from django.contrib.auth.models import Permission
 from django.core.management import CommandError, call_command
-from django.db import connection
+from django.db import connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 from django.test.utils import CaptureQueriesContext
 from django_q.models import Schedule
@@ -149,7 +149,8 @@ def test_a_campaign_does_not_hold_the_database_while_it_waits_for_the_model(prob
         lambda: locked.append(connection.in_atomic_block) or starter_model(),
     )
     campaign = Campaign.objects.create(name="Spring", scope="paper", mode="race", time_limit=1)
-    begin(campaign, [problem.pk])
+    with transaction.atomic():
+        begin(campaign, [problem.pk])
     for _ in range(2):
         take_up.work(campaign.entries.get().pk, lambda: False)
     assert campaign.runs.get().trials_total == 800
