@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from django.utils.html import format_html
+
 from dss.answers.pdf import fitted, typeset
 from dss.answers.tables import Table
 from dss.reports import charts
@@ -15,7 +17,7 @@ def render_pdf(
     if not every_trial and len(listed) > LISTED_TRIALS:
         listed = report.answers[:LISTED_TRIALS]
     context = {
-        "title": f"Report on {report.problem.name}",
+        "title": format_html("Report on {}", report.problem.name),
         "report": report,
         "problem": report.problem,
         "label": report.run_number and f"Run {report.run_number}",

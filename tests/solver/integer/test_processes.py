@@ -67,13 +67,15 @@ def test_a_search_that_does_not_listen_is_stopped_all_the_same(status):
     assert (result.status, result.x is not None) == (status, True)
 
 
-def test_ctrl_c_ends_the_process():
-    seen = []
+def test_ctrl_c_ends_the_process(request):
+    # A shell has its background jobs ignore Ctrl-C.
+    before, seen = signal.signal(signal.SIGINT, signal.default_int_handler), []
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     progress, _ = once_there_is_a_plan(
         lambda: (seen.append(searching()), signal.raise_signal(signal.SIGINT))
     )
     with pytest.raises(KeyboardInterrupt):
-        solver.solve_integer(hard_problem(), progress=progress)
+        solver.solve_integer(hard_problem(), 60, progress=progress)
     with pytest.raises(ProcessLookupError):
         os.kill(seen[0], 0)
 
