@@ -5,6 +5,7 @@ import secrets
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -41,6 +42,8 @@ class Postgres:
 
     def start(self) -> None:
         options = f"-h 127.0.0.1 -p {self.port} -k ''"
+        # Waiting for the disk guards against a loss of power, and would double the tests' time.
+        options += " -c fsync=off" * ("pytest" in sys.modules)
         self._run("pg_ctl", "start", "--wait", "--log=log", f"--options={options}")
 
     def crash(self) -> None:
