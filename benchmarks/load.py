@@ -152,9 +152,8 @@ def main() -> None:
 
     print_times(visits)
     study.refresh_from_db()
-    solves = Run.objects.filter(pk__gt=study.pk, served_at__isnull=False)
-    waits = [(run.served_at - run.created_at).total_seconds() for run in solves]
-    print(f"{len(waits)} solves started, after at most {max(waits, default=0):.1f} s")
+    solves = Solve.objects.filter(created_at__gt=study.created_at, for_run=False)
+    print(f"{solves.count()} solves were asked for, and {solves.active().count()} still wait")
     print(f"the study did {study.trials_done} of {study.trials_total} trials meanwhile")
     log = site.log.read_text().splitlines()
     errors = [error for visit in visits for error in visit.errors]
