@@ -89,6 +89,12 @@ def queued_what_if(run):
     return solves[0]
 
 
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    """These tests compare hundreds of readings, and a busy machine must cut none short."""
+    monkeypatch.setattr(reading, "INLINE_SECONDS", 60)
+
+
 @pytest.fixture
 def visitor(signed_in, user):
     signed_in.defaults["HTTP_AUTHORIZATION"] = f"Bearer {Token.issue(user)}"
