@@ -98,15 +98,86 @@ def badly_scaled(size: int, seed: int = 1) -> Problem:
     )
 
 
+def crews(size: int, seed: int = 1) -> Problem:
+    """Fly each of `size` legs exactly once, with shares of a hundred times as many rosters.
+
+    A roster is a chain of about ten legs, each soon after the last. Dear reserves fly single legs.
+    """
+    rng = _generator(size, seed)
+    rosters, longest = 100 * size, 14
+    waits = rng.integers(1, 2 + size // longest, (rosters, longest))
+    legs = (rng.integers(0, size, (rosters, 1)) + waits.cumsum(axis=1)) % size
+    is_flown = np.arange(longest) < rng.integers(6, longest + 1, (rosters, 1))
+    costs = 20 + is_flown.sum(axis=1) + 10 * (waits * is_flown).sum(axis=1) // size
+    chains = _incidence(np.where(is_flown, legs, legs[:, :1]), size)
+    A = sparse.hstack([chains, sparse.eye_array(size)])
+    return Problem.from_arrays(np.r_[costs, np.full(size, 100)], A, 1, 1, name=f"crews-{size}")
+
+
+def sensors(size: int, seed: int = 1) -> Problem:
+    """Watch `size` places with the fewest sensors, chosen from sixty times as many."""
+    rng = _generator(size, seed)
+    A = _pattern(rng, size, 60 * size, per_column=8)
+    costs = rng.integers(1, 3, 60 * size)
+    return Problem.from_arrays(costs, A, row_lower=1, upper=1, name=f"sensors-{size}")
+
+
+def agents(size: int, seed: int = 1) -> Problem:
+    """Give `size` jobs to forty agents of limited hours, where quick work costs more."""
+    rng = _generator(size, seed)
+    count = 40
+    hours = rng.integers(1, 100, (count, size))
+    A = sparse.csr_array(_bipartite(count, size))
+    A.data[: hours.size] = hours.ravel()
+    quickest = np.bincount(hours.argmin(axis=0), hours.min(axis=0), count)
+    return Problem.from_arrays(
+        (111 - hours + rng.integers(-10, 11, hours.shape)).ravel(),
+        A,
+        row_lower=np.r_[np.full(count, -np.inf), np.ones(size)],
+        row_upper=np.r_[np.maximum(quickest, 0.8 * hours.sum(axis=1) / count), np.ones(size)],
+        upper=1,
+        name=f"agents-{size}",
+    )
+
+
+def triples(size: int, seed: int = 1) -> Problem:
+    """Choose the fewest of `size` points so that each of sixty times as many triples has one."""
+    A = _pattern(_generator(size, seed), size, 60 * size, per_column=3).T
+    return Problem.from_arrays(np.ones(size), A, row_lower=1, upper=1, name=f"triples-{size}")
+
+
+def fitting(size: int, seed: int = 1) -> Problem:
+    """Fit `size` free parameters to forty times as many readings, with the least worst error."""
+    rng = _generator(size, seed)
+    terms = _pattern(rng, size, 40 * size, per_column=5).T
+    terms.data = rng.normal(size=terms.nnz)
+    readings = terms @ rng.normal(size=size) + rng.uniform(-1, 1, 40 * size)
+    error = np.ones((len(readings), 1))
+    return Problem.from_arrays(
+        np.r_[np.zeros(size), 1],
+        sparse.block_array([[terms, error], [-terms, error]]),
+        row_lower=np.r_[readings, -readings],
+        lower=-np.inf,
+        name=f"fitting-{size}",
+    )
+
+
 # Each family's generator, and the sizes at which the starter history measures it.
 FAMILIES: dict[str, tuple[Callable[[int], Problem], tuple[int, ...]]] = {
-    "dense": (dense, (30, 120, 250, 400, 550, 700, 1200, 2000)),
+    "dense": (dense, (30, 120, 250, 400, 550, 700, 1200, 2000, 4000)),
     "transport": (transport, (10, 40, 100, 180, 400)),
     "assignment": (assignment, (15, 60, 140, 280, 600)),
     "staircase": (staircase, (100, 1000, 3000, 8000, 40_000)),
     "set-covering": (set_covering, (50, 300, 700, 1500, 3000)),
     "degenerate": (degenerate, (50, 200, 400, 800, 2000)),
     "badly-scaled": (badly_scaled, (50, 200, 400, 800, 3000)),
+    # Very wide
+    "crews": (crews, (50, 120, 300, 700)),
+    "sensors": (sensors, (80, 200, 400, 800)),
+    "agents": (agents, (200, 1000, 4000)),
+    # Very tall
+    "triples": (triples, (60, 200, 450, 1000)),
+    "fitting": (fitting, (30, 150, 500)),
 }
 
 
@@ -127,6 +198,12 @@ def _pattern(rng: np.random.Generator, rows: int, columns: int, per_column: int)
     """Ones in random places, at most `per_column` in a column, that leave no row empty."""
     places = rng.integers(0, rows, (columns, per_column))
     places[:, 0] = np.arange(columns) % rows
+    return _incidence(places, rows)
+
+
+def _incidence(places: np.ndarray, rows: int) -> Matrix:
+    """A column for each line of `places`, with ones in the rows that it names."""
+    columns, per_column = places.shape
     starts = per_column * np.arange(columns + 1)
     A = sparse.csc_array((np.ones(places.size), places.ravel(), starts), shape=(rows, columns))
     A.sum_duplicates()

@@ -24,8 +24,10 @@ def test_each_family_has_the_optimum_that_highs_finds(family, size):
 @pytest.mark.parametrize("family", generators.FAMILIES)
 def test_the_seed_decides_the_problem(family):
     make = generators.FAMILIES[family][0]
-    assert np.array_equal(make(20, seed=3).c, make(20, seed=3).c)
-    assert not np.array_equal(make(20, seed=3).c, make(20, seed=4).c)
+    first, same, other = (make(20, seed=seed) for seed in (3, 3, 4))
+    first, same, other = (one.c + np.arange(one.rows) @ one.A for one in (first, same, other))
+    assert np.array_equal(first, same)
+    assert not np.array_equal(first, other)
 
 
 def test_dense_draws_the_matrix_then_the_bounds_then_the_costs():
