@@ -9,6 +9,8 @@ from tests.postgres import Postgres
 _home = tempfile.TemporaryDirectory(prefix="pivotlab-tests-")
 os.environ["PIVOTLAB_HOME"] = _home.name
 os.environ.pop("DATABASE_URL", None)
+# Tests run side by side, and would disturb each other's trials. See `tests.neighbour`.
+os.environ["PIVOTLAB_TRUST_TIMINGS"] = "true"
 if os.environ.get("PIVOTLAB_TEST_POSTGRES") == "1":
     POSTGRES = Postgres().__enter__()
     atexit.register(POSTGRES.__exit__)

@@ -18,6 +18,7 @@ from solver.racing.measurement import ANSWERS, FIGURES, Measurement
 COMBINATION_FIELDS = (*STEPS, "presolve")
 # The trials for which `Measurement.is_own_answer` holds.
 OWN_ANSWER = models.Q(status__in=ANSWERS, rescued=False)
+TIMED = OWN_ANSWER & models.Q(disturbed=False)  # and `Measurement.is_timed`
 SOLVE = "auto"  # the mode of a row that only gives a solve a run's number; see dss.runs.released
 _combination = cache(Combination)
 
@@ -148,7 +149,7 @@ class Trial(Leased):
     pivoting = models.CharField(max_length=30)
     presolve = models.BooleanField(default=False)
 
-    # From here to `crossover_seconds`, the fields of a Measurement.
+    # From here to `disturbed`, the fields of a Measurement.
     status = models.CharField(max_length=20, choices=STATUS_LABELS, blank=True)
     objective = models.FloatField(null=True, blank=True)
     iterations = models.PositiveBigIntegerField(default=0)
@@ -170,6 +171,8 @@ class Trial(Leased):
     interior_seconds = models.FloatField(default=0)
     factorization_seconds = models.FloatField(default=0)
     crossover_seconds = models.FloatField(default=0)
+    processor_seconds = models.FloatField(default=0, db_default=0)
+    disturbed = models.BooleanField(default=False, db_default=False)
 
     machine = models.ForeignKey(Machine, models.PROTECT, null=True, blank=True)
     solver_version = models.CharField(max_length=20, blank=True)

@@ -41,6 +41,8 @@ class Measurement:
     interior_seconds: float = 0.0
     factorization_seconds: float = 0.0
     crossover_seconds: float = 0.0
+    processor_seconds: float = 0.0  # zero where it was not measured
+    disturbed: bool = False  # it waited for a core, so its times and its limit say too much
 
     @classmethod
     def of(cls, result: Result, time_limit: float, known_warnings: list[str]) -> "Measurement":
@@ -69,8 +71,18 @@ class Measurement:
 
     @property
     def is_own_answer(self) -> bool:
-        """Only such a trial can win, set the time to beat, or show what its methods can do."""
+        """Only such a trial can set the time to beat, or show what its methods can do."""
         return self.status in ANSWERS and not self.rescued
+
+    @property
+    def is_timed(self) -> bool:
+        """Only such a trial can win."""
+        return self.is_own_answer and not self.disturbed
+
+    @property
+    def quiet_seconds(self) -> float:
+        """The total time, or for a disturbed trial about what a quiet machine would have taken."""
+        return self.processor_seconds if self.disturbed else self.total_seconds
 
     @property
     def is_stopped(self) -> bool:

@@ -1,17 +1,21 @@
 """Which combinations to try, for how long, and which one won."""
 
-import time
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 
 from solver.catalogue import Combination, combinations, restrictions
 from solver.problem import Problem
 from solver.racing.measurement import Measurement
-from solver.racing.timing import measure
-from solver.result import Result, Status
+from solver.racing.timing import time_once, typical
+from solver.result import Result
 from solver.solving.single import DEFAULT_MEMORY_LIMIT
 
 DEFAULT_TIME_LIMIT = 60.0
+
+SHORT_SECONDS = 0.02  # a trial that takes less is made three times
+SPARE_TRIES = 2  # for a trial of which every timing so far was disturbed,
+SPARE_SECONDS = 1.0  # unless they have taken this long together
 
 RACE_FACTOR = 5
 RACE_FLOOR_SECONDS = 0.05
@@ -54,29 +58,51 @@ def run_trial(
     memory_limit: int = DEFAULT_MEMORY_LIMIT,
 ) -> tuple[Measurement, Result]:
     """Measure one combination. `best_seconds` gives the time to beat, or None outside a race."""
-    started = time.perf_counter()
-    limit = race_limit(best_seconds(), time_limit)
 
-    def should_stop() -> bool:
-        # Another core may set a better time while this trial runs.
-        nonlocal limit
-        current = race_limit(best_seconds(), time_limit)
-        if current < limit and time.perf_counter() - started > current:
-            limit = current
-            return True
-        return cancelled()
+    def allowed() -> float:
+        return race_limit(best_seconds(), time_limit)  # another core may set a better time
 
-    result = measure(problem, combination, limit, memory_limit=memory_limit, cancelled=should_stop)
-    if result.status is Status.CANCELLED and not cancelled():
-        result = replace(result, status=Status.TIME_LIMIT)
-    return Measurement.of(result, limit, problem.warnings), result
+    once = partial(
+        time_once,
+        problem,
+        combination,
+        allowed=allowed,
+        cancelled=cancelled,
+        memory_limit=memory_limit,
+    )
+    first, result = once(allowed())
+    if first.is_stopped and first.disturbed and first.time_limit < time_limit:
+        # It has not had its share of the race. The clock is the finer limit, and so came first.
+        first, result = once(time_limit)
+    if not first.is_answer:
+        return first, result
+    timings = [first]
+    while _needs_repeat(timings):
+        one, _ = once(time_limit)
+        # A repeat that was cut short takes nothing away from an answer that is already proved.
+        if one.status != first.status:
+            break
+        timings.append(one)
+    return replace(typical(timings), time_limit=first.time_limit), result
+
+
+def _needs_repeat(timings: list[Measurement]) -> bool:
+    usual = 3 if timings[0].quiet_seconds < SHORT_SECONDS else 1
+    return len(timings) < usual or (
+        len(timings) < usual + SPARE_TRIES
+        and all(one.disturbed for one in timings)
+        and sum(one.total_seconds for one in timings) < SPARE_SECONDS
+    )
 
 
 def rank(measurements: Iterable[Measurement]) -> list[Measurement]:
-    """The winner, the other answers from fast to slow, rescued and stopped trials, and failures."""
+    """The winner and the other timed answers, from fast to slow, and then what has no place.
+
+    That is the disturbed answers by processor time, rescued and stopped trials, and failures.
+    """
     ranked = sorted(measurements, key=_place)
     # A single lucky timing does not beat one that was confirmed.
-    if confirmed := next((one for one in ranked if one.retimed), None):
+    if confirmed := next((one for one in ranked if one.retimed and one.is_timed), None):
         ranked.remove(confirmed)
         ranked.insert(0, confirmed)
     return ranked
@@ -84,8 +110,8 @@ def rank(measurements: Iterable[Measurement]) -> list[Measurement]:
 
 def _place(one: Measurement) -> tuple[int, float]:
     if one.is_answer:
-        return one.rescued, one.total_seconds
-    return 2 if one.is_stopped else 3, 0
+        return 2 if one.rescued else one.disturbed, one.quiet_seconds
+    return 3 if one.is_stopped else 4, 0
 
 
 def retime_leaders(
@@ -96,36 +122,40 @@ def retime_leaders(
     cancelled: Callable[[], bool],
     memory_limit: int = DEFAULT_MEMORY_LIMIT,
 ) -> list[Measurement]:
-    """New measurements for the fastest few, since the best of many timings is partly luck."""
-    waiting = rank(one for one in measurements if one.is_own_answer)
+    """New measurements for the fastest few, since the best of many timings is partly luck.
+
+    A disturbed trial is among them if its processor time is, and so gets another chance.
+    """
+    waiting = sorted((one for one in measurements if one.is_own_answer), key=_quiet_seconds)
     if len(waiting) < 2:
         return []
-
-    def again(leader: Measurement) -> Measurement:
-        result = measure(
-            problem,
-            leader.combination,
-            time_limit,
-            repeats=1,
-            memory_limit=memory_limit,
-            cancelled=cancelled,
-        )
-        timed = Measurement.of(result, time_limit, problem.warnings)
-        return replace(timed if timed.is_own_answer else leader, retimed=True)
-
+    again = partial(time_once, problem, cancelled=cancelled, memory_limit=memory_limit)
     retimed: list[Measurement] = []
-    to_beat = LEADER_MARGIN * waiting[0].total_seconds
+    to_beat = LEADER_MARGIN * waiting[0].quiet_seconds
     for _ in range(LEADER_BATCHES):
-        leaders = [one for one in waiting[:LEADERS] if one.total_seconds <= to_beat]
+        leaders = [one for one in waiting[:LEADERS] if one.quiet_seconds <= to_beat]
         if not leaders or cancelled():
             break
         waiting = waiting[len(leaders) :]
         # Taking turns spreads a busy moment of the machine over all of them.
-        rounds = [[again(one) for one in leaders] for _ in range(_rounds(leaders[0]))]
-        retimed += [rank(timings)[len(timings) // 2] for timings in zip(*rounds, strict=True)]
-        to_beat = min(one.total_seconds for one in retimed)
+        rounds = [
+            [again(one.combination, time_limit)[0] for one in leaders]
+            for _ in range(_rounds(leaders[0]))
+        ]
+        retimed += [_confirmed(*timings) for timings in zip(leaders, *rounds, strict=True)]
+        to_beat = min(map(_quiet_seconds, retimed))
     return [] if cancelled() else retimed
 
 
+def _confirmed(leader: Measurement, *timings: Measurement) -> Measurement:
+    """It keeps its first timing if no later one is of any use."""
+    timed = [one for one in timings if one.is_timed]
+    return replace(typical(timed or [leader]), retimed=True)
+
+
+def _quiet_seconds(one: Measurement) -> float:
+    return one.quiet_seconds
+
+
 def _rounds(leader: Measurement) -> int:
-    return 5 if leader.total_seconds < 0.1 else 3 if leader.total_seconds < 1 else 1
+    return 5 if leader.quiet_seconds < 0.1 else 3 if leader.quiet_seconds < 1 else 1

@@ -63,7 +63,7 @@ class Study:
 
     def _take(self, one: Measurement, result: Result | None) -> Iterator[Measurement]:
         if one.is_own_answer:
-            self._best.value = min(self._best.value, one.total_seconds)
+            self._best.value = min(self._best.value, one.quiet_seconds)
         if one.is_answer:
             self.answer, self._answered.value = self.answer or result, 1
         if one.status != Status.CANCELLED:

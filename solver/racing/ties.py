@@ -18,5 +18,5 @@ def leaders(ranked: Sequence[Measurement]) -> list[Measurement]:
 
     A smaller time that was not confirmed does not beat the first, but neither does it lose.
     """
-    own = [one for one in ranked if one.is_own_answer]
+    own = [one for one in ranked if one.is_timed]
     return [one for one in own if keeps_up(one.total_seconds, own[0].total_seconds)]

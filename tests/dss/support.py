@@ -135,7 +135,7 @@ def environment(home, **variables):
         for name, value in os.environ.items()
         if not name.startswith(("PIVOTLAB_", "DATABASE_URL", "DJANGO_"))
     }
-    return inherited | {"PIVOTLAB_HOME": str(home)} | variables
+    return inherited | {"PIVOTLAB_HOME": str(home), "PIVOTLAB_TRUST_TIMINGS": "true"} | variables
 
 
 def pivotlab(home, *arguments, **variables):
