@@ -20,8 +20,13 @@ from threadpoolctl import threadpool_limits
 import recommender
 from benchmarks import collection, peers
 from benchmarks.speed import Solver, draw_profile
+from recommender.assessment.scoring import (
+    HARD_MISS_SECONDS,
+    HARD_SHIFT_SECONDS,
+    TIME_LIMIT,
+    shifted_mean,
+)
 from recommender.profiles import estimate
-from recommender.scoring import HARD_MISS_SECONDS, HARD_SHIFT_SECONDS, TIME_LIMIT, shifted_mean
 from solver.catalogue import GENERAL
 from solver.racing.pool import Failure, Pool
 

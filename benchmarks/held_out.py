@@ -5,9 +5,9 @@ The model is fitted to all the other families: `python -m benchmarks.held_out`.
 
 import recommender
 from benchmarks import collection
-from recommender.evaluation import group_of
+from recommender.assessment.evaluation import group_of
+from recommender.assessment.validation import decide
 from recommender.space import POOLS
-from recommender.validation import decide
 
 
 def main() -> None:

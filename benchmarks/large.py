@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 import solver
 from benchmarks import collection, peers
-from recommender.scoring import shifted_mean
+from recommender.assessment.scoring import shifted_mean
 from solver.catalogue import GENERAL
 from solver.racing.pool import Failure, Pool
 

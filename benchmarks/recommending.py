@@ -12,7 +12,7 @@ import recommender
 import solver
 from benchmarks import collection
 from recommender import History, Model, ProblemRecord
-from recommender.scoring import shifted_mean
+from recommender.assessment.scoring import shifted_mean
 
 HARD_STRIDE = 3
 

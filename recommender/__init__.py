@@ -6,13 +6,13 @@ The names listed here are the public surface; the modules behind them may change
 from collections.abc import Iterable
 
 from recommender.advice import Advice, Recommendation, SimilarProblem
-from recommender.evaluation import evaluate
+from recommender.assessment.evaluation import evaluate
+from recommender.assessment.validation import is_no_worse, quick_score
 from recommender.history import History, ProblemRecord, TrialRecord
 from recommender.model import Model, UnloadableModel
 from recommender.probe import features_of
 from recommender.solving import solve
 from recommender.starter import starter_history, starter_model
-from recommender.validation import is_no_worse, quick_score
 from solver import Combination, Problem
 
 __all__ = [

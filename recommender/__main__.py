@@ -9,12 +9,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from recommender.evaluation import evaluate
+from recommender.assessment.evaluation import evaluate
+from recommender.assessment.measuring import Campaign
+from recommender.assessment.subjects import generated_subjects, public_subjects
+from recommender.assessment.validation import FOLDS, REPEATS
 from recommender.history import History
-from recommender.measuring import Campaign
 from recommender.starter import STARTER_FILE, read_records
-from recommender.subjects import generated_subjects, public_subjects
-from recommender.validation import FOLDS, REPEATS
 from solver.racing import machine
 
 COUNTED = ("unmeasured", "stopped", "failed", "timed_once")

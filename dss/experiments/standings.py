@@ -18,8 +18,8 @@ from dss.experiments.timings import Flags, Outcome, Timings
 from dss.pages.filters import in_words
 from dss.pages.formatting import CHOICES, method_label
 from dss.runs.models import Run
+from recommender.assessment.scoring import shifted_mean
 from recommender.profiles import FAILURE_FACTOR
-from recommender.scoring import shifted_mean
 from solver.problem import Floats
 from solver.racing.ties import keeps_up
 

@@ -14,9 +14,9 @@ from dss.learning.trials import history_until
 from dss.reports.pdf import render_pdf
 from dss.reports.services import report_of
 from dss.runs.models import Run, Trial
+from recommender.assessment.subjects import Subject
 from recommender.history import ANSWERED, FAILED, RESCUED
 from recommender.space import NUMBERS
-from recommender.subjects import Subject
 from solver.racing import timing
 from solver.racing.study import Study
 from solver.result import Seconds

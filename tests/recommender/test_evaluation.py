@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from recommender import History, Model, evaluate, is_no_worse, quick_score
+from recommender.assessment.scoring import Case, shifted_mean
 from recommender.features import STATIC_FEATURES
-from recommender.scoring import Case, shifted_mean
 from recommender.space import NUMBERS
 from tests.recommender import synthetic
 from tests.recommender.synthetic import DUAL, PRIMAL, SLOW, STEADY, WIDE, one_problem, trial

@@ -3,12 +3,12 @@ import os
 
 import pytest
 
-from recommender import plan
 from recommender.__main__ import main
-from recommender.measuring import Campaign
-from recommender.scoring import TIME_LIMIT
+from recommender.assessment import plan
+from recommender.assessment.measuring import Campaign
+from recommender.assessment.scoring import TIME_LIMIT
+from recommender.assessment.subjects import Subject
 from recommender.starter import read_records, write_records
-from recommender.subjects import Subject
 from tests.recommender import synthetic
 from tests.recommender.synthetic import DUAL, PRIMAL, SLOW, STEADY
 

@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from recommender.assessment.scoring import Case, random_order, shifted_mean
 from recommender.features import SIZE_FEATURES, encode
 from recommender.history import ANSWERED, History, Series, Timings
 from recommender.model import Model
 from recommender.profiles import estimate, weights_of
-from recommender.scoring import Case, random_order, shifted_mean
 from recommender.selector import Selector
 from recommender.space import POOLS, Integers
 from solver.core.threads import one_blas_thread

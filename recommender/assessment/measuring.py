@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from recommender import plan
+from recommender.assessment import plan
+from recommender.assessment.subjects import Subject
+from recommender.assessment.validation import decisions
 from recommender.history import History, TrialRecord
 from recommender.space import COMBINATIONS
 from recommender.starter import read_records, write_records
-from recommender.subjects import Subject
-from recommender.validation import decisions
 from solver import Combination, Status
 from solver.racing import machine
 from solver.racing.pool import Failure, Pool

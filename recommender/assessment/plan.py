@@ -17,7 +17,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from recommender.scoring import TIME_LIMIT, random_order
+from recommender.assessment.scoring import TIME_LIMIT, random_order
 from recommender.space import COMBINATIONS, POOLS
 from solver import Combination, Status, racing
 from solver.catalogue import GENERAL_DENSE, STEPS, standards, takes

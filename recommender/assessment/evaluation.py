@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from recommender.assessment.scoring import HARD, Case, Charge, shifted_mean
+from recommender.assessment.validation import FOLDS, REPEATS, Decision, Sample, decisions
 from recommender.features import encode, is_dense
 from recommender.history import FAILED, STOPPED, History
 from recommender.reasons import name_of
-from recommender.scoring import HARD, Case, Charge, shifted_mean
 from recommender.space import COMBINATIONS, POOLS, standard_numbers
-from recommender.validation import FOLDS, REPEATS, Decision, Sample, decisions
 
 # A smaller gap, as a share of the single best's time, is mostly noise, and so is any share of it.
 SMALLEST_GAP = 0.03
