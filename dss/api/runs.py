@@ -17,7 +17,7 @@ from dss.problems.views import own_problem
 from dss.reports import views as reports
 from dss.reports.tasks import SHORT
 from dss.runs import released, services
-from dss.runs.models import OWN_ANSWER, Reference, Run
+from dss.runs.models import OWN_ANSWER, TIMED, Reference, Run
 from dss.runs.tasks import measure_reference
 from dss.runs.views import numbered_what_if, own_run
 from dss.solves import reading
@@ -77,17 +77,23 @@ def cancel_run(request: Request, pk: int) -> Run:
 @router.get("/{int:pk}/trials", response=list[schemas.TrialOut], url_name="trials")
 @paginate(Pages)
 def list_trials(request: Request, pk: int) -> Any:
-    """Every trial. Those with an answer come first, led by the winner, the rescued last."""
+    """Every trial. Those with an answer come first, led by the winner, and with the disturbed and
+    the rescued last."""
     if (run := own_run(request, pk)).is_solve:
         return [released.as_trial(run)]
-    answered = When(status__in=ANSWERS, then="total_seconds")
-    group = Case(
-        When(OWN_ANSWER, retimed=True, then=0),
-        When(OWN_ANSWER, then=1),
-        When(rescued=True, then=2),
-        default=3,
+    seconds = Case(
+        When(OWN_ANSWER, disturbed=True, then="processor_seconds"),
+        When(status__in=ANSWERS, then="total_seconds"),
+        default=0.0,
     )
-    return run.trials.order_by(group, Case(answered, default=0.0), "position")
+    group = Case(
+        When(TIMED, retimed=True, then=0),
+        When(TIMED, then=1),
+        When(OWN_ANSWER, then=2),
+        When(rescued=True, then=3),
+        default=4,
+    )
+    return run.trials.order_by(group, seconds, "position")
 
 
 @router.get("/{int:pk}/trials.csv", url_name="trials_csv")

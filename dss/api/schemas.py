@@ -169,7 +169,7 @@ class RunOut(Schema):
     objective: float | None
     proof: str | None = Field(description=PROOFS)
     relaxed: bool = Field(alias="problem.is_relaxed_by_runs", description=RELAXED)
-    best_seconds: float | None
+    best_seconds: float | None = Field(description="Of the trials that were not disturbed.")
     progress: list[Progress] = Field(description="In the mode auto, each method that is at work.")
     rivals: list[Methods] = Field(description="In the mode auto, those that its one trial beat.")
     trials_total: int
@@ -214,6 +214,8 @@ class TrialOut(Methods):
     time_limit: float = Field(description="A stopped trial is slower than this.")
     retimed: bool
     rescued: bool = Field(description="Another method had to finish it, so it cannot win.")
+    disturbed: bool = Field(description="The machine was busy, so it is not ranked or learned.")
+    processor_seconds: float = Field(description="Zero if it was not measured.")
     note: str
 
     @staticmethod
@@ -308,7 +310,7 @@ class StandingOut(Schema):
     wins: int
     stopped: int
     failures: int
-    mean_seconds: float
+    mean_seconds: float = Field(alias="mean")
     ratios: list[float]
     ranked: bool = Field(description="False if it was not tried on every common problem.")
     known_until: float | None = Field(description="The ratio at which a race first stopped it.")
@@ -319,7 +321,7 @@ class ComparisonOut(Schema):
     machines: int
     standings: list[StandingOut]
     common_problems: list[int] = Field(description="Those on which every ranked row was tried.")
-    missing: int = Field(description="The pairs of a row and a problem that were not tried.")
+    missing: int = Field(description="The pairs of a row and a problem that were not timed.")
 
 
 class Fact(Schema):

@@ -62,6 +62,7 @@ def handle(options: Namespace) -> int:
         trials = [
             base.as_json(one, problem)
             | {"time_limit": one.time_limit, "retimed": one.retimed}
+            | {"disturbed": one.disturbed, "processor_seconds": one.processor_seconds}
             | {"tied": one.combination in report.tied}
             for one in report.ranked
         ]
@@ -149,6 +150,8 @@ def _print(problem: solver.Problem, report: Report) -> None:
     if report.verdict:
         print(report.verdict.description)
     print(f"{len(report.ranked):,} of {report.planned:,} trials: {report.tally or 'none'}.")
+    if report.disturbance:
+        print(textwrap.fill(report.disturbance, WIDTH))
     if report.tie:
         print(
             textwrap.fill(
@@ -157,16 +160,20 @@ def _print(problem: solver.Problem, report: Report) -> None:
         )
     elif report.winner:
         print(f"{report.winner_title}: {report.winner.combination}")
+    elif report.contender:
+        print(f"Least processor time: {report.contender.combination}")
     elif report.answers:
         print("Every trial with an answer needed another method to finish it, so none wins.")
-    print(f"\n{'Total time':>20}  {'Iterations':>10}  {'Status':<10}  Combination")
+    width = max([20, *(len(time_text(one)) for one in report.ranked[:SHOWN])])
+    print(f"\n{'Total time':>{width}}  {'Iterations':>10}  {'Status':<10}  Combination")
     for one in report.ranked[:SHOWN]:
         notes = ["tied"] * (one.combination in report.tied)
         notes += ["timed again"] * one.retimed + ["cannot win"] * one.rescued
+        notes += ["disturbed"] * one.disturbed
         if one.safeguard_iterations:
             notes.append(f"{one.safeguard_iterations:,} iterations by a safeguard")
         print(
-            f"{time_text(one):>20}  {one.iterations:>10,}  {one.status:<10}  {one.combination}"
+            f"{time_text(one):>{width}}  {one.iterations:>10,}  {one.status:<10}  {one.combination}"
             + f" ({', '.join(notes)})" * bool(notes)
         )
     if len(report.ranked) > SHOWN:

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from dss.experiments.timings import Cells, Outcome, Timings
+from dss.experiments.timings import TIME, Cells, Outcome, Timings
 from dss.pages.formatting import CHOICES, method_label, percent
 from solver import Combination, racing
 from solver.problem import Floats
@@ -34,6 +34,8 @@ NOTABLE_CUT = 0.05
 class Finding(StrEnum):
     FASTER = "Faster"
     SLOWER = "Slower"
+    FEWER = "Fewer"
+    MORE = "More"
     SAME = f"Within {percent(NOISE_SHARE)}"
     UNSURE = "Cannot tell"
     STOPPED = "Cannot tell: too many were stopped"
@@ -104,9 +106,12 @@ def effects_of(found: Timings, baselines: Mapping[str, str] | None = None) -> li
             if place != base
         }
     tests = sum(len(one.means) >= FEWEST_PROBLEMS for row in steps.values() for one in row.values())
+    words = (
+        (Finding.FASTER, Finding.SLOWER) if found.measure is TIME else (Finding.FEWER, Finding.MORE)
+    )
     tables = []
     for (choice, baseline), samples in steps.items():
-        effects = [_effect(choice, method, one, tests) for method, one in samples.items()]
+        effects = [_effect(choice, method, one, tests, words) for method, one in samples.items()]
         effects.sort(key=lambda one: (not (one.low or one.high), one.ratio or math.inf))
         label = method_label(choice, baseline)
         tables.append(StepEffects(choice, CHOICES[choice], baseline, label, effects))
@@ -157,8 +162,10 @@ def _sample(ours: Cells, theirs: Cells, race_limits: Floats) -> _Sample:
     return _Sample(by_problem(np.log(first / second)), int(counts.sum()), is_cut)
 
 
-def _effect(choice: str, method: Any, sample: _Sample, tests: int) -> Effect:
-    count = len(sample.means)
+def _effect(
+    choice: str, method: Any, sample: _Sample, tests: int, words: tuple[Finding, Finding]
+) -> Effect:
+    count, (better, worse) = len(sample.means), words
 
     def effect(finding: Finding, *figures: float | None) -> Effect:
         label = method_label(choice, method)
@@ -175,7 +182,7 @@ def _effect(choice: str, method: Any, sample: _Sample, tests: int) -> Effect:
     if not sample.is_cut and keeps_up(high, 1) and keeps_up(1, low):
         return effect(Finding.SAME, ratio, low, high)
     if low > 1:
-        return effect(Finding.SLOWER, ratio, low, None if sample.is_cut else high)
+        return effect(worse, ratio, low, None if sample.is_cut else high)
     if high < 1:
-        return effect(Finding.FASTER, ratio, None if sample.is_cut else low, high)
+        return effect(better, ratio, None if sample.is_cut else low, high)
     return effect(Finding.STOPPED) if sample.is_cut else effect(Finding.UNSURE, ratio, low, high)

@@ -6,8 +6,9 @@ from typing import Any
 
 from dss.experiments.effects import CONFIDENCE, StepEffects
 from dss.experiments.standings import Comparison, Standing, profiles
+from dss.experiments.timings import TIME, Measure
 from dss.pages.csv import chunks
-from dss.pages.formatting import counted, duration, percent
+from dss.pages.formatting import counted, percent
 
 PROFILED = 6
 LATEX_ROWS = 20  # of the standings, since a LaTeX table must fit on one page
@@ -31,7 +32,11 @@ STROKES = (
     ("#a3302a", (0, (2, 2))),
     ("#7a8794", "-"),
 )
-X_TITLE, Y_TITLE = "Within this many times the best time", "Share of the problems solved"
+Y_TITLE = "Share of the problems solved"
+
+
+def x_title(measure: Measure) -> str:
+    return f"Within this many times the {'best time' if measure is TIME else 'fewest iterations'}"
 
 
 def factor_label(power: float) -> str:
@@ -46,11 +51,13 @@ def standings_csv(comparison: Comparison) -> bytes:
         [
             *one.methods.values(),
             *(getattr(one, name) for name in figures),
-            *((one.mean_seconds, bool(one.stopped)) if one.ranked else (None, None)),
+            *((one.mean, bool(one.stopped)) if one.ranked else (None, None)),
         ]
         for one in comparison.standings
     )
-    return b"".join(chunks([*fields, *figures, "mean_seconds", "mean_is_lower_bound"], rows))
+    return b"".join(
+        chunks([*fields, *figures, comparison.measure.column, "mean_is_lower_bound"], rows)
+    )
 
 
 def effects_csv(steps: list[StepEffects]) -> bytes:
@@ -65,23 +72,27 @@ def effects_csv(steps: list[StepEffects]) -> bytes:
 
 
 def standings_latex(comparison: Comparison, heading: str) -> str:
-    ranked = comparison.ranked
+    ranked, measure = comparison.ranked, comparison.measure
     rows = [
-        _row([one.label, mean_text(one), one.wins, one.stopped, one.failures])
+        _row([one.label, mean_text(one, measure), one.wins, one.stopped, one.failures])
         for one in ranked[:LATEX_ROWS]
     ]
     caption = (
-        f"Shifted geometric mean of the time over "
+        f"Shifted geometric mean of the {measure.name} over "
         f"{counted(len(comparison.common_problems), 'problem')}, on each of which every row was "
+    )
+    caption += (
         "tried. A tie counts as a win for each, and a failure as ten times the time limit."
+        if measure is TIME
+        else "solved. A row within 10% of the fewest iterations counts as a win."
     )
     if len(ranked) > LATEX_ROWS:
         caption += f" These are the first {LATEX_ROWS} rows of {len(ranked):,}."
-    headings = [heading, "Mean time", "Wins", "Stopped", "Failures"]
+    headings = [heading, f"Mean {measure.name}", "Wins", "Stopped", "Failures"]
     return _table(r"p{0.42\linewidth}rrrr", headings, rows, caption)
 
 
-def effects_latex(steps: list[StepEffects]) -> str:
+def effects_latex(steps: list[StepEffects], measure: Measure) -> str:
     rows = []
     for step in steps:
         title = latex(f"{step.label}, against {step.baseline_label}")
@@ -90,16 +101,22 @@ def effects_latex(steps: list[StepEffects]) -> str:
             _row([one.label, one.ratio_text, one.interval_text, one.problems, _brief(one.finding)])
             for one in step.effects
         ]
+    title = measure.name.capitalize()
     caption = (
-        "Time with each method over time with its baseline, other things equal: the geometric mean "
-        f"within each problem, and then over the problems. The intervals hold together with "
-        f"{percent(CONFIDENCE)} confidence. Where trials were stopped, only a bound is known."
+        f"{title} with each method over {measure.name} with its baseline, other things equal: the "
+        "geometric mean within each problem, and then over the problems. The intervals hold "
+        f"together with {percent(CONFIDENCE)} confidence. "
     )
-    return _table("lrrrl", ["Method", "Time", "Interval", "Problems", "Finding"], rows, caption)
+    caption += (
+        "Where trials were stopped, only a bound is known."
+        if measure is TIME
+        else "Only pairs in which both trials finished are counted."
+    )
+    return _table("lrrrl", ["Method", title, "Interval", "Problems", "Finding"], rows, caption)
 
 
-def mean_text(one: Standing) -> str:
-    return "at least " * bool(one.stopped) + duration(one.mean_seconds)
+def mean_text(one: Standing, measure: Measure) -> str:
+    return "at least " * bool(one.stopped) + measure.text(one.mean)
 
 
 def latex(text: str) -> str:
@@ -143,7 +160,7 @@ def profile_picture(comparison: Comparison, kind: str) -> bytes:
             style |= {"marker": "o", "markevery": [-1], "markersize": 4}
         axes.plot(*zip(*points, strict=True), label=label, zorder=10 - place, **style)
     title = f"Performance profile over {counted(len(comparison.common_problems), 'problem')}"
-    axes.set(title=title, xlabel=X_TITLE, ylabel=Y_TITLE, ylim=(-0.02, 1.02))
+    axes.set(title=title, xlabel=x_title(comparison.measure), ylabel=Y_TITLE, ylim=(-0.02, 1.02))
     axes.set_xlim(-0.01, max(1, axes.dataLim.x1) * 1.01)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     axes.xaxis.set_major_formatter(lambda power, _: factor_label(power))

@@ -9,7 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from dss.experiments import exports
 from dss.experiments.effects import Effect, StepEffects, effects_of
 from dss.experiments.standings import GROUPINGS, Comparison, profiles, standings_of
-from dss.experiments.timings import Outcome, Timings
+from dss.experiments.timings import TIME, Outcome, Timings
 from dss.pages.formatting import percent
 from dss.pages.http import download, page_of
 from dss.pages.plots import plot
@@ -25,9 +25,9 @@ CONTENT_TYPES = {
 }
 
 
-def context(request: HttpRequest, found: Timings) -> dict[str, Any]:
+def context(request: HttpRequest, timed: Timings) -> dict[str, Any]:
     """All that comparing/findings.html needs."""
-    by = _grouping(request)
+    by, found = _grouping(request), _as_asked(request, timed)
     comparison, steps = standings_of(found, by), _effects(request, found)
     drawn = comparison.ranked[: exports.PROFILED]
     ends = [bool(one.known_until) for one in drawn]
@@ -38,11 +38,17 @@ def context(request: HttpRequest, found: Timings) -> dict[str, Any]:
         "by": by,
         "grouping": GROUPINGS[by],
         "groupings": {name: GROUPINGS[name] for name in ("combination", *found.choices, by)},
-        "page": page_of(request, comparison.standings),
+        "page": (page := page_of(request, comparison.standings)),
+        "rows": [(one, exports.mean_text(one, found.measure)) for one in page],
+        "measure": found.measure.name,
+        "by_time": found.measure is TIME,
+        "has_times": found is timed or timed.count(Outcome.TIMED),
+        "has_iterations": timed.by_iterations().count(Outcome.TIMED),
+        "missing": timed.count(Outcome.MISSING),
         "leaders": len(comparison.leaders),
         "profile": plot(profiles(drawn), exports.factor_label, percent, (0, 1), dotted_ends=ends),
         "has_short_curves": any(ends),
-        "titles": {"x": exports.X_TITLE, "y": exports.Y_TITLE},
+        "titles": {"x": exports.x_title(found.measure), "y": exports.Y_TITLE},
         "steps": [(step, [(one, _bar(one, reach)) for one in step.effects]) for step in steps],
         "kept": [
             (name, value)
@@ -53,17 +59,17 @@ def context(request: HttpRequest, found: Timings) -> dict[str, Any]:
         "query": f"?{request.GET.urlencode()}",
         "timings": found,
         "outraced": found.count(Outcome.OUTRACED),
-        **_gaps(found, comparison),
+        **_gaps(timed, comparison),
     }
 
 
 def export(request: HttpRequest, found: Timings, name: str, title: str) -> HttpResponse:
-    by = _grouping(request)
+    by, found = _grouping(request), _as_asked(request, found)
     makers: dict[str, Callable[[], bytes | str]] = {
         "standings.csv": lambda: exports.standings_csv(standings_of(found, by)),
         "standings.tex": lambda: exports.standings_latex(standings_of(found, by), GROUPINGS[by]),
         "effects.csv": lambda: exports.effects_csv(_effects(request, found)),
-        "effects.tex": lambda: exports.effects_latex(_effects(request, found)),
+        "effects.tex": lambda: exports.effects_latex(_effects(request, found), found.measure),
         "profile.svg": lambda: exports.profile_picture(standings_of(found, by), "svg"),
         "profile.pdf": lambda: exports.profile_picture(standings_of(found, by), "pdf"),
     }
@@ -71,6 +77,13 @@ def export(request: HttpRequest, found: Timings, name: str, title: str) -> HttpR
         raise Http404
     stem, suffix = name.split(".")
     return download(makers[name](), CONTENT_TYPES[suffix], f"{title[:50]} {stem}", suffix)
+
+
+def _as_asked(request: HttpRequest, found: Timings) -> Timings:
+    """By iterations if the address says so, or if a busy machine has left no time to compare."""
+    counted = found.by_iterations()
+    is_wanted = request.GET.get("measure") == counted.measure.name or not found.count(Outcome.TIMED)
+    return counted if is_wanted and counted.count(Outcome.TIMED) else found
 
 
 def _grouping(request: HttpRequest) -> str:

@@ -41,7 +41,7 @@ def side_by_side(first: Run, second: Run) -> Pair:
 
 
 def _ratio(first: Measurement, second: Measurement) -> float | None:
-    measured = first.is_own_answer and second.is_own_answer and first.total_seconds
+    measured = first.is_timed and second.is_timed and first.total_seconds
     return second.total_seconds / first.total_seconds if measured else None
 
 

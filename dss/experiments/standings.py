@@ -14,7 +14,7 @@ from django.db.models import QuerySet
 
 from dss.experiments import timings
 from dss.experiments.ground import common_ground
-from dss.experiments.timings import Flags, Outcome, Timings
+from dss.experiments.timings import Flags, Measure, Outcome, Timings
 from dss.pages.filters import in_words
 from dss.pages.formatting import CHOICES, method_label
 from dss.runs.models import Run
@@ -35,7 +35,7 @@ class Standing:
     wins: int  # a tie for the best time is a win for each
     stopped: int
     failures: int
-    mean_seconds: float  # a lower bound if it was ever stopped
+    mean: float  # of its measure, and a lower bound if it was ever stopped
     ratios: list[float]  # to the best time, on each problem that it solved, in rising order
     known_until: float | None  # the ratio at which it was first stopped
 
@@ -45,8 +45,9 @@ class Comparison:
     problems: int
     common_problems: list[int]
     machines: int  # kinds of them
-    missing: int  # pairs of a combination and a problem that were never tried
+    missing: int  # pairs of a combination and a problem that were never tried, or were disturbed
     standings: list[Standing]  # the ranked ones first, and those from fast to slow
+    measure: Measure
 
     @property
     def ranked(self) -> list[Standing]:
@@ -57,7 +58,7 @@ class Comparison:
         """The first and those that may tie with it; none if its mean is only a lower bound."""
         if len(ranked := self.ranked) < 2 or ranked[0].stopped or not ranked[0].ratios:
             return []
-        return [one for one in ranked if keeps_up(one.mean_seconds, ranked[0].mean_seconds)]
+        return [one for one in ranked if keeps_up(one.mean, ranked[0].mean)]
 
 
 def compare(runs: QuerySet[Run], by: str) -> Comparison:
@@ -67,7 +68,7 @@ def compare(runs: QuerySet[Run], by: str) -> Comparison:
 def standings_of(found: Timings, by: str) -> Comparison:
     missing = found.count(Outcome.MISSING)
     if not found.cells.tried.any():
-        return Comparison(len(found.problems), [], found.machines, missing, [])
+        return Comparison(len(found.problems), [], found.machines, missing, [], found.measure)
     if by == "combination":
         entrants = [(in_words(one), asdict(one)) for one in found.combinations]
         grid = found.cells[:, np.newaxis]
@@ -88,19 +89,23 @@ def standings_of(found: Timings, by: str) -> Comparison:
         if (covered := counted[place].any(axis=0)).any():
             best = best_ranked if members[place] else best_of_all
             figures = (one[covered] for one in (times[place], bounds[place], limits[place], best))
-            standings.append(_standing(label, methods, bool(members[place]), *figures))
+            ranked = bool(members[place])
+            standings.append(_standing(label, methods, ranked, found.measure, *figures))
     # A bound says only that it lost, so it must not put an entrant ahead of a measured time.
     standings.sort(
-        key=lambda one: (not one.ranked, -one.problems, not one.ratios, one.mean_seconds, one.label)
+        key=lambda one: (not one.ranked, -one.problems, not one.ratios, one.mean, one.label)
     )
     common = [pk for pk, is_in in zip(found.problems, ground.any(axis=0), strict=True) if is_in]
-    return Comparison(len(found.problems), common, found.machines, missing, standings)
+    return Comparison(
+        len(found.problems), common, found.machines, missing, standings, found.measure
+    )
 
 
 def _standing(
     label: str,
     methods: dict[str, Any],
     ranked: bool,
+    measure: Measure,
     times: Floats,
     bounds: Floats,
     limits: Floats,
@@ -118,7 +123,7 @@ def _standing(
         wins=sum(keeps_up(ratio, 1) for ratio in ratios),
         stopped=int(stopped.sum()),
         failures=int((~solved & ~stopped).sum()),
-        mean_seconds=shifted_mean(charged.tolist()),
+        mean=shifted_mean(charged.tolist(), shift=measure.shift),
         ratios=ratios,
         known_until=max(1.0, float(min(bounds[stopped] / best[stopped])))
         if stopped.any()

@@ -163,7 +163,7 @@ def _start(entry: Entry, problem: Problem) -> None:
 
 def _missing(experiment: Experiment, problem: Problem) -> list[Combination]:
     runs = experiment.all_runs().filter(problem=problem)
-    trials = Trial.objects.filter(run__in=runs).exclude(state=State.CANCELLED)
+    trials = Trial.objects.filter(run__in=runs, disturbed=False).exclude(state=State.CANCELLED)
     if experiment.mode == Run.Mode.FULL:
         trials = trials.exclude(OUTRACED)
     tried = set(trials.values_list(*COMBINATION_FIELDS))

@@ -31,11 +31,12 @@ BATCH = 2000
 def measured(trials: QuerySet[Trial]) -> QuerySet[Any]:
     """Those with a final result, each with its `seconds`, `machine_key` and `version`.
 
-    The trial of a Solve is left out, since it did not have a core to itself.
+    The trial of a Solve is left out, since it did not have a core to itself. So is a
+    disturbed one.
     A crashed trial could not say where it ran, so it counts where the rest of its run did.
     """
     fellow = Trial.objects.filter(run=OuterRef("run")).exclude(solver_version="")[:1]
-    ended = trials.filter(run__ended_at__isnull=False)
+    ended = trials.filter(run__ended_at__isnull=False, disturbed=False)
     final = ended.exclude(status__in=["", Status.CANCELLED])
     return final.annotate(
         seconds=Case(When(status=Status.TIME_LIMIT, then="time_limit"), default="total_seconds"),

@@ -100,11 +100,15 @@ def method_label(choice: str, value: Any) -> str:
 
 
 def status_label(trial: Measurement) -> str:
+    if trial.disturbed:
+        return "Disturbed"
     return "Rescued" if trial.rescued else STATUS_LABELS[trial.status]
 
 
 def time_text(trial: Measurement) -> str:
     """The total time. Only an answer has one; a stopped trial has a lower bound."""
+    if trial.disturbed:
+        return f"{'over ' * trial.is_stopped}{duration(trial.processor_seconds)} of processor time"
     if trial.is_stopped:
         return f"slower than {duration(trial.time_limit)}"
     if trial.rescued:

@@ -68,9 +68,12 @@ class TableForm(forms.Form):
         if name in WORDS:
             return sorted(rows, key=value, reverse=descending)
         # The figures of a trial that did not finish are not results, so it stays at the end.
-        answers = [row for row in rows if row.is_answer]
-        answers.sort(key=lambda row: value(row) or 0, reverse=descending)
-        return answers + [row for row in rows if not row.is_answer]
+        # So does a disturbed one, among times.
+        is_time = name.endswith("_seconds")
+        shown, others = list[Measurement](), list[Measurement]()
+        for row in rows:
+            (shown if row.is_answer and not (is_time and row.disturbed) else others).append(row)
+        return sorted(shown, key=lambda row: value(row) or 0, reverse=descending) + others
 
     def columns(self) -> list[Column]:
         return [

@@ -6,7 +6,14 @@ from html import escape
 from django.utils.safestring import SafeString
 
 from dss.pages.filters import methods
-from dss.pages.formatting import duration, iteration_notes, number, status_label, time_text
+from dss.pages.formatting import (
+    STATUS_LABELS,
+    duration,
+    iteration_notes,
+    number,
+    status_label,
+    time_text,
+)
 from solver.racing.measurement import Measurement
 
 
@@ -42,14 +49,16 @@ def _cell(style: str, text: str, *notes: str) -> str:
 
 
 def _status(one: Measurement) -> str:
-    style = "rescued" if one.rescued else one.status
-    note = one.status if one.rescued else "" if one.is_answer else one.note
+    if one.rescued or one.disturbed:
+        style, note = status_label(one).lower(), STATUS_LABELS[one.status].lower()
+    else:
+        style, note = one.status, "" if one.is_answer else one.note
     beneath = f' <br><small class="note">{escape(note)}</small>' if note else ""
     return f'<td><span class="badge {escape(style)}">{status_label(one)}</span>{beneath}</td>'
 
 
 def _times(one: Measurement) -> str:
-    if not one.is_answer:
+    if one.disturbed or not one.is_answer:
         return _cell("number muted wraps", time_text(one)) + 3 * "<td></td>"
     notes = ["timed again" * one.retimed]
     if one.has_crossover:

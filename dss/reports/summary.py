@@ -24,6 +24,7 @@ from dss.reports.ties import Tie
 from solver import Combination, racing
 from solver.problem import tells_of_relaxing
 from solver.racing.measurement import Measurement
+from solver.racing.ties import keeps_up
 
 FASTEST = 8
 LISTED_TRIALS = 15  # in a PDF, unless it is asked to list them all
@@ -98,7 +99,7 @@ class Report:
 
     @cached_property
     def leaders(self) -> list[Measurement]:
-        """The winner, or those that tie. There are none if every answer needed a rescue."""
+        """The winner, or those that tie. There are none if every answer is rescued or disturbed."""
         return racing.leaders(self.answers)
 
     @property
@@ -120,7 +121,37 @@ class Report:
             return "Solved with"
         if not self.complete:
             return "Fastest so far"
+        if self.contender:
+            return "Fastest of the undisturbed trials"
         return "Fastest combinations" if self.tie else "Fastest combination"
+
+    @cached_property
+    def contender(self) -> Measurement | None:
+        """The disturbed answer with the least processor time, unless it clearly lost."""
+        first = next((one for one in self.answers if one.disturbed), None)
+        best = self.winner.total_seconds if self.winner else math.inf
+        return first if first and keeps_up(first.processor_seconds, best) else None
+
+    @cached_property
+    def disturbance(self) -> str:
+        if not (count := sum(one.disturbed for one in self.measurements)):
+            return ""
+        sentences = [
+            f"The machine was busy with other work, which disturbed {count:,} of "
+            f"{counted(len(self.measurements), 'trial')}. A disturbed trial is not ranked, and the "
+            "recommender does not learn from it. Its answer and its iterations hold, and its "
+            "processor time is a rough guide to its speed."
+        ]
+        if self.contender and self.planned > 1:
+            took = duration(self.contender.processor_seconds)
+            sentences.append(
+                f"One of them needed only {took} of processor time, so it might have won."
+                if self.winner
+                else "No winner can be named."
+            )
+        if self.contender or not self.answers:
+            sentences.append("Run it again when the machine is quiet.")
+        return " ".join(sentences)
 
     @cached_property
     def verdict(self) -> Verdict | None:
@@ -173,7 +204,8 @@ class Report:
     @property
     def unanswered(self) -> list[str]:
         """A sentence for each way in which trials ended without an answer."""
-        limits = [one.time_limit for one in self.ranked if one.is_stopped]
+        calm = [one for one in self.ranked if not one.disturbed]
+        limits = [one.time_limit for one in calm if one.is_stopped]
         causes = {
             "by the race, as too slow to win": [one for one in limits if one < self.time_limit],
             "at the time limit": [one for one in limits if one >= self.time_limit],
@@ -218,7 +250,7 @@ class Report:
     @cached_property
     def time_split(self) -> list[tuple[Measurement, list[Part]]]:
         """Where the time goes in the fastest trials."""
-        fastest = [one for one in self.answers[:FASTEST] if one.is_own_answer]
+        fastest = [one for one in self.answers[:FASTEST] if one.is_timed]
         longest = max((one.total_seconds for one in fastest), default=0)
         used = {label for one in fastest for label, time in time_parts(one).items() if time}
         return [(one, _parts(one, used, longest)) for one in fastest if longest]
@@ -254,13 +286,13 @@ def _parts(one: Measurement, labels: set[str], longest: float) -> list[Part]:
 
 def _method_results(methods: dict[str, list[Measurement]]) -> list[MethodResult]:
     """Each list is in order of rank, so its first is the method's best."""
-    longest = max(trials[0].total_seconds for trials in methods.values() if trials[0].is_own_answer)
+    longest = max(trials[0].total_seconds for trials in methods.values() if trials[0].is_timed)
     return [
         MethodResult(
             label,
             trials,
             answered=bisect_left(trials, True, key=lambda one: not one.is_own_answer),
-            width=100 * trials[0].total_seconds / (longest or 1) if trials[0].is_own_answer else 0,
+            width=100 * trials[0].total_seconds / (longest or 1) if trials[0].is_timed else 0,
         )
         for label, trials in methods.items()
     ]

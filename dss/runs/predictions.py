@@ -18,7 +18,7 @@ SHOWN = 3
 class Comparison:
     predicted: Recommendation
     measured: Measurement | None
-    place: int | None  # among the run's trials, if it reached an answer by itself
+    place: int | None  # among the run's trials, if it was timed
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def outcome_of(run: Run, ranked: list[Measurement]) -> Outcome | None:
 def _compared(predicted: Recommendation, ranked: list[Measurement]) -> Comparison:
     for place, one in enumerate(ranked, start=1):
         if one.combination == predicted.combination:
-            return Comparison(predicted, one, place if one.is_own_answer else None)
+            return Comparison(predicted, one, place if one.is_timed else None)
     return Comparison(predicted, None, None)
 
 
@@ -62,6 +62,8 @@ def _verdict(first: Comparison, ranked: list[Measurement]) -> str:
     )
     if not (measured := first.measured):
         return f"{start}, but the run was cancelled before it was measured."
+    if measured.disturbed:
+        return f"{start}, but the machine was too busy to time it."
     if measured.is_stopped:
         return f"{start}, but it was {time_text(measured)} and was stopped."
     if measured.rescued:
@@ -71,7 +73,8 @@ def _verdict(first: Comparison, ranked: list[Measurement]) -> str:
     times = f"{start}, and took {time_text(measured)}."
     if len(ranked) == 1:
         return times
-    field = counted(len(ranked), "trial")
+    calm = [one for one in ranked if not one.disturbed]
+    field = counted(len(calm), "trial" if len(calm) == len(ranked) else "undisturbed trial")
     if len(tied := racing.leaders(ranked)) > 1 and measured in tied:
         return f"{times} It is one of {len(tied):,} that tie for fastest, of {field}."
     if first.place == 1:

@@ -31,8 +31,8 @@ def name_winner(run_id: int, cancelled: Callable[[], bool]) -> None:
         for leader in retimed:
             trial = run.trials.filter(**asdict(leader.combination))
             trial.update(**leader.figures(), **provenance, measured_at=timezone.now())
-        if retimed:
-            Run.objects.filter(pk=run_id).update(best_seconds=racing.rank(retimed)[0].total_seconds)
+        if leaders := racing.leaders(racing.rank(retimed)):
+            Run.objects.filter(pk=run_id).update(best_seconds=leaders[0].total_seconds)
         recording.finish(run_id)
 
 

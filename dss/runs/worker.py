@@ -1,6 +1,7 @@
 """What a worker does when it is woken: jobs, or short slices of runs, for each person in turn."""
 
 import logging
+import math
 import time
 from collections import Counter
 from typing import Any
@@ -8,14 +9,14 @@ from typing import Any
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import connection, transaction
-from django.db.models import Case, Exists, F, OuterRef, When
+from django.db.models import Case, Exists, F, Min, OuterRef, When
 from django.utils import timezone
 
 from dss.jobs import leases, queue, turns
 from dss.jobs.models import Job, State
 from dss.jobs.tasks import sweep_if_due
 from dss.runs import recording, tasks
-from dss.runs.models import Run, RunQuerySet, Trial
+from dss.runs.models import OWN_ANSWER, Run, RunQuerySet, Trial
 from dss.solves import cores
 from dss.solves.models import Solve
 from dss.solves.storing import Found, finish
@@ -108,6 +109,7 @@ class Slice:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.provenance = recording.provenance()
+        self.least_disturbed = self._least_disturbed()
 
     def work(self) -> None:
         deadline = time.monotonic() + SLICE_SECONDS
@@ -137,15 +139,25 @@ class Slice:
             stored = self.run.problem
             found = Found.of(_solve_for(self.run), stored.model(), result) if is_first else None
             run = leases.patiently(lambda: _store(trial, measurement, found, **self.provenance))
+        if measurement.is_answer and measurement.disturbed:
+            self.least_disturbed = min(self.least_disturbed, measurement.processor_seconds)
         if run:
             self.run.outcome, self.run.best_seconds = run.outcome, run.best_seconds
 
     def _time_to_beat(self) -> float | None:
-        return self.run.best_seconds if self.run.mode == Run.Mode.RACE else None
+        """A disturbed trial counts by its processor time, or a busy machine would stop nothing."""
+        best = min(self.run.best_seconds or math.inf, self.least_disturbed)
+        return best if self.run.mode == Run.Mode.RACE and best < math.inf else None
+
+    def _least_disturbed(self) -> float:
+        disturbed = self.run.trials.filter(OWN_ANSWER, disturbed=True)
+        least = disturbed.aggregate(least=Min("processor_seconds"))["least"]
+        return math.inf if least is None else least
 
     def _watch(self) -> None:
         best = Run.objects.filter(pk=self.run.pk).values_list("best_seconds", flat=True)
         self.run.best_seconds = best.first()
+        self.least_disturbed = self._least_disturbed()
 
 
 @transaction.atomic
@@ -159,7 +171,7 @@ def _store(
     if not run or not leases.held(trial).update(state=state, measured_at=timezone.now(), **fields):
         return None
     run.trials_done += 1
-    if measurement.is_own_answer:
+    if measurement.is_timed:
         run.best_seconds = min(run.best_seconds or float("inf"), measurement.total_seconds)
     if found and not run.outcome:
         (solve := _solve_for(run)).save()

@@ -49,8 +49,8 @@ def test_standings_worked_out_by_hand(runs):
     dantzig, bland, _ = comparison.standings
     assert (comparison.ranked, comparison.leaders) == ([dantzig, bland], [dantzig])
     assert (comparison.problems, comparison.missing) == (3, 1)
-    assert dantzig.mean_seconds == pytest.approx(0.19)
-    assert bland.mean_seconds == pytest.approx((0.37 * 0.205 * 90.01) ** (1 / 3) - 0.01)
+    assert dantzig.mean == pytest.approx(0.19)
+    assert bland.mean == pytest.approx((0.37 * 0.205 * 90.01) ** (1 / 3) - 0.01)
     assert dict(profiles(comparison.ranked)) == {
         "Dantzig's rule": [[0, 2 / 3], [1, 2 / 3], [1, 1], [3, 1]],
         "Bland's rule": [[0, 1 / 3], [2, 1 / 3], [2, 2 / 3], [3, 2 / 3]],
@@ -62,7 +62,7 @@ def test_standings_worked_out_by_hand(runs):
 def test_a_curve_ends_where_a_race_stopped_it(runs):
     comparison = compare(Run.objects.exclude(pk=runs[2].pk), "pivoting")
     queue = comparison.ranked[-1]
-    assert queue.mean_seconds == pytest.approx(math.sqrt(0.46 * 90.01) - 0.01)
+    assert queue.mean == pytest.approx(math.sqrt(0.46 * 90.01) - 0.01)
     assert dict(profiles([queue]))["Queue"] == [[0, 0], [pytest.approx(math.log2(5)), 0]]
 
 

@@ -227,6 +227,8 @@ class TrialAdmin(ExcludableAdmin):
         return duration(trial.total_seconds if trial.status in ANSWERS else None)
 
     def training(self, trial: Trial) -> str:
+        if trial.disturbed:
+            return "Disturbed"
         if trial.excluded:
             return "Excluded"
         if trial.run.excluded:
