@@ -33,6 +33,8 @@ NEGLIGIBLE_SHARE = 1e-13
 FAR = 1e9
 # The side that is not being corrected is magnified too, so that it gains fewer new violations.
 OTHER_SIDE = 100
+# A reduced cost with larger terms than this is given a margin, which is this share of them.
+LOST_TERMS, MARGIN = 1e15, 1e-24
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,6 +209,7 @@ class Prover:
         columns, units = model.columns, self.groundwork.scaled.units
         x = vertex.values.parts[:, :columns]
         residuals = check.optimum(model, x, reduced.parts[:, columns:])
+        residuals = residuals or check.optimum(model, x, self._with_margins(model, vertex, reduced))
         if residuals is None:
             raise Unsettled
         return Answer(
@@ -221,6 +224,19 @@ class Prover:
             terms=model.matrix.priced_terms(x[0]),
             condition=max(vertex.values.condition(units, False), reduced.condition(units, True)),
         )
+
+    def _with_margins(self, model: Model, vertex: Vertex, reduced: Refined) -> Floats:
+        """Other duals that may prove the same vertex, where these are too large to be checked.
+
+        Beside a dual of 1e38, a reduced cost of zero is lost in rounding. But a basic variable that
+        is on a bound may as well have a reduced cost that holds it there, and that can be told.
+        """
+        terms = model.matrix.sizes_by_column(np.abs(reduced.rounded[model.columns :]))
+        sides = (vertex.below == 0).astype(float) - (vertex.above == 0)
+        is_lost = (vertex.basis[: model.columns] == VariableStatus.BASIC) & (terms > LOST_TERMS)
+        costs = model.costs.copy()
+        costs[0, : model.columns] -= MARGIN * terms * is_lost * sides[: model.columns]
+        return self._refiner(vertex.basis).reduced_costs(costs).parts[:, model.columns :]
 
 
 def _with_ray(status: Status, basis: Basis, ray: rays.Ray) -> Answer:

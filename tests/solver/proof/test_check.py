@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
-from solver import Problem
+from solver import Problem, solve
 from solver.proof import check
 from solver.proof.double_double import decimals
 from solver.proof.exact import check as exact_check
@@ -95,3 +96,15 @@ def test_only_a_feasible_point_with_an_improving_ray_passes(unit, x, ray, holds)
     improving = verdicts(check.is_improving_ray, exact_check.is_improving_ray, problem, ray)
     assert len(feasible) == len(improving) == 1
     assert all(feasible | improving) == holds
+
+
+def test_a_vertex_whose_duals_are_beyond_twice_the_precision_is_proved_without_fractions():
+    """Each variable is held down by the next two, and the last ones are zero."""
+    size = 70
+    chain = np.eye(size) - 3.7 * np.eye(size, k=1) - 1.3 * np.eye(size, k=2)
+    problem = Problem.from_arrays(
+        -np.ones(size + 1), sparse.block_diag([chain, [[1]]]), row_upper=[0] * size + [5]
+    )
+    result = solve(problem)
+    assert (result.objective, result.proof, result.rescued) == (-5, "floating-point", False)
+    assert np.abs(result.duals).max() > 1e38
