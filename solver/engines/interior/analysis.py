@@ -13,7 +13,7 @@ from solver.core.watch import Watch
 from solver.engines.interior.graph import Graph, Nodes
 from solver.engines.interior.sparse import graph_of
 from solver.engines.interior.symbolic import Tree
-from solver.problem import Matrix
+from solver.problem import Indices, Matrix
 
 WORK_PER_OPERATION = 0.04  # in a factorization
 WORK_PER_FACTOR_ENTRY = 6
@@ -30,6 +30,9 @@ WORTH_DISSECTING = 1 / 12
 KEEPING_HANDICAP = 2.5
 # A column this short is always eliminated.
 SHORT_COLUMN = 2
+# So are leaves of the tree up to this length, if they are this share of the nodes.
+LONGEST_LEAF, LEAF_SHARE = 40, 0.1
+NEIGHBOURING_ROWS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +113,31 @@ def dissected(layout: Layout, watch: Watch) -> Layout:
     if layout.avoidable_work < WORTH_DISSECTING * layout.graph.dissection_work:
         return layout
     return layout.in_order(layout.graph.by_dissection(), watch)
+
+
+def without_leaves(layout: Layout, watch: Watch) -> Layout:
+    """The same factorization, but a kept column that comes before all its rows is not a node."""
+    rows, order = layout.matrix.shape[0], np.asarray(layout.tree.order)
+    is_node = np.arange(len(order)) < rows
+    parents = np.asarray(layout.tree.parent)
+    is_node[order[parents[parents >= 0]]] = True
+    is_node[rows:] |= np.diff(layout.matrix.indptr)[layout.kept] > LONGEST_LEAF
+    if np.count_nonzero(~is_node) < LEAF_SHARE * len(order):
+        return layout
+    kept = layout.kept.copy()
+    kept[kept] = is_node[rows:]
+    with watch.borrowed_memory():
+        start, neighbours = graph_of(layout.matrix, layout.matrix.tocsr(), kept.view("u1"), watch)
+    numbers = np.cumsum(is_node, dtype=np.int32) - 1
+    tree = Tree(start, neighbours, numbers[order[is_node[order]]], watch)
+    return replace(layout, kept=kept, start=start, neighbours=neighbours, tree=tree)
+
+
+def column_order(matrix: Matrix) -> Indices:
+    """Neighbours together, for the cache, and among them equal lengths, for branch prediction."""
+    lengths = np.diff(matrix.indptr)
+    firsts = np.append(matrix.indices, 0)[matrix.indptr[:-1]]
+    return np.lexsort((lengths, firsts // NEIGHBOURING_ROWS))
 
 
 def _is_worth_trying(best: Layout, entries: float) -> bool:

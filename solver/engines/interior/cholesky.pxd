@@ -33,6 +33,7 @@ cdef class Cholesky(Factorization):
 
     cdef int take_part(self, int member) except -1 nogil
     cdef int make(self, int node, Desk *desk) except -1 nogil
+    cdef void fetch_ahead(self, int update) noexcept nogil
     cdef void subtract(self, int update, int target, Desk *desk) noexcept nogil
     cdef void subtract_narrow(self, int update, int target, const int *relative) noexcept nogil
     cdef void factorize_block(self, int node, Desk *desk) noexcept nogil

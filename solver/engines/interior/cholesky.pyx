@@ -20,9 +20,20 @@ from solver.engines.interior.newton cimport Factorization
 from solver.engines.interior.substitution cimport Substitution
 from solver.engines.interior.supernodes cimport Supernodes
 
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define pivotlab_prefetch(place) __builtin_prefetch(place)
+    #else
+    #define pivotlab_prefetch(place)
+    #endif
+    """
+    void prefetch "pivotlab_prefetch"(const void *place) noexcept nogil
+
 cdef double EATEN = 1e-15  # of the diagonal entry that the pivot came from
 cdef double HUGE_ROOT = 1e64
 cdef int STRIP = 24
+cdef int AHEAD = 4  # updates
 cdef int SMALL_PRODUCT = 400  # below so many multiplications, BLAS costs more than it saves
 cdef double WORK_BETWEEN_LOOKS = 1e6
 cdef double ONE = 1, MINUS_ONE = -1, ZERO = 0
@@ -91,6 +102,7 @@ cdef class Cholesky(Factorization):
                 block[desk.place[self.index[k]]] = self.value[k]
             block += height
         for k in range(self.nodes.update_start[node], self.nodes.update_start[node + 1]):
+            self.fetch_ahead(k)
             if not load(&self.made[self.nodes.source[k]]):
                 self.team.wait(desk.member, &self.made[self.nodes.source[k]], 1)
             self.subtract(k, node, desk)
@@ -100,6 +112,20 @@ cdef class Cholesky(Factorization):
         self.factorize_block(node, desk)
         store(&self.made[node], 1)
         return 0
+
+    cdef inline void fetch_ahead(self, int update) noexcept nogil:
+        """A small update would otherwise spend most of its time waiting for its source."""
+        cdef int source
+        if update + 2 * AHEAD < self.nodes.source.shape[0] - 1:
+            source = self.nodes.source[update + 2 * AHEAD]
+            prefetch(&self.nodes.first[source])
+            prefetch(&self.nodes.row_start[source])
+            prefetch(&self.nodes.block_start[source])
+            prefetch(&self.made[source])
+            source, update = self.nodes.source[update + AHEAD], update + AHEAD
+            prefetch(&self.sign[self.nodes.first[source]])
+            prefetch(&self.nodes.rows[self.nodes.row_start[source] + self.nodes.skipped[update]])
+            prefetch(&self.factor[self.nodes.block_start[source] + self.nodes.skipped[update]])
 
     cdef inline void subtract(self, int update, int target, Desk *desk) noexcept nogil:
         """Take one source's share out of the target's block."""

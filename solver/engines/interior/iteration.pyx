@@ -10,6 +10,9 @@ With `side` +1 for a lower bound and -1 for an upper one, the method drives thes
 while it keeps all products slack · z near their mean μ, which falls. A step is Mehrotra's predictor
 and corrector (1992), then Gondzio's centring correctors (1996) while they pay. The regularization
 is a proximal term about the current point, so it shortens a step but does not move the optimum.
+
+Among many pairs, a few outliers would cut every step short. So a step may *overshoot* them. They
+are put back inside, and what that adds to the residuals is removed by the next steps.
 """
 
 import numpy as np
@@ -19,6 +22,7 @@ from libc.math cimport INFINITY, fabs
 
 from solver.core.vector cimport larger, smaller
 from solver.core.watch cimport Watch, now
+from solver.engines.interior.lengths cimport best_weight, overshooting
 from solver.engines.interior.newton cimport NewtonSystem
 
 cdef double TOLERANCE = 1e-8
@@ -36,8 +40,9 @@ cdef double VALUE_SHARE = 1e-3
 # Residuals blur the difference of the two objectives, so it counts less than the products do.
 cdef double OBJECTIVE_GAP_WEIGHT = 0.01
 cdef double REGULARIZATION = 1e-11, FIRST_REGULARIZATION = 1e-10
-# The first point is this multiple of its worst violation inside, and this share of the mean cost.
+# Mehrotra's shift is this multiple of the worst violation, and this share of the mean cost.
 cdef double FIRST_SHIFT = 1.5, FIRST_COST_SHARE = 0.01
+cdef double FIRST_SLACK_SHARE = 0.3  # of that shift
 # A direction whose error is this multiple of what is allowed is found again, regularized more.
 cdef double SPOILED = 30, BOOST = 30, LARGEST_BOOST = 1e5
 # A direction may be off by this share of the residual, or of the tolerance. Refining it goes on
@@ -46,11 +51,18 @@ cdef double RESIDUAL_SHARE = 0.01, TOLERANCE_SHARE = 0.1, REFINED_SHARE = 0.5
 cdef int MOST_REFINEMENTS = 3
 # A step goes at least and at most these shares of the way to the boundary.
 cdef double STEP_SHARE = 0.9, LARGEST_STEP_SHARE = 1 - 1e-6
-# A centring corrector aims this much further, and at products within these multiples of the target.
-cdef double ASPIRATION = 0.2
+# It overshoots by at most this factor, up to this length, and by this much in the mean.
+cdef double OVERSHOOT_FACTOR = 4, OVERSHOOT_LENGTH = 0.8, OVERSHOOT = 7e-4
+# A number that falls below this share of itself is then put back, to this share of μ as its product.
+cdef double FALLEN = 0.1, PUT_BACK = 0.4
+# The weight of Mehrotra's corrector is from this to one, and a centring one's from zero to this.
+cdef double LEAST_WEIGHT = 0.5, MOST_WEIGHT = 2
+# A centring corrector aims at this multiple of the step plus this length, and at products within
+# these multiples of the target.
+cdef double ASPIRED_FACTOR = 1.5, ASPIRED_LENGTH = 0.1
 cdef double LOW_PRODUCT = 0.1, HIGH_PRODUCT = 10
 # None is tried if the two steps add up to this, nor after one that gained less than this.
-cdef double LONG_STEPS = 1.8, LEAST_GAIN = 0.2 * ASPIRATION
+cdef double LONG_STEPS = 1.8, LEAST_GAIN = 0.04
 # It may use one more of them for each of these that a factorization costs in solves.
 CORRECTOR_RATIOS = (0, 3, 8, 20, 50)
 
@@ -72,8 +84,27 @@ cdef class Point:
         self.y[:] = other.y
         self.slack[:] = other.slack
         self.z[:] = other.z
-        self.primal_step, self.dual_step = other.primal_step, other.dual_step
-        self.primal_block, self.dual_block = other.primal_block, other.dual_block
+
+    cdef void add(self, Point other, double primal, double dual) noexcept nogil:
+        cdef int k
+        for k in range(self.x.shape[0]):
+            self.x[k] += primal * other.x[k]
+        for k in range(self.y.shape[0]):
+            self.y[k] += dual * other.y[k]
+        for k in range(self.z.shape[0]):
+            self.slack[k] += primal * other.slack[k]
+            self.z[k] += dual * other.z[k]
+
+    cdef void find_steps(self, Point at) noexcept nogil:
+        cdef int k
+        cdef double primal = 1e30, dual = 1e30
+        self.primal_block = self.dual_block = -1
+        for k in range(self.z.shape[0] - 1):
+            if at.slack[k] + primal * self.slack[k] < 0:
+                primal, self.primal_block = -at.slack[k] / self.slack[k], k
+            if at.z[k] + dual * self.z[k] < 0:
+                dual, self.dual_block = -at.z[k] / self.z[k], k
+        self.primal_step, self.dual_step = primal, dual
 
     cdef inline double primal_reach(self) noexcept nogil:
         return smaller(1, self.primal_step)
@@ -97,7 +128,7 @@ cdef class Barrier:
     cdef const double[::1] b, c, bound
     cdef const Py_ssize_t[::1] free
     cdef Point step, trial
-    cdef double[::1] primal, dual, missing, diagonal, change, trial_change, inverse_slack, f, g
+    cdef double[::1] primal, dual, missing, diagonal, proximal, change, inverse_slack, f, g
     cdef double mu, x_size, z_size, b_size, c_size, dual_error, gap_error, regularization
     cdef double boost, undecided
     cdef double[3] records
@@ -116,9 +147,8 @@ cdef class Barrier:
             Point(self.columns, self.rows, self.pairs) for _ in range(4)
         ]
         self.primal, self.g = np.zeros((2, self.rows + 1))
-        self.dual, self.diagonal, self.f = np.zeros((3, self.columns + 1))
-        self.change, self.trial_change = np.zeros((2, self.pairs + 1))
-        self.missing, self.inverse_slack = np.zeros((2, self.pairs + 1))
+        self.dual, self.diagonal, self.proximal, self.f = np.zeros((4, self.columns + 1))
+        self.change, self.missing, self.inverse_slack = np.zeros((3, self.pairs + 1))
         np.asarray(self.at.x)[:self.columns] = np.clip(0, lower, upper)
         self.c_size = 1 + np.abs(c).max(initial=0)
         self.b_size = 1 + np.abs(b).max(initial=0)
@@ -170,16 +200,14 @@ cdef class Barrier:
         self.factorize()
 
         # Step 1: the predictor aims all products at zero, and shows how far μ can fall.
-        for k in range(self.pairs):
-            self.change[k] = -self.at.slack[k] * self.at.z[k]
-        self.find_direction(self.change, self.step)
+        self.predict()
         target = self.mean_product(self.step.primal_reach(), self.step.dual_reach())
         target = self.mu * smaller(1, target / self.mu) ** 3 if self.pairs else 0
 
         # Step 2: the corrector aims them at the target, and makes up for the predictor's error.
         for k in range(self.pairs):
-            self.change[k] += target - self.step.slack[k] * self.step.z[k]
-        self.find_direction(self.change, self.step)
+            self.change[k] = target - self.step.slack[k] * self.step.z[k]
+        self.correct(LEAST_WEIGHT, 1)
 
         # Step 3: centring correctors, while they lengthen the step.
         for _ in range(self.correctors):
@@ -188,7 +216,7 @@ cdef class Barrier:
         return self.refine() < SPOILED
 
     cdef int start(self, Point at) except -1 nogil:
-        """Mehrotra's point: the shortest solutions of both equations, shifted well inside."""
+        """Mehrotra's point: the shortest solutions of both equations, brought well inside."""
         cdef int k
         cdef double slack_shift = 0, z_shift = 0, product = 0, slacks = 0, zs = 0, mean_cost = 0
         self.diagonal[:] = 1
@@ -217,8 +245,8 @@ cdef class Barrier:
             self.x_size = slack_shift + 0.5 * product / zs
             self.z_size = z_shift + 0.5 * product / slacks
         for k in range(self.pairs):
-            at.slack[k] += self.x_size
-            at.z[k] += self.z_size
+            at.slack[k] = larger(fabs(at.slack[k]), FIRST_SLACK_SHARE * self.x_size)
+            at.z[k] = larger(fabs(at.z[k]), self.z_size)
         return 0
 
     cdef double measure(self, Point at) noexcept nogil:
@@ -260,15 +288,16 @@ cdef class Barrier:
     cdef int factorize(self) except -1 nogil:
         cdef int k, column
         cdef double distance
-        self.diagonal[:] = self.boost * REGULARIZATION * self.z_size / self.x_size
-        for k in range(self.pairs):
-            self.inverse_slack[k] = 1 / self.at.slack[k]
-            self.diagonal[self.owner[k]] += self.at.z[k] * self.inverse_slack[k]
+        self.proximal[:] = self.boost * REGULARIZATION * self.z_size / self.x_size
         # A free variable is held back as if it had a bound as far away as it is large.
         for k in range(self.free.shape[0]):
             column = self.free[k]
             distance = larger(fabs(self.at.x[column]), self.x_size)
-            self.diagonal[column] += self.mu / (distance * distance)
+            self.proximal[column] += self.mu / (distance * distance)
+        self.diagonal[:] = self.proximal
+        for k in range(self.pairs):
+            self.inverse_slack[k] = 1 / self.at.slack[k]
+            self.diagonal[self.owner[k]] += self.at.z[k] * self.inverse_slack[k]
         return self.update_system(self.boost * REGULARIZATION * self.x_size / self.z_size)
 
     cdef int update_system(self, double regularization) except -1 nogil:
@@ -279,35 +308,48 @@ cdef class Barrier:
         finally:
             self.watch.factorization_seconds += now() - started
 
-    cdef int find_direction(self, double[::1] change, Point step) except -1 nogil:
-        """The Newton direction that removes the residuals and adds `change` to the products."""
+    cdef int predict(self) except -1 nogil:
+        """Make `step` the Newton direction that removes the residuals and all products."""
+        cdef int k
         self.f[:] = self.dual
-        self.eliminate_pairs(change)
-        self.system.solve(&self.f[0], &self.primal[0], &step.x[0], &step.y[0])
-        self.complete(self.at, change, step)
+        for k in range(self.pairs):
+            self.f[self.owner[k]] += (
+                self.side[k] * self.at.z[k] * (1 + self.missing[k] * self.inverse_slack[k])
+            )
+        self.system.solve(&self.f[0], &self.primal[0], &self.step.x[0], &self.step.y[0])
+        for k in range(self.pairs):
+            self.step.slack[k] = self.side[k] * self.step.x[self.owner[k]] + self.missing[k]
+            self.step.z[k] = -self.at.z[k] * (1 + self.step.slack[k] * self.inverse_slack[k])
+        self.step.find_steps(self.at)
         return 0
 
-    cdef void eliminate_pairs(self, double[::1] change) noexcept nogil:
-        """Move the pairs' equations into the right-hand side `f` of their columns."""
+    cdef int correct(self, double least, double most) except -1 nogil:
+        """Add the direction that adds `change` to the products, with the best weights for it."""
         cdef int k
+        cdef double enough = 1 / STEP_SHARE
+        self.f[:] = 0
+        self.g[:] = 0
         for k in range(self.pairs):
-            self.f[self.owner[k]] -= (
-                self.side[k] * (change[k] - self.at.z[k] * self.missing[k]) * self.inverse_slack[k]
-            )
+            self.f[self.owner[k]] -= self.side[k] * self.change[k] * self.inverse_slack[k]
+        self.find_trial()
+        self.step.add(
+            self.trial,
+            best_weight(self.at.slack, self.step.slack, self.trial.slack, least, most, enough),
+            best_weight(self.at.z, self.step.z, self.trial.z, least, most, enough),
+        )
+        self.step.find_steps(self.at)
+        return 0
 
-    cdef void complete(self, Point at, double[::1] change, Point step) noexcept nogil:
-        """Find the pairs' parts of a direction, and how far it can go."""
+    cdef int find_trial(self) except -1 nogil:
+        """For the right-hand sides `f`, `g` and `change`."""
         cdef int k
-        cdef double slack, z, primal = 1e30, dual = 1e30
-        step.primal_block = step.dual_block = -1
+        self.system.solve(&self.f[0], &self.g[0], &self.trial.x[0], &self.trial.y[0])
         for k in range(self.pairs):
-            slack = step.slack[k] = self.side[k] * step.x[self.owner[k]] + self.missing[k]
-            z = step.z[k] = (change[k] - at.z[k] * slack) * self.inverse_slack[k]
-            if at.slack[k] + primal * slack < 0:
-                primal, step.primal_block = -at.slack[k] / slack, k
-            if at.z[k] + dual * z < 0:
-                dual, step.dual_block = -at.z[k] / z, k
-        step.primal_step, step.dual_step = primal, dual
+            self.trial.slack[k] = self.side[k] * self.trial.x[self.owner[k]]
+            self.trial.z[k] = (
+                (self.change[k] - self.at.z[k] * self.trial.slack[k]) * self.inverse_slack[k]
+            )
+        return 0
 
     cdef double mean_product(self, double primal, double dual) noexcept nogil:
         cdef int k
@@ -322,24 +364,18 @@ cdef class Barrier:
         """Try a corrector that pulls outlying products in. Return whether to try another."""
         cdef int k
         cdef double primal = self.step.primal_reach(), dual = self.step.dual_reach()
-        cdef double product, gain, low = LOW_PRODUCT * target, high = HIGH_PRODUCT * target
-        cdef double far_primal = smaller(1, primal + ASPIRATION)
-        cdef double far_dual = smaller(1, dual + ASPIRATION)
+        cdef double product, low = LOW_PRODUCT * target, high = HIGH_PRODUCT * target
+        cdef double far_primal = smaller(1, ASPIRED_FACTOR * primal + ASPIRED_LENGTH)
+        cdef double far_dual = smaller(1, ASPIRED_FACTOR * dual + ASPIRED_LENGTH)
         if primal + dual > LONG_STEPS:
             return False
         for k in range(self.pairs):
             product = (self.at.slack[k] + far_primal * self.step.slack[k]) * (
                 self.at.z[k] + far_dual * self.step.z[k]
             )
-            self.trial_change[k] = self.change[k] + larger(
-                smaller(larger(product, low), high) - product, -high
-            )
-        self.find_direction(self.trial_change, self.trial)
-        gain = self.trial.primal_reach() + self.trial.dual_reach() - primal - dual
-        if gain > 0:
-            self.step.copy(self.trial)
-            self.change[:] = self.trial_change
-        return gain > LEAST_GAIN
+            self.change[k] = larger(smaller(larger(product, low), high) - product, -high)
+        self.correct(0, MOST_WEIGHT)
+        return self.step.primal_reach() + self.step.dual_reach() > primal + dual + LEAST_GAIN
 
     cdef double refine(self) except -1 nogil:
         """Improve the direction while its own error would spoil the residuals."""
@@ -353,27 +389,22 @@ cdef class Barrier:
                 self.g[k] = self.primal[k] - self.regularization * self.step.y[k]
             self.system.add_product(-1, &self.step.x[0], &self.g[0])
             for k in range(self.columns):
-                self.f[k] = self.dual[k] + self.diagonal[k] * self.step.x[k]
-            self.eliminate_pairs(self.change)
+                self.f[k] = self.dual[k] + self.proximal[k] * self.step.x[k]
+            for k in range(self.pairs):
+                self.f[self.owner[k]] -= self.side[k] * self.step.z[k]
             self.system.subtract_transposed(&self.step.y[0], &self.f[0])
             error = larger(largest(self.g) / allowed, largest(self.f) / dual_allowed)
-            if not error < before:
-                self.add_trial(-1 if attempt else 0)
+            if attempt and not error < before:
+                self.step.add(self.trial, -1, -1)
             if not 1 < error < REFINED_SHARE * before or attempt == MOST_REFINEMENTS:
                 break
             before = error
-            self.system.solve(&self.f[0], &self.g[0], &self.trial.x[0], &self.trial.y[0])
-            self.add_trial(1)
+            self.change[:] = 0
+            self.find_trial()
+            self.step.add(self.trial, 1, 1)
         if before < INFINITY:
-            self.complete(self.at, self.change, self.step)
+            self.step.find_steps(self.at)
         return smaller(error, before)
-
-    cdef void add_trial(self, double times) noexcept nogil:
-        cdef int k
-        for k in range(self.columns):
-            self.step.x[k] += times * self.trial.x[k]
-        for k in range(self.rows):
-            self.step.y[k] += times * self.trial.y[k]
 
     cdef void move(self, Point at, Point step) noexcept nogil:
         """Stop short of the boundary by so much that the blocking pair's product stays fair."""
@@ -388,13 +419,33 @@ cdef class Barrier:
                 fair, at.z[k] * (at.slack[k] + primal * step.slack[k])
             )
         primal, dual = smaller(1, primal_step), smaller(1, dual_step)
+        if self.error > NEAR_THE_END:
+            self.overshoot(at, step, primal, dual)
+        else:
+            at.add(step, primal, dual)
+
+    cdef void overshoot(self, Point at, Point step, double primal, double dual) noexcept nogil:
+        """Move by these lengths or further, and put back what then falls too far."""
+        cdef int k
+        cdef double slack, z, far_primal = further(at.slack, step.slack, primal)
+        cdef double far_dual = further(at.z, step.z, dual)
+        cdef double fair = larger(self.mean_product(far_primal, far_dual), FALLEN * self.mu)
         for k in range(self.columns):
-            at.x[k] += primal * step.x[k]
+            at.x[k] += far_primal * step.x[k]
         for k in range(self.rows):
-            at.y[k] += dual * step.y[k]
+            at.y[k] += far_dual * step.y[k]
         for k in range(self.pairs):
-            at.slack[k] += primal * step.slack[k]
-            at.z[k] += dual * step.z[k]
+            slack, z = at.slack[k] + far_primal * step.slack[k], at.z[k] + far_dual * step.z[k]
+            if far_primal > primal and slack < FALLEN * at.slack[k]:
+                slack = larger(slack, smaller(at.slack[k], PUT_BACK * fair / larger(z, at.z[k])))
+            if far_dual > dual and z < FALLEN * at.z[k]:
+                z = larger(z, smaller(at.z[k], PUT_BACK * fair / larger(slack, at.slack[k])))
+            at.slack[k], at.z[k] = slack, z
+
+
+cdef inline double further(double[::1] at, double[::1] step, double length) noexcept nogil:
+    cdef double longest = smaller(OVERSHOOT_LENGTH, OVERSHOOT_FACTOR * length)
+    return overshooting(at, step, length, longest, OVERSHOOT)
 
 
 cdef inline double share(double fair, double product) noexcept nogil:

@@ -6,7 +6,13 @@ import numpy as np
 
 from solver.core.watch import Watch
 from solver.engines.base import Snapshot
-from solver.engines.interior.analysis import SOLVES_PER_ITERATION, best_layout, dissected
+from solver.engines.interior.analysis import (
+    SOLVES_PER_ITERATION,
+    best_layout,
+    column_order,
+    dissected,
+    without_leaves,
+)
 from solver.engines.interior.dense import DenseSystem
 from solver.engines.interior.iteration import Barrier
 from solver.engines.interior.newton import NewtonSystem
@@ -69,7 +75,8 @@ class CentralPath:
             return Snapshot(signals=self.signals)
         fixed_cost = float(self.scaled.costs @ self.fixed_values)
         objective = self.scaled.unscaled_objective(barrier.objective + fixed_cost)
-        return Snapshot(objective, barrier.primal_error, barrier.objective_gap, self.signals)
+        signals = self.signals | {"error": barrier.error}
+        return Snapshot(objective, barrier.primal_error, barrier.objective_gap, signals)
 
     def _newton_system(self) -> tuple[NewtonSystem, Indices]:
         """The system, and the order in which it has the rows."""
@@ -84,9 +91,13 @@ class CentralPath:
         layout = best_layout(matrix, watch)
         self._announce(layout.operations, layout.factor_work, layout.solve_work)
         layout = dissected(layout, watch)  # which takes too long for one who only asks the price
+        layout = without_leaves(layout, watch)
         order = np.asarray(layout.tree.order)
         row_order = order[order < problem.rows].astype(np.intp)
-        return SparseSystem(matrix.tocsr()[row_order].tocsc(), layout, watch), row_order
+        matrix = matrix.tocsr()[row_order].tocsc()
+        columns = column_order(matrix)
+        self.moving = self.moving[columns]
+        return SparseSystem(matrix[:, columns], columns, layout, watch), row_order
 
     def _announce(self, operations: float, factor_work: float, solve_work: float) -> None:
         problem = self.scaled.problem

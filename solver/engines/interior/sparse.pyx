@@ -75,7 +75,10 @@ cdef int job(void *owner, int member) except -1 nogil:
 
 @cython.final
 cdef class SparseSystem(NewtonSystem):
-    """`matrix` has its rows in the order of their places, and its columns sorted by row."""
+    """`matrix` has its rows in the order of their places, and its columns sorted by row.
+
+    `columns` says which of the layout's columns each of them is.
+    """
 
     cdef readonly Factorization factors
     cdef Team team
@@ -89,7 +92,7 @@ cdef class SparseSystem(NewtonSystem):
     cdef const double *diagonal
     cdef double regularization, forming_work
 
-    def __init__(self, matrix, layout, Watch watch):
+    def __init__(self, matrix, columns, layout, Watch watch):
         self.rows, self.columns = matrix.shape
         self.watch, self.factor_work, self.solve_work = watch, layout.factor_work, layout.solve_work
         nodes = len(layout.tree.order)
@@ -101,9 +104,10 @@ cdef class SparseSystem(NewtonSystem):
         self.row_start, self.row_column = numbered.indptr, numbered.indices
         self.row_entry = numbered.data
 
-        places, kept = np.asarray(layout.tree.place), np.flatnonzero(layout.kept)
+        places = np.asarray(layout.tree.place)
         row_place, column_place = np.sort(places[:self.rows]), np.full(self.columns, -1, np.int32)
-        column_place[kept] = places[self.rows:]
+        column_place[layout.kept] = places[self.rows:]
+        column_place, kept = column_place[columns], np.flatnonzero(layout.kept[columns])
         row_at, column_at = np.full((2, nodes), -1, np.int32)
         row_at[row_place], column_at[column_place[kept]] = np.arange(self.rows), kept
         self.row_place, self.column_place = row_place, column_place
