@@ -67,8 +67,11 @@ class Engine(ABC):
         """
 
     @abstractmethod
-    def correct(self, start: Basis) -> Ending:
-        """Go on with tight tolerances from a basis that is only a few pivots from the end."""
+    def correct(self, start: Basis, only_values: bool = False) -> Ending:
+        """Go on with tight tolerances from a basis that is only a few pivots from the end.
+
+        With `only_values` it may end at a feasible basis whose reduced costs are not quite right.
+        """
 
     @abstractmethod
     def basis(self) -> Basis | None:

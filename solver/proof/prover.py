@@ -25,6 +25,9 @@ from solver.result import Basis, Proof, Status, VariableStatus
 from solver.scaling.scaled import ScaledProblem, scale
 
 MOST_ROUNDS = 30
+# Beside magnified values, a long step loses the digits that count. So at first the reduced costs
+# that a correction of values leaves wrong get a round of their own.
+ROUNDS_OF_VALUES_ALONE = 4
 # Wrong reduced costs are left only if, all the way to their bounds, they could gain less than both
 # of these: an amount, and a share of the objective.
 NEGLIGIBLE_GAIN = 1e-9
@@ -78,6 +81,7 @@ class Prover:
         self.model, self.watch = groundwork.model, groundwork.watch
         self.basis: Basis | None = None
         self.overruled = False
+        self._value_rounds = 0
         self._ray: rays.Ray | None = None  # once it is known, only a feasible point is missing
 
     @cached_property
@@ -153,7 +157,11 @@ class Prover:
 
     def _correct_values(self, vertex: Vertex, costs: Floats) -> Ending:
         lower, upper = self._magnified_bounds(vertex, vertex.violations)
-        return self._correct(self.combination, vertex.basis, OTHER_SIDE * costs, lower, upper)
+        self._value_rounds += 1
+        alone = self._value_rounds <= ROUNDS_OF_VALUES_ALONE
+        return self._correct(
+            self.combination, vertex.basis, OTHER_SIDE * costs, lower, upper, alone
+        )
 
     def _correct_costs(
         self, vertex: Vertex, reduced: Floats, wrong: np.ndarray, claim: Status
@@ -193,11 +201,18 @@ class Prover:
         return replace(GENERAL_DENSE if self.problem.is_dense else GENERAL, algorithm=algorithm)
 
     def _correct(
-        self, combination: Combination, basis: Basis, costs: Floats, lower: Floats, upper: Floats
+        self,
+        combination: Combination,
+        basis: Basis,
+        costs: Floats,
+        lower: Floats,
+        upper: Floats,
+        only_values: bool = False,
     ) -> Ending:
         correction = self.scaled.restated(costs, lower, upper)
         with self.watch.untraced(), self.watch.borrowed_memory():
-            return engine_class(combination)(correction, combination, self.watch).correct(basis)
+            engine = engine_class(combination)(correction, combination, self.watch)
+            return engine.correct(basis, only_values)
 
     def _unbounded(self, model: Model, vertex: Vertex, ray: rays.Ray) -> Answer:
         x = vertex.values.parts[:, : model.columns]

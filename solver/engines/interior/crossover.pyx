@@ -20,7 +20,7 @@ cimport cython
 from libc.math cimport fabs
 
 from solver.core.matrix cimport Matrix
-from solver.core.vector cimport larger, smaller
+from solver.core.vector cimport add, larger, smaller
 from solver.core.watch cimport Watch, now
 from solver.engines.simplex.primal_ratio cimport PrimalRatioTest
 from solver.engines.simplex.tableau cimport FALLS, RISES, Tableau, gain_of
@@ -28,6 +28,9 @@ from solver.engines.updates.singletons cimport Elimination
 
 # A push passes over an entry below this, rather than take it as its pivot.
 cdef double SMALLEST_PUSH_PIVOT = 1e-5
+# The counted work of a push, in about nanoseconds, and the weight of the latest in its mean.
+cdef double WORK_PER_ROW = 0.1, WORK_PER_ENTRY = 25, WORK_PER_FACTOR_ENTRY = 3
+cdef double RECENT_SHARE = 0.02
 
 
 def independent(Matrix square, Watch watch):
@@ -52,11 +55,16 @@ cdef class Crossover:
         self.tableau, self.watch, self.ratio_test = tableau, tableau.watch, PrimalRatioTest(tableau)
 
     def run(
-        self, const double[::1] values, const double[::1] reduced_costs, const Py_ssize_t[::1] order
+        self, const double[::1] values, const double[::1] reduced_costs,
+        const Py_ssize_t[::1] order, double most_work,
     ):
-        """`order` lists the variables from the one that least belongs in the basis."""
+        """`order` lists the variables from the one that least belongs in the basis.
+
+        Return False as soon as the primal pushes that are left would take more than `most_work`.
+        """
         cdef Tableau tableau = self.tableau
-        cdef int k, variable
+        cdef int k, variable, left = 0
+        cdef double recent_work = 0
         with nogil:
             tableau.factorize()
             self.load(values, reduced_costs)
@@ -64,10 +72,29 @@ cdef class Crossover:
                 variable = order[k]
                 if tableau.position[variable] >= 0 and tableau.reduced_costs[variable] != 0:
                     self.push_dual(variable)
+                    most_work += self.push_work()  # which would have to be done again
+            for variable in range(tableau.variables):
+                left += self.is_between(variable)
             for k in reversed(range(order.shape[0])):
-                variable = order[k]
-                if tableau.position[variable] < 0 and tableau.freedom[variable] == RISES | FALLS:
-                    self.push_primal(variable)
+                if recent_work * left > most_work:
+                    break
+                if self.is_between(order[k]):
+                    self.push_primal(order[k])
+                    recent_work += RECENT_SHARE * (self.push_work() - recent_work)
+                    left -= 1
+        return recent_work * left <= most_work
+
+    cdef inline bint is_between(self, int variable) noexcept nogil:
+        return self.tableau.position[variable] < 0 and (
+            self.tableau.freedom[variable] == RISES | FALLS
+        )
+
+    cdef double push_work(self) noexcept nogil:
+        cdef double rows = self.tableau.rows + 1
+        cdef double entries = self.tableau.pivot_column.count + self.tableau.inverse_row.count
+        return WORK_PER_ROW * rows + WORK_PER_ENTRY * entries + (
+            WORK_PER_FACTOR_ENTRY * smaller(1, 3 * entries / rows) * self.tableau.update.solve_work
+        )
 
     cdef void load(self, const double[::1] values, const double[::1] reduced_costs) noexcept nogil:
         cdef int variable, row
@@ -86,16 +113,18 @@ cdef class Crossover:
 
     cdef int push_dual(self, int variable) except -1 nogil:
         cdef int k, other, entering, row = self.tableau.position[variable]
-        cdef double step = self.tableau.reduced_costs[variable], rate, cost
+        cdef double step = self.tableau.reduced_costs[variable], rate, cost, pivot
         self.watch.check(now())
         self.tableau.compute_inverse_row(row)
         self.tableau.compute_pivot_row()
         entering = self.first_to_block(step)
         if entering >= 0:
-            self.tableau.compute_pivot_column(entering)
-            if self.tableau.has_drifted(entering, row):
-                return self.try_again(variable, True)
             rate = self.tableau.pivot_row.values[entering]
+            self.tableau.pivot_column.clear()
+            self.tableau.matrix.add_column(entering, 1, self.tableau.pivot_column)
+            pivot = self.tableau.update.pivot_by_column(self.tableau.pivot_column, row)
+            if self.tableau.differ(pivot, rate):
+                return self.try_again(variable, True)
             step = self.tableau.reduced_costs[entering] / rate
         for k in range(self.tableau.pivot_row.count):
             other = self.tableau.pivot_row.indices[k]
@@ -131,7 +160,7 @@ cdef class Crossover:
 
     cdef int push_primal(self, int variable) except -1 nogil:
         cdef int row
-        cdef double value = self.tableau.value[variable], goal, direction
+        cdef double value = self.tableau.value[variable], goal, direction, pivot
         self.watch.check(now())
         self.tableau.make_nonbasic(variable, value)
         goal, self.tableau.value[variable] = self.tableau.value[variable], value
@@ -146,8 +175,10 @@ cdef class Crossover:
             self.move(variable, goal - value)
             self.tableau.value[variable] = goal
             return 0
-        self.tableau.compute_inverse_row(row)
-        if self.tableau.has_drifted(variable, row):
+        self.tableau.inverse_row.clear()
+        add(self.tableau.inverse_row, row, 1)
+        pivot = self.tableau.update.pivot_by_row(self.tableau.inverse_row, variable)
+        if self.tableau.differ(self.tableau.pivot_column.values[row], pivot):
             return self.try_again(variable, False)
         self.move(variable, direction * larger(0, self.ratio_test.step))
         return self.exchange(variable, row, self.ratio_test.bound)

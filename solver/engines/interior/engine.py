@@ -10,7 +10,13 @@ from solver.core.watch import Watch
 from solver.engines.base import Ending, Engine, Snapshot
 from solver.engines.interior.crossover import Crossover, independent
 from solver.engines.interior.dual_form import DualForm
-from solver.engines.interior.path import BYTES_PER_NONZERO, CentralPath, InteriorPoint
+from solver.engines.interior.path import (
+    BYTES_PER_NONZERO,
+    CONVERGED,
+    CentralPath,
+    InteriorPoint,
+    toward_a_vertex,
+)
 from solver.engines.simplex.engines import TOLERANCE, DualEngine, RevisedEngine
 from solver.problem import Flags, Indices, Problem
 from solver.result import Basis, VariableStatus
@@ -19,7 +25,8 @@ from solver.scaling.scaled import ScaledProblem
 # From a point with a greater error than this, the simplex does better to start afresh. The path
 # ends so where the problem is infeasible or unbounded, and the simplex then finds the proof.
 LARGEST_ERROR = 1e-3
-CONVERGED = 1e-6
+# A second path is taken to have so many more steps than the first, and this counted work besides.
+MORE_STEPS, LEAST_PATH_WORK = 15, 5e7
 # A column joins the first basis only with a pivot of this size. Elimination refuses pivots below
 # 1e-11, so it is shown the columns shrunk.
 SMALLEST_PIVOT = 1e-5
@@ -47,6 +54,7 @@ class InteriorEngine(Engine):
         self.path: CentralPath | None = None
         self._path_end: Snapshot | None = None
         self._simplex: DualEngine | None = None
+        self._path_work = np.inf  # of following another
 
     @classmethod
     def first_basis(cls, problem: Problem) -> None:
@@ -65,6 +73,8 @@ class InteriorEngine(Engine):
             point = self.path.follow()
         self._path_end = self.path.snapshot() if point.error <= LARGEST_ERROR else None
         self.estimate = self._path_end if point.error <= CONVERGED else None
+        steps = MORE_STEPS + watch.interior_iterations
+        self._path_work = steps * self.path.signals["step_work"] + LEAST_PATH_WORK
         self.path = None
         if self._path_end is None:
             with watch.safeguard():
@@ -80,9 +90,9 @@ class InteriorEngine(Engine):
         with self.watch.crossing_over(), self.watch.timing("crossover"):
             return self._simplex.resume(scaled, start)
 
-    def correct(self, start: Basis) -> Ending:
+    def correct(self, start: Basis, only_values: bool = False) -> Ending:
         with self.watch.crossing_over():
-            return self._start_simplex().correct(start)
+            return self._start_simplex().correct(start, only_values)
 
     def basis(self) -> Basis | None:
         return self._simplex.basis() if self._simplex else None
@@ -131,7 +141,13 @@ class InteriorEngine(Engine):
         simplex = self._start_simplex()
         simplex.tableau.set_basis(places)
         simplex.tableau.set_tolerances(PUSH_TOLERANCE, PUSH_TOLERANCE)
-        Crossover(simplex.tableau).run(point.values, point.reduced_costs, order)
+        crossover = Crossover(simplex.tableau)
+        if not crossover.run(point.values, point.reduced_costs, order, self._path_work):
+            self._simplex, self._path_work = None, np.inf
+            del simplex, crossover
+            with self.watch.borrowed_memory(), self.watch.untraced():
+                point = toward_a_vertex(self.scaled, point, self.watch)
+            return self._pushed(point)
         places = simplex.tableau.places()
         is_held = np.abs(simplex.tableau.reduced_costs)[:-1] > PUSH_TOLERANCE
         can_move = (self.scaled.lower < self.scaled.upper) & (places != VariableStatus.BASIC)

@@ -1,6 +1,6 @@
 """Sets up the barrier method for a scaled problem, and reads its last point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from solver.problem import Floats, Indices
 from solver.scaling.scaled import ScaledProblem
 
 BYTES_PER_NONZERO = 60
+CONVERGED = 1e-6
+NEAREST = 1e-2  # a variable that is nearer to its bound is pulled no harder
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +111,28 @@ class CentralPath:
             "step_work": factor_work + SOLVES_PER_ITERATION * solve_work,
         }
         self.watch.reach_checkpoint()
+
+
+def toward_a_vertex(scaled: ScaledProblem, point: InteriorPoint, watch: Watch) -> InteriorPoint:
+    """Another optimal point, with few variables between their bounds (Ge and others, 2021).
+
+    Random costs leave the optimal face only one best point, which a second path finds. Each cost
+    pulls its variable to the nearer bound, and the more strongly the nearer that is.
+    """
+    is_inside = point.weights > 1
+    below, above = point.values - scaled.lower, scaled.upper - point.values
+    pull = np.where(below <= above, 1.0, -1.0) / np.maximum(np.minimum(below, above), NEAREST)
+    pull *= is_inside * np.random.default_rng(0).uniform(0.1, 1, len(pull))
+    pull /= np.abs(pull).max() or 1
+    lower, upper = (np.where(is_inside, end, point.values) for end in (scaled.lower, scaled.upper))
+    found = CentralPath(replace(scaled, costs=pull, lower=lower, upper=upper), watch).follow()
+    if found.error > CONVERGED:
+        return point
+    # What has come to a bound here still belongs in the basis more than what was on one before.
+    weights = np.where(
+        is_inside, found.weights, point.weights * min(1, found.weights[is_inside].min())
+    )
+    return InteriorPoint(found.values, point.reduced_costs, weights, max(point.error, found.error))
 
 
 def _last_point(barrier: Barrier, path: CentralPath, row_order: Indices) -> InteriorPoint:

@@ -65,9 +65,13 @@ class SimplexEngine(Engine):
         self._set_tolerances(TOLERANCE)
         return self._finish(self.algorithm.resume())
 
-    def correct(self, start: Basis) -> Ending:
+    def correct(self, start: Basis, only_values: bool = False) -> Ending:
         self.tableau.set_basis(self.scaled.mirrored(start))
-        return self.run(TIGHT_TOLERANCE, nearly_done=True)
+        self._set_tolerances(TIGHT_TOLERANCE)
+        before, outcome = self.watch.iterations, self.algorithm.run(True)
+        if only_values and outcome is Exit.UNFINISHED and self.watch.iterations > before:
+            outcome = Exit.OPTIMAL
+        return self._finish(outcome)
 
     def basis(self) -> Basis:
         return self.scaled.mirrored(self.tableau.places())

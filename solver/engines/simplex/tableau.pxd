@@ -53,6 +53,7 @@ cdef class Tableau:
     cdef int compute_inverse_row(self, int leaving_row) except -1 nogil
     cdef void compute_pivot_row(self) noexcept nogil
     cdef bint has_drifted(self, int entering, int leaving_row) noexcept nogil
+    cdef bint differ(self, double by_column, double by_row) noexcept nogil
     cdef void move(self, int variable, double change) noexcept nogil
     cdef int exchange(self, int entering, int leaving_row, double bound) except -1 nogil
     cdef bint needs_refactorization(self) noexcept nogil

@@ -232,8 +232,10 @@ cdef class Tableau:
 
     cdef bint has_drifted(self, int entering, int leaving_row) noexcept nogil:
         """Whether the pivot comes out differently from its column and from its row."""
-        cdef double by_column = self.pivot_column.values[leaving_row]
         cdef double by_row = self.matrix.dot(entering, &self.inverse_row.values[0])
+        return self.differ(self.pivot_column.values[leaving_row], by_row)
+
+    cdef bint differ(self, double by_column, double by_row) noexcept nogil:
         cdef double allowed = PIVOT_DRIFT if self.update.updates else 1e4 * PIVOT_DRIFT
         return not fabs(by_column - by_row) < allowed * smaller(fabs(by_column), fabs(by_row))
 

@@ -18,5 +18,7 @@ cdef class BasisUpdate:
     cdef int solve_at(self, Vector vector, Vector wanted, double *target) except -1 nogil
     cdef int solve_entering(self, Vector column) except -1 nogil
     cdef int solve_leaving(self, Vector unit) except -1 nogil
+    cdef double pivot_by_column(self, Vector column, int position) except? -1 nogil
+    cdef double pivot_by_row(self, Vector unit, int entering) except? -1 nogil
     cdef int replace(self, int position, Vector column, Vector inverse_row) except -1 nogil
     cdef bint needs_refactorization(self) noexcept nogil

@@ -48,6 +48,16 @@ cdef class BasisUpdate:
         """`solve_transposed`, for the unit vector of the position that may leave next."""
         return self.solve_transposed(unit)
 
+    cdef double pivot_by_column(self, Vector column, int position) except? -1 nogil:
+        """`solve_entering` after `solve_leaving`, as far as the pivot and `replace` need it."""
+        self.solve_entering(column)
+        return column.values[position]
+
+    cdef double pivot_by_row(self, Vector unit, int entering) except? -1 nogil:
+        """`solve_leaving` after `solve_entering`, as far as the pivot and `replace` need it."""
+        self.solve_leaving(unit)
+        return self.matrix.dot(entering, &unit.values[0])
+
     cdef int replace(self, int position, Vector column, Vector inverse_row) except -1 nogil:
         """Follow a pivot, given the two solves for it. Return whether B is still regular."""
         return self.factorize()

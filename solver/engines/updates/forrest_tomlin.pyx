@@ -14,7 +14,7 @@ from libc.stdint cimport uint64_t
 from solver.core.matrix cimport Matrix
 from solver.core.store cimport Store, push, reserve, sparse_dot
 from solver.core.tolerances cimport NEGLIGIBLE
-from solver.core.vector cimport Vector, smaller
+from solver.core.vector cimport Vector, add, smaller
 from solver.core.watch cimport Watch
 from solver.engines.updates.lu cimport Lu
 from solver.engines.updates.triangle cimport lowest_bit, mark
@@ -69,6 +69,24 @@ cdef class ForrestTomlin(Lu):
         self.save(self.leaving_row)
         self.solve_on_from_u(unit)
         return 0
+
+    cdef double pivot_by_column(self, Vector column, int position) except? -1 nogil:
+        cdef double pivot
+        self.solve_up_to_u(column)
+        self.save(self.spike)
+        pivot = sparse_dot(self.leaving_row, 0, self.leaving_row.used, &self.work.values[0])
+        self.discard(column)
+        add(column, position, pivot)
+        return pivot
+
+    cdef double pivot_by_row(self, Vector unit, int entering) except? -1 nogil:
+        cdef double pivot
+        self.load_positions(unit)
+        self.upper_rows.sweep_up(self.work)
+        self.save(self.leaving_row)
+        pivot = sparse_dot(self.spike, 0, self.spike.used, &self.work.values[0])
+        self.discard(unit)
+        return pivot
 
     cdef int replace(self, int position, Vector column, Vector inverse_row) except -1 nogil:
         cdef int k, slot, old = self.position_slot[position], new = self.slots

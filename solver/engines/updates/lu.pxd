@@ -16,5 +16,6 @@ cdef class Lu(BasisUpdate):
     cdef void load_rows(self, Vector vector) noexcept nogil
     cdef void load_positions(self, Vector vector) noexcept nogil
     cdef void unload_at(self, Vector vector, Vector wanted, double *target) noexcept nogil
+    cdef void discard(self, Vector vector) noexcept nogil
     cdef void unload_rows(self, Vector vector) noexcept nogil
     cdef void unload_positions(self, Vector vector) noexcept nogil

@@ -112,6 +112,10 @@ cdef class Lu(BasisUpdate):
         for k in range(wanted.count):
             slot = self.position_slot[wanted.indices[k]]
             target[k] = self.work.values[slot] * self.inverse_pivot[slot]
+        self.discard(vector)
+
+    cdef void discard(self, Vector vector) noexcept nogil:
+        """End a solve without its result."""
         vector.count = 0
         note_density(vector, wipe(self.work, self.slots))
 

@@ -9,7 +9,8 @@ The *active* part, or residual matrix, is the rows and columns without a pivot. 
 - It equals the nucleus less the products of the entries of L and U that `pivots` holds so far.
 - Every active entry is once in its column, with its value, and once in its row, without.
 - `largest[position]` is the size of the column's largest entry, and `entries` counts them all.
-- Every active line is in the list for its count. An empty line can never gain an entry again.
+- Every active line is in the list for its count, or has been set aside until it next changes. An
+  empty line can never gain an entry again.
 - `multiplier` is zero. During a pivot it holds the pivot column over the pivot, by row.
 """
 
@@ -27,6 +28,8 @@ from solver.core.watch cimport Watch, now
 from solver.engines.updates.pivots cimport Pivots, note, take
 
 cdef int LINES_SEARCHED = 4
+# After so many lines without any pivot, those are set aside, or each search would pass them again.
+cdef int FRUITLESS_LINES = 32
 cdef int SPARE_ROOM = 4
 cdef int DENSE_FROM_SIZE = 24
 cdef double DENSE_FROM_SHARE = 0.6
@@ -65,6 +68,17 @@ cdef inline void unlink(Lines lines, int line) noexcept nogil:
         lines.first[-1 - before] = after
     if after >= 0:
         lines.previous[after] = before
+
+
+cdef inline int pass_on(Lines lines, int line, bint set_aside) noexcept nogil:
+    """The next line of the same count. The last list, which is never searched, is the aside."""
+    cdef int after = lines.next[line], count = lines.count[line]
+    if set_aside:
+        unlink(lines, line)
+        lines.count[line] = lines.first.shape[0] - 1
+        link(lines, line)
+        lines.count[line] = count
+    return after
 
 
 cdef inline int find(Lines lines, int line, int index) noexcept nogil:
@@ -151,6 +165,7 @@ cdef class Markowitz:
         reserve(self.rows.store, self.entries + <long long>SPARE_ROOM * self.active)
         self.rows.first[:self.active + 1] = -1
         self.columns.first[:self.active + 1] = -1
+        self.rows.first[self.size + 1] = self.columns.first[self.size + 1] = -1
         for row in range(self.size):
             if self.pivots.row_slot[row] < 0:
                 link(self.rows, row)
@@ -185,7 +200,7 @@ cdef class Markowitz:
                 searched += 1
                 if best <= (count - 1.0) ** 2 or (searched >= LINES_SEARCHED and best < INFINITY):
                     return True
-                position = self.columns.next[position]
+                position = pass_on(self.columns, position, searched > FRUITLESS_LINES)
             row = self.rows.first[count]
             while row >= 0:
                 for entry in range(self.rows.start[row], self.rows.start[row] + count):
@@ -201,7 +216,7 @@ cdef class Markowitz:
                     searched >= LINES_SEARCHED and best < INFINITY
                 ):
                     return True
-                row = self.rows.next[row]
+                row = pass_on(self.rows, row, searched > FRUITLESS_LINES)
         return best < INFINITY
 
     cdef int eliminate(self) except -1 nogil:
@@ -305,6 +320,8 @@ cdef class Markowitz:
                 columns += 1
                 position = self.columns.next[position]
         columns = min(columns, size)
+        if not columns:
+            return 0
         dgetrf(&size, &columns, &self.block[0], &size, &self.swaps[0], &info)
         for k in range(columns):
             row = self.swaps[k] - 1

@@ -10,9 +10,11 @@ from scipy import sparse
 
 import solver
 from solver import generators
+from solver.core.sparse import SparseMatrix
 from solver.core.watch import Stopped, Watch
 from solver.engines.interior import engine, graph
 from solver.engines.interior.analysis import best_layout, dissected
+from solver.engines.interior.crossover import independent
 from solver.engines.interior.supernodes import Supernodes
 from solver.solving.attempt import Attempt
 from solver.solving.preparation import Prepared
@@ -137,6 +139,26 @@ def test_a_flat_optimal_face_is_searched_by_the_primal_algorithm(monkeypatch):
     problem = generators.transport(30)
     assert_own_optimum(replace(problem, c=(problem.c > 100).astype(float)), INTERIOR)
     assert searched
+
+
+def test_a_second_path_spares_the_pushes_across_a_large_optimal_face(monkeypatch):
+    problem = generators.sensors(250)
+    short = solver.solve(problem, INTERIOR)
+    monkeypatch.setattr(engine, "LEAST_PATH_WORK", np.inf)
+    long = solver.solve(problem, INTERIOR)
+    assert short.objective == pytest.approx(long.objective) and not short.safeguard_iterations
+    assert short.interior_iterations > long.interior_iterations
+    assert 5 * short.crossover_iterations < long.crossover_iterations
+
+
+def test_elimination_finds_the_rank_among_many_negligible_columns():
+    """They come first in each search for a pivot, until they are set aside."""
+    size, rng = 400, np.random.default_rng(0)
+    ring = 2 * np.eye(size) + np.roll(np.eye(size), 1, 0) + 0.5 * np.roll(np.eye(size), 3, 0)
+    dust = 1e-13 * (np.eye(size) + np.roll(np.eye(size), 1, 0))[:, rng.permutation(size)]
+    square = sparse.csc_array(np.block([[ring, dust], [np.zeros((size, 2 * size))]]))
+    rows, columns = independent(SparseMatrix(square, *np.ones((2, 2 * size))), unlimited())
+    assert sorted(rows) == sorted(columns) == list(range(size))
 
 
 def test_a_solve_that_is_stopped_after_the_path_still_gives_its_objective():
