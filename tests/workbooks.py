@@ -75,7 +75,7 @@ def values_of(data):
     return openpyxl.load_workbook(io.BytesIO(data), data_only=True)
 
 
-def recalculated(books, folder):
+def recalculated(books, folder, suffix="xlsx"):
     """The workbooks as LibreOffice saves them after calculating every formula afresh."""
     settings = folder / "profile" / "user"
     settings.mkdir(parents=True, exist_ok=True)
@@ -88,6 +88,6 @@ def recalculated(books, folder):
     for path, data in zip(paths, books, strict=True):
         path.write_bytes(data)
     command = ["soffice", f"-env:UserInstallation={settings.parent.as_uri()}", "--headless"]
-    command += ["--convert-to", "xlsx", "--outdir", folder / "out", *paths]
+    command += ["--convert-to", suffix, "--outdir", folder / "out", *paths]
     subprocess.run(command, check=True, capture_output=True, timeout=300)
-    return [(folder / "out" / path.name).read_bytes() for path in paths]
+    return [(folder / "out" / f"{path.stem}.{suffix}").read_bytes() for path in paths]

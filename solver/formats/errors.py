@@ -7,6 +7,8 @@ from solver.display.quoting import quoted as quoted
 class ReadError(ValueError):
     """A file that cannot be read as a linear program: `cause` says why, `line` where, if known."""
 
+    setting = ""  # of a workbook, the one of Solver's settings that is at fault, such as "rhs2"
+
     def __init__(self, cause: str, line: int | None = None) -> None:
         super().__init__(cause, line)
         self.cause = cause

@@ -23,15 +23,14 @@ MOST_LAYERS = 2
 # The strongest preset of xz needs 65 MB, but a file may ask for gigabytes.
 XZ_MEMORY = 128 << 20
 WORKBOOK_PART = "xl/workbook.xml"
+OPEN_SPREADSHEET = b"application/vnd.oasis.opendocument.spreadsheet"
 OFFICE_MEMBERS = {
     "xl/workbook.bin": (
         "a binary Excel spreadsheet (.xlsb); in Excel, choose File, Save As, Excel Workbook (.xlsx)"
     ),
     "word/document.xml": "a Word document",
     "ppt/presentation.xml": "a PowerPoint presentation",
-    "META-INF/manifest.xml": (
-        "an OpenDocument spreadsheet (.ods) or text; choose File, Save As, Excel 2007-365 (.xlsx)"
-    ),
+    "META-INF/manifest.xml": "an OpenDocument file that is not a spreadsheet",
 }
 DAMAGE = (
     OSError,
@@ -156,11 +155,24 @@ def _unpack_xz(file: IO[bytes], _: Limits) -> Iterator[bytes]:
 
 
 def _unpack_zip(file: IO[bytes], limits: Limits) -> Iterator[bytes]:
+    """An OpenDocument spreadsheet unpacks to the same workbook as .xlsx."""
     with zipfile.ZipFile(file) as archive:
+        if _is_open_spreadsheet(archive):
+            from solver.formats.sheets.opendocument import as_xlsx  # which imports this module
+
+            yield as_xlsx(archive, limits)
+            return
         member = _only_member(archive)
         check_unpacked(member.file_size, limits)
         with open_member(archive, member) as content:
             yield from blocks(content)
+
+
+def _is_open_spreadsheet(archive: zipfile.ZipFile) -> bool:
+    if "mimetype" not in archive.NameToInfo:
+        return False
+    with open_member(archive, archive.getinfo("mimetype")) as kind:
+        return kind.read(len(OPEN_SPREADSHEET)) == OPEN_SPREADSHEET
 
 
 def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:

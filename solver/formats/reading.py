@@ -20,7 +20,9 @@ from solver.formats.text import HEAD, Text
 from solver.formats.written import Reading
 from solver.problem import Problem
 
-SUFFIXES = re.compile(r"(\.(mps|lp|npz|txt|ltx|csv|tsv|xlsx|xlsm|gz|bz2|xz|zip))+$", re.IGNORECASE)
+SUFFIXES = re.compile(
+    r"(\.(mps|lp|npz|txt|ltx|csv|tsv|xlsx|xlsm|ods|gz|bz2|xz|zip))+$", re.IGNORECASE
+)
 # Real matrices pack far less tightly than this; gigabytes of zeros pack ten times more.
 NPZ_EXPANSION = 100
 

@@ -22,6 +22,7 @@ from solver.formats.limits import Limits
 from solver.formats.packing import WORKBOOK_PART, open_member, unpacked
 from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.formulas import moved_text
+from solver.formats.sheets.package import MOST_BYTES
 from solver.formats.sheets.settings import Settings
 from solver.formats.sheets.values import (
     LAST_ROW,
@@ -32,7 +33,7 @@ from solver.formats.sheets.values import (
     Scalar,
 )
 from solver.formats.sheets.workbook import (
-    MOST_BYTES,
+    TYPES_PART,
     Sheet,
     Workbook,
     cells_of,
@@ -42,7 +43,6 @@ from solver.formats.sheets.workbook import (
 
 Rows: TypeAlias = Iterable[Sequence[str | float | None]]
 
-TYPES_PART = "[Content_Types].xml"
 SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 # What may come after the settings of calculation, in the order that the standard demands.
 AFTER_SETTINGS = (
@@ -77,6 +77,13 @@ def filled_in(
         for name, rows in (tables or {}).items():
             editor.add_sheet(name, rows)
         return editor.saved()
+
+
+def with_settings(book: Workbook, sheet: str, settings: Mapping[str, str]) -> bytes:
+    """The workbook with these in the place of all that Solver kept for the sheet."""
+    editor = _Editor(book)
+    editor.replace_settings(sheet, settings)
+    return editor.saved()
 
 
 def unpacked_size(original: bytes) -> int:
@@ -137,6 +144,21 @@ class _Editor:
                 for entry in list(self.tree(part)):
                     if entry.get(key, "").endswith(("/calcChain", f"/{chain}")):
                         entry.getparent().remove(entry)
+
+    def replace_settings(self, sheet: str, settings: Mapping[str, str]) -> None:
+        root, old = self.tree(WORKBOOK_PART), Settings(self.book, sheet).names()
+        if (names := root.find("{*}definedNames")) is None:
+            *_, before = root.iterchildren(
+                "{*}sheets", "{*}functionGroups", "{*}externalReferences"
+            )
+            before.addnext(names := _add(root, "definedNames"))
+        place = str([one.get("name") for one in root.iterfind("{*}sheets/{*}sheet")].index(sheet))
+        for entry in list(names):
+            owner = {place: sheet, None: ""}.get(entry.get("localSheetId"))
+            if (owner, entry.get("name", "").casefold()) in old:
+                names.remove(entry)
+        for key, text in sorted(settings.items()):
+            _add(names, "definedName", text, name=f"solver_{key}", localSheetId=place, hidden="1")
 
     def add_sheet(self, title: str, rows: Rows) -> None:
         sheets, links = (

@@ -138,6 +138,12 @@ def moved_text(text: str, down: int, across: int) -> str:
     return TOKEN.sub(move, text[:LONGEST]) if down or across else text
 
 
+def with_sheet(sheet: str, cells: str) -> str:
+    """A sheet's name goes in quotes unless it is one plain word that could not be an address."""
+    is_plain = re.fullmatch(r"(?i)(?![A-Z]{1,3}\d+$|(R\d*)?(C\d*)?$|TRUE$|FALSE$)[A-Z_]\w*", sheet)
+    return f"{sheet}!{cells}" if is_plain else "'{}'!{}".format(sheet.replace("'", "''"), cells)
+
+
 def moving_rows(text: str) -> tuple[str, list[int]]:
     """The formula with {} for each row that moves when it is copied, and those rows."""
     pieces, rows, done = [], [], 0

@@ -17,7 +17,7 @@ from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.labels import Labels
 from solver.formats.sheets.names import cell_names, distinct, former_cell_names, row_name
 from solver.formats.sheets.options import unknown_options
-from solver.formats.sheets.settings import Settings
+from solver.formats.sheets.settings import Settings, about
 from solver.formats.sheets.values import (
     Area,
     Cell,
@@ -173,7 +173,8 @@ class SolverModel:
         book, plain = self.book, Evaluator(self.book, {})
         self.settings = Settings(book, self.sheet, plain.changed(self.changes))
         self.unknown = unknown_options(self.settings.all())
-        self.variables = self.settings.variables()
+        with about("adj"):
+            self.variables = self.settings.variables()
         self.columns = {cell: column for column, cell in enumerate(self.variables.cells)}
         self.constraints = list(self._constraints(plain))
         saved = [book.sheet(cell.sheet).values.get(cell[1:]) for cell in self.columns]
@@ -221,12 +222,14 @@ class SolverModel:
         for name in self.unknown:
             builder.note(UNKNOWN, name)
         self._add_variables()
-        self._objective()
+        with about("opt"):
+            self._objective()
         for constraint in self.constraints:
-            if constraint.kind in COMPARISONS:
-                self.pairs[constraint.number] = list(self._comparison(constraint))
-            else:
-                self._whole_numbers(constraint)
+            with about(f"lhs{constraint.number}"):
+                if constraint.kind in COMPARISONS:
+                    self.pairs[constraint.number] = list(self._comparison(constraint))
+                else:
+                    self._whole_numbers(constraint)
         settings.confirm_ranges(self.evaluator)
         for column in self._not_negative():
             builder.lower[column] = max(builder.lower[column], 0.0)
@@ -307,14 +310,15 @@ class SolverModel:
         if self._saved and is_plain:
             return self._pairs_again(constraint, self._saved)
         cells = [cell for area in constraint.areas for cell in area.cells()]
-        sides = self._right_side(constraint.number)
-        if len(sides) == 1 or len(cells) == 1:
-            cells, sides = cells * len(sides), sides * len(cells)
-        if len(sides) != len(cells):
-            raise ReadError(
-                f"constraint {constraint.number} compares {len(cells):,} cells, from "
-                f"{self._address(cells[0])}, with {len(sides):,} values"
-            )
+        with about(f"rhs{constraint.number}"):
+            sides = self._right_side(constraint.number)
+            if len(sides) == 1 or len(cells) == 1:
+                cells, sides = cells * len(sides), sides * len(cells)
+            if len(sides) != len(cells):
+                raise ReadError(
+                    f"constraint {constraint.number} compares {len(cells):,} cells, from "
+                    f"{self._address(cells[0])}, with {len(sides):,} values"
+                )
         return (self._pair(constraint, at, *side) for at, side in zip(cells, sides, strict=True))
 
     def _pairs_again(self, constraint: Constraint, saved: "SolverModel") -> Iterator[Pair]:

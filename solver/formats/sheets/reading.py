@@ -15,7 +15,7 @@ from solver.formats.linear import ZERO
 from solver.formats.packing import refusing_damage
 from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.model import SolverModel
-from solver.formats.sheets.settings import Settings, sheets_with_models
+from solver.formats.sheets.settings import live_models, sheets_with_models
 from solver.formats.sheets.styles import Styles
 from solver.formats.sheets.values import Cell, text
 from solver.formats.sheets.workbook import Workbook, opened
@@ -23,8 +23,8 @@ from solver.formats.table import Entry, Row, is_table, make_row, read_table
 from solver.problem import Problem
 
 NO_MODEL = (
-    "the spreadsheet holds no model: set one up in Solver (Data, Solver) and save the "
-    "workbook, or lay it out as a table with a comparison such as <= in each constraint"
+    "the spreadsheet holds no model: set one up on PivotLab's site or in Solver (Data, Solver), "
+    "or lay it out as a table with a comparison such as <= in each constraint"
 )
 
 
@@ -35,6 +35,10 @@ class SeveralModelsError(ReadError):
         names = ", ".join(map(quoted, sheets[:50]))
         super().__init__(f"the workbook has {len(sheets)} models; choose a sheet from {names}")
         self.sheets, self.args = sheets, (sheets,)
+
+
+class NoModelError(ReadError):
+    """The workbook has formulas, but no settings that would make a model of them."""
 
 
 def read_workbook(file: IO[bytes], limits: Limits, sheet: str | None = None) -> Problem:
@@ -54,6 +58,17 @@ def refusing_faults() -> Iterator[None]:
 
 
 def read_sheet(book: Workbook, limits: Limits, wanted: str | None) -> SolverModel | Problem:
+    try:
+        return _read_sheet(book, limits, wanted)
+    except (LimitError, SeveralModelsError):
+        raise
+    except ReadError as error:
+        if live_models(book) or not any(book.sheet(name).formulas for name in book.parts):
+            raise
+        raise NoModelError(error.cause) from error
+
+
+def _read_sheet(book: Workbook, limits: Limits, wanted: str | None) -> SolverModel | Problem:
     models = sheets_with_models(book)
     if wanted is None:
         sheet = _only_model(book, models) if models else _only_table(book, limits)
@@ -71,12 +86,7 @@ def read_sheet(book: Workbook, limits: Limits, wanted: str | None) -> SolverMode
 
 
 def _only_model(book: Workbook, sheets: list[str]) -> str:
-    """Settings outlive their cells. With no variable cell left, they are not a model."""
-    alive = [
-        sheet
-        for sheet in sheets
-        if not all("#REF!" in part for part in Settings(book, sheet).text("adj").split(","))
-    ]
+    alive = live_models(book)
     if len(alive) > 1:
         raise SeveralModelsError(alive)
     return (alive or sheets)[0]

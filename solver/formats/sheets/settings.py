@@ -1,7 +1,8 @@
 """Solver's settings, which are hidden names that begin with `solver_` and belong to one sheet."""
 
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -34,6 +35,25 @@ def sheets_with_models(book: Workbook) -> list[str]:
     return [sheet for sheet in book.parts if Settings(book, sheet).text("adj")]
 
 
+def live_models(book: Workbook) -> list[str]:
+    """Settings outlive their cells. With no variable cell left, they are not a model."""
+    return [
+        sheet
+        for sheet in sheets_with_models(book)
+        if not all("#REF!" in part for part in Settings(book, sheet).text("adj").split(","))
+    ]
+
+
+@contextmanager
+def about(key: str) -> Iterator[None]:
+    """A refusal from within is laid at this setting, unless it names another."""
+    try:
+        yield
+    except ReadError as error:
+        error.setting = error.setting or key
+        raise
+
+
 class ComputedRangeError(NotUnderstoodError):
     """A formula, such as one with OFFSET, stands in the place of a range."""
 
@@ -54,6 +74,11 @@ class Settings:
 
     def text(self, key: str) -> str:
         return self._book.names.get((self._owner, f"solver_{key}"), "").strip().removeprefix("=")
+
+    def names(self) -> set[tuple[str, str]]:
+        """As the keys of `Workbook.names`."""
+        owned = (key for key in self._book.names if key[0] in (self._owner, self._sheet))
+        return {key for key in owned if key[1].startswith("solver_")}
 
     def all(self) -> dict[str, str]:
         names = (name for owner, name in self._book.names if owner == self._owner)

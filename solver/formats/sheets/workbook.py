@@ -20,10 +20,11 @@ from urllib.parse import unquote
 from lxml import etree
 
 from solver.formats.errors import LimitError, ReadError, described, quoted
-from solver.formats.limits import Limits, check_unpacked
-from solver.formats.packing import WORKBOOK_PART, open_member, refusing_damage
+from solver.formats.limits import Limits
+from solver.formats.packing import WORKBOOK_PART, refusing_damage
 from solver.formats.sheets.entries import FROM_1904
 from solver.formats.sheets.entries import entry as typed
+from solver.formats.sheets.package import MOST_WHOLE_PART, Package
 from solver.formats.sheets.values import (
     LAST_COLUMN,
     LAST_ROW,
@@ -36,13 +37,9 @@ from solver.formats.sheets.values import (
     column_number,
 )
 
+TYPES_PART = "[Content_Types].xml"
 MOST_CELLS = 2_000_000
-MOST_BYTES = 250_000_000  # of all parts, unpacked
-MOST_WHOLE_PART = 20_000_000  # bytes of a part that is held whole, such as the list of names
 MOST_TAGS = 25_000_000  # of a part that is read piece by piece
-MOST_HELD = 2_000_000  # tags and attributes of one such piece, which is a row or a text
-CHUNK = 1 << 16
-SAFELY: dict[str, Any] = {"resolve_entities": False, "no_network": True, "remove_comments": True}
 ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})")
 ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
@@ -85,15 +82,9 @@ def opened(file: IO[bytes], limits: Limits) -> Iterator["Workbook"]:
             raise ReadError(f"the workbook is damaged ({described(error)})") from error
 
 
-class Workbook:
+class Workbook(Package):
     def __init__(self, archive: zipfile.ZipFile, limits: Limits) -> None:
-        self.archive = archive
-        self.size = size = sum(member.file_size for member in archive.infolist())
-        check_unpacked(size, limits)
-        if size > MOST_BYTES:
-            raise LimitError(
-                f"unpacked, the workbook is larger than the limit of {MOST_BYTES // 10**6} MB"
-            )
+        super().__init__(archive, limits)
         self._sheets: dict[str, Sheet] = {}
         self._cells = 0
         root = self.tree(WORKBOOK_PART)
@@ -156,13 +147,6 @@ class Workbook:
             self._sheets[name] = self._read_sheet(name)
         return self._sheets[name]
 
-    def tree(self, part: str, most_bytes: int = MOST_WHOLE_PART) -> Any:
-        member = self.archive.getinfo(part)
-        if member.file_size > most_bytes:
-            raise LimitError(f"{quoted(part)} is larger than the limit of {most_bytes // 10**6} MB")
-        with open_member(self.archive, member) as file:
-            return _without_doctype(etree.parse(file, etree.XMLParser(**SAFELY)).getroot())
-
     def links_of(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the path of each part that this one points to within the workbook."""
         if links_part(part) not in self.archive.NameToInfo:
@@ -202,31 +186,6 @@ class Workbook:
     def _strings(self) -> dict[int, str]:
         part = self.part_of_kind("sharedStrings")
         return dict(enumerate(map(_string, self.elements(part, "{*}si")))) if part else {}
-
-    def elements(self, part: str, *tags: str) -> Iterator[Any]:
-        """Each is forgotten once it has been used."""
-        self._check_size(part)
-        parser = etree.XMLPullParser(tag=tags, **SAFELY)
-        held, is_first = 0, True
-        for chunk in self._chunks(part):
-            if (held := held + chunk.count(b"<") + chunk.count(b"=")) > MOST_HELD:
-                raise LimitError(
-                    f"a row or other piece of {quoted(part)} has more than the limit of "
-                    f"{MOST_HELD:,} tags and attributes"
-                )
-            parser.feed(chunk)
-            for _, element in parser.read_events():
-                yield _without_doctype(element) if is_first else element
-                held, is_first = 0, False
-                element.clear()
-                while element.getprevious() is not None:
-                    del element.getparent()[0]
-        parser.close()
-
-    def _chunks(self, part: str) -> Iterator[bytes]:
-        with open_member(self.archive, self.archive.getinfo(part)) as file:
-            while chunk := file.read(CHUNK):
-                yield chunk
 
     def _check_size(self, part: str) -> None:
         """Counting is far quicker than parsing, so too large a part is refused at once."""
@@ -367,9 +326,3 @@ def _string(element: Any) -> str:
 
 def _unescaped(text: str) -> str:
     return ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
-
-
-def _without_doctype(element: Any) -> Any:
-    if element.getroottree().docinfo.doctype:
-        raise ValueError("a part declares a document type, which no spreadsheet program writes")
-    return element

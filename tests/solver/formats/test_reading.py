@@ -142,7 +142,7 @@ def test_errors_cross_between_processes():
         (b"\x89PNG\r\n", "image"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "spreadsheet"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "Save As"),
-        (zipped({"META-INF/manifest.xml": "", "content.xml": ""}), "Save As"),
+        (zipped({"META-INF/manifest.xml": "", "content.xml": ""}), "not a spreadsheet"),
         (zipped({"xl/workbook.xml": "", "[Content_Types].xml": ""}), "damaged"),
         (b"item,cost\nbread,2\n", "spreadsheet"),
         (b"Name\tCost\nbread\t2\n", "spreadsheet"),

@@ -20,6 +20,7 @@ from openpyxl.worksheet.table import Table
 from solver.formats.building import decimal_arithmetic
 from solver.formats.limits import Limits
 from solver.formats.linear import Linear
+from solver.formats.packing import unpacked
 from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.values import Cell, ExcelError, UnusableError
 from solver.formats.sheets.workbook import opened
@@ -224,6 +225,18 @@ def compared(cases, folder):
         for row, (text, ours, again) in enumerate(found):
             their = values.get((FIRST_FORMULA + row, 12))
             yield case.seed, text, again if agree(ours, their) else ours, their
+
+
+def disagreements_with_saved(case, data):
+    """For a copy in any format that LibreOffice has calculated."""
+    with unpacked(io.BytesIO(data), Limits()) as file:
+        file.seek(0)
+        data = file.read()
+    with opened(io.BytesIO(data), Limits()) as book:
+        values = book.sheet("Model").values
+    found = enumerate(zip(case.formulas, _ours(case, data), strict=True), FIRST_FORMULA)
+    triples = ((text, ours, values.get((row, 12))) for row, (text, ours) in found)
+    return [triple for triple in triples if not agree(*triple[1:])]
 
 
 def agree(ours, theirs):

@@ -12,7 +12,7 @@ from solver.formats import read_bytes
 from solver.formats.building import decimal_arithmetic
 from solver.formats.limits import Limits
 from solver.formats.linear import Linear
-from solver.formats.sheets import evaluation, filled_in
+from solver.formats.sheets import evaluation, filled_in, package
 from solver.formats.sheets import workbook as reading
 from solver.formats.sheets.evaluation import Evaluator
 from solver.formats.sheets.values import Cell, UnusableError
@@ -178,7 +178,7 @@ def test_growing_ranges_give_the_sums_of_their_rows():
     ids=["row", "cells"],
 )
 def test_a_large_sheet_is_refused_before_its_end_is_parsed(limit, piece, cause, monkeypatch):
-    monkeypatch.setattr(reading, limit, 1_000)
+    monkeypatch.setattr(package if limit == "MOST_HELD" else reading, limit, 1_000)
     assert cause in refusal(large.with_rows([piece, " " * 100_000, "<broken"])).cause
 
 

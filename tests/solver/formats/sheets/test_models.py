@@ -10,7 +10,7 @@ from openpyxl.worksheet.table import Table
 import solver
 from benchmarks import workbooks as public
 from solver.formats import read_bytes, to_npz
-from solver.formats.sheets import SeveralModelsError, evaluation
+from solver.formats.sheets import SeveralModelsError, evaluation, package
 from solver.formats.sheets import workbook as reading
 from tests.solver.formats.support import bounds, costs, marks, refusal, rows, warned
 from tests.solver.formats.test_properties import damaged
@@ -170,7 +170,7 @@ def test_faulty_models_are_refused(changes, cause):
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [(reading, "MOST_CELLS"), (reading, "MOST_BYTES"), (evaluation, "MOST_STEPS")],
+    [(reading, "MOST_CELLS"), (package, "MOST_BYTES"), (evaluation, "MOST_STEPS")],
 )
 def test_limits(module, limit, monkeypatch):
     monkeypatch.setattr(module, limit, 5)
