@@ -62,6 +62,16 @@ def opened(file: IO[bytes], limits: Limits, most_files: int) -> Iterator[Archive
         yield archive
 
 
+def is_archive(file: IO[bytes]) -> bool:
+    """Whether it is a zip archive of several files, or a tar archive that is not compressed."""
+    with ExitStack() as stack, _refusing_damage("zip archive"):
+        return _is_tar(file) or bool(_zip(file, stack))
+
+
+def _is_tar(file: IO[bytes]) -> bool:
+    return packing.first_bytes(file, 262)[257:] == b"ustar"
+
+
 def _zip(file: IO[bytes], stack: ExitStack) -> Archive | None:
     if not packing.is_zip(file) or packing.is_workbook(file):
         return None
@@ -82,7 +92,7 @@ def _zip(file: IO[bytes], stack: ExitStack) -> Archive | None:
 
 def _tar(file: IO[bytes], limits: Limits, stack: ExitStack, most_entries: int) -> Archive | None:
     content = stack.enter_context(packing.unpacked(file, limits))
-    if packing.first_bytes(content, 262)[257:] != b"ustar":
+    if not _is_tar(content):
         return None
     content.seek(0)
     archive = stack.enter_context(

@@ -8,6 +8,7 @@ class ReadError(ValueError):
     """A file that cannot be read as a linear program: `cause` says why, `line` where, if known."""
 
     setting = ""  # of a workbook, the one of Solver's settings that is at fault, such as "rhs2"
+    file = ""  # its name, where a model may have more than one
 
     def __init__(self, cause: str, line: int | None = None) -> None:
         super().__init__(cause, line)
@@ -15,7 +16,11 @@ class ReadError(ValueError):
         self.line = line
 
     def __str__(self) -> str:
-        return self.cause if self.line is None else f"line {self.line}: {self.cause}"
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+    @property
+    def place(self) -> str:
+        return ", ".join(filter(None, (self.file, self.line is not None and f"line {self.line}")))
 
 
 class LimitError(ReadError):

@@ -15,6 +15,9 @@ class Limits:
     unpacked_bytes: int = 1_000_000_000
     nonzeros: int = 20_000_000
     name_length: int = 255
+    # For working out a MathProg model. A long file is allowed more; see `mathprog.work`.
+    steps: int = 1_200_000_000
+    memory_bytes: int = 600_000_000
 
 
 def check_file(size: int, limits: Limits) -> None:

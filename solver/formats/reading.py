@@ -4,16 +4,18 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
 
 from solver.formats import packing, recognition
 from solver.formats.choosing import read_text
 from solver.formats.errors import ReadError, quoted
 from solver.formats.limits import Limits, check_file
+from solver.formats.mathprog import files as mathprog
+from solver.formats.mathprog.instance import Instance
 from solver.formats.npz import read_npz
 from solver.formats.sheets import read_workbook
 from solver.formats.text import HEAD, Text
@@ -21,20 +23,29 @@ from solver.formats.written import Reading
 from solver.problem import Problem
 
 SUFFIXES = re.compile(
-    r"(\.(mps|lp|npz|txt|ltx|csv|tsv|xlsx|xlsm|ods|gz|bz2|xz|zip))+$", re.IGNORECASE
+    r"(\.(mps|lp|mod|gmpl|tar|tgz|npz|txt|ltx|csv|tsv|xlsx|xlsm|ods|gz|bz2|xz|zip))+$",
+    re.IGNORECASE,
 )
 # Real matrices pack far less tightly than this; gigabytes of zeros pack ten times more.
 NPZ_EXPANSION = 100
+T = TypeVar("T")
 
 
 def read(
-    path: str | os.PathLike[str], sheet: str | None = None, *, limits: Limits | None = None
+    path: str | os.PathLike[str],
+    sheet: str | None = None,
+    data: str | os.PathLike[str] | None = None,
+    *,
+    limits: Limits | None = None,
 ) -> Problem:
     """Read a model in any format, plain or compressed, or raise a ReadError.
 
-    `sheet` chooses among the models of a workbook.
+    `sheet` chooses among the models of a workbook, and `data` is a MathProg model's data file.
     Without `limits`, the defaults of `Limits` hold, except that an .npz file may be of any size.
     """
+    if data is not None:
+        problem = read_with_data(path, data, sheet, limits).problem
+        return named(problem, Path(path).name, limits or Limits())
     with opened(path, limits) as (file, within):
         return read_file(file, Path(path).name, sheet=sheet, limits=within)
 
@@ -65,12 +76,8 @@ def read_file(
 ) -> Problem:
     """As `read_bytes`, from an open file that can seek."""
     limits = limits or Limits()
-    with unpacked(file, limits) as content:
-        if packing.is_workbook(content):
-            problem = read_workbook(content, limits, sheet)
-        else:
-            problem = read_content(content, limits, sheet).problem
-    return named(problem, name, limits)
+    found = read_any(file, name, limits, sheet, lambda book: read_workbook(book, limits, sheet))
+    return named(found if isinstance(found, Problem) else found.problem, name, limits)
 
 
 def _buffered(pipe: IO[bytes], limits: Limits) -> IO[bytes]:
@@ -93,17 +100,51 @@ def unpacked(file: IO[bytes], limits: Limits) -> AbstractContextManager[IO[bytes
     return packing.unpacked(file, limits)
 
 
-def read_content(file: IO[bytes], limits: Limits, sheet: str | None) -> Reading:
-    """Of an unpacked file that is not a workbook."""
+def read_any(
+    file: IO[bytes],
+    name: str,
+    limits: Limits,
+    sheet: str | None,
+    of_workbook: Callable[[IO[bytes]], T],
+) -> T | Reading | Instance:
+    """A workbook is left to the caller."""
+    check_file(file.seek(0, io.SEEK_END), limits)
+    if not (found := mathprog.in_archive(file, limits)):
+        with unpacked(file, limits) as content:
+            if packing.is_workbook(content):
+                return of_workbook(content)
+            _refuse_sheet(sheet)
+            if packing.is_npz(content):
+                return Reading(read_npz(content, limits), {})
+            if not (found := mathprog.in_archive(content, limits)):
+                recognition.refuse_binary(packing.first_bytes(content, HEAD))
+                if not mathprog.is_mathprog(text := Text(content)):
+                    reading = read_text(text, limits)
+                    reading.problem.warnings.extend(text.warnings)
+                    return reading
+                found = mathprog.Found([(mathprog.base_name(name), text)])
+    _refuse_sheet(sheet)
+    return found.instance(limits)
+
+
+def read_with_data(
+    path: str | os.PathLike[str],
+    data: str | os.PathLike[str],
+    sheet: str | None,
+    limits: Limits | None,
+) -> Instance:
+    texts = []
+    for one in (path, data):
+        with opened(one, limits) as (file, within):
+            texts.append(mathprog.named_text(file, Path(one).name, within))
+    found = mathprog.with_data(*texts)
+    _refuse_sheet(sheet)
+    return found.instance(limits or Limits())
+
+
+def _refuse_sheet(sheet: str | None) -> None:
     if sheet is not None:
         raise ReadError(f"the file is not a workbook, so it has no sheet {quoted(sheet)}")
-    if packing.is_npz(file):
-        return Reading(read_npz(file, limits), {})
-    recognition.refuse_binary(packing.first_bytes(file, HEAD))
-    text = Text(file)
-    reading = read_text(text, limits)
-    reading.problem.warnings.extend(text.warnings)
-    return reading
 
 
 def named(problem: Problem, file_name: str, limits: Limits) -> Problem:

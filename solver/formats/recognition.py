@@ -44,9 +44,11 @@ LANGUAGES = {
     _STATEMENT + r"dvar\s+(float|int|boolean)": "an OPL model; export it as MPS or LP",
     _STATEMENT + r"subto\s+\w+\s*:": "a ZIMPL model; have zimpl write it as MPS or LP",
     _STATEMENT + r"(var\s[^;:{]*:\s*\w+\s*;|solve\s+(m..imize|satisfy)\b)": "a MiniZinc model",
+}
+# MathProg is read, but a text comes here if it has too little of a model. GAMS looks much like it.
+LIKE_MATHPROG = {
     _STATEMENT + r"(var|param|set)\s+[a-z_]\w*\s*([;{,:'\"]|[<>]?=|(integer|binary|default)\b)": (
-        "a MathProg (GMPL) or AMPL model; write it as an LP file, "
-        "as with glpsol --math plan.mod --check --wlp plan.lp"
+        "a part of a MathProg model or of its data; give the whole, with keywords in small letters"
     ),
     _STATEMENT + r"((positive|free|binary|integer) +)?(variable|equation|set|scalar|parameter)s?"
     r"\s[^;]*;(?=[\s\S]*(=[elg]=|\.\.|/))": "a GAMS model; export it as MPS or LP",
@@ -75,10 +77,18 @@ def refuse_language(text: str) -> None:
     """Names the modelling language of a text, which must be without its comments."""
     start = len(text) - len(text.lstrip())
     sample = text[start : start + SAMPLE]
-    for pattern, kind in LANGUAGES.items() if ";" in sample else ():
+    for pattern, kind in (LANGUAGES | LIKE_MATHPROG).items() if ";" in sample else ():
         found = re.search(pattern, sample, re.IGNORECASE | re.MULTILINE)
         if found and ("@" in found[0] or not SENSE_WITH_COLON.match(sample)):
             raise _no_model(kind, 1 + text.count("\n", 0, start + found.end()))
+
+
+def other_language(text: str) -> bool:
+    """Whether a text that looks like MathProg, without its comments, is something else."""
+    sample, flags = text[:SAMPLE], re.IGNORECASE | re.MULTILINE
+    return any(
+        re.search(one, sample, flags) for one in (*LANGUAGES, r"\A" + SENSE_WITH_COLON.pattern)
+    )
 
 
 def text_format(text: Iterable[str]) -> Literal["mps", "lp"]:

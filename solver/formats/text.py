@@ -92,7 +92,7 @@ class Text:
     def _tidy(self, lines: str, first_line: int) -> str:
         if (at := lines.find("\0")) >= 0:
             raise ReadError(
-                "the file holds binary data: it is damaged, or is not a model in MPS or LP format",
+                "the file holds binary data: it is damaged, or is not a model or its data",
                 first_line + lines.count("\n", 0, at),
             )
         lines = lines.replace("\x1a", " ")

@@ -5,9 +5,11 @@ import os
 from pathlib import Path
 from typing import IO
 
-from solver.formats import packing, reading
-from solver.formats.errors import ReadError
+from solver.formats import reading
 from solver.formats.limits import Limits
+from solver.formats.mathprog.instance import Instance
+from solver.formats.written import Reading
+from solver.models.mathprog import MathProgModel
 from solver.models.model import Model
 from solver.models.workbook import load_workbook
 
@@ -21,7 +23,8 @@ def load(
 ) -> Model:
     """As `solver.read`, which gives this model's `problem`."""
     if data is not None:
-        raise ReadError("the model holds its own numbers, so it takes no data file")
+        found = reading.read_with_data(path, data, sheet, limits)
+        return _named(found, Path(path).name, limits or Limits())
     with reading.opened(path, limits) as (file, within):
         return load_file(file, Path(path).name, sheet=sheet, limits=within)
 
@@ -38,11 +41,17 @@ def load_file(
 ) -> Model:
     """From an open file that can seek. The model does not need it afterwards."""
     limits = limits or Limits()
-    with reading.unpacked(file, limits) as content:
-        if packing.is_workbook(content):
-            content.seek(0)
-            model = load_workbook(content.read(), limits, sheet)
-        else:
-            model = Model(*reading.read_content(content, limits, sheet))
+
+    def of_workbook(content: IO[bytes]) -> Model:
+        content.seek(0)
+        return load_workbook(content.read(), limits, sheet)
+
+    return _named(reading.read_any(file, name, limits, sheet, of_workbook), name, limits)
+
+
+def _named(found: Model | Reading | Instance, name: str, limits: Limits) -> Model:
+    if isinstance(found, Instance):
+        found = MathProgModel(found)
+    model = found if isinstance(found, Model) else Model(*found)
     model.problem = reading.named(model.problem, name, limits)
     return model

@@ -57,7 +57,7 @@ class Model:
         """The name under which `inputs` and `changes` have what `name` means."""
         if not isinstance(name, str):
             raise InputError(f"an input is named by a text, not by {quoted(repr(name))}")
-        if goal := goals.parts(name):
+        if goal := self._goal(name):
             self.linear(goal[1])
             return f"{goal[0]}[{goal[1]}]"
         if own := self._own_input(name):
@@ -70,7 +70,7 @@ class Model:
         """As `inputs[name]`, for any name that `changed` takes."""
         if (name := self.input_name(name)) in self.changes:
             return self.changes[name]
-        if goal := goals.parts(name):
+        if goal := self._goal(name):
             return goals.NO_LIMIT[goal[0]]
         if self._own_input(name):
             return self._own_value(name)
@@ -92,7 +92,7 @@ class Model:
             if given.setdefault(key, number) != number:
                 raise InputError(f"{quoted(key)} is given two values", name)
         changes, original = self.changes | given, self.original
-        plain = {name: value for name, value in changes.items() if not goals.parts(name)}
+        plain = {name: value for name, value in changes.items() if not self._goal(name)}
         own = {name: value for name, value in plain.items() if original._own_input(name)}
         model = original._with_own(own, given.keys() & own.keys())
         direct = [(*model._matrix_input(name), plain[name]) for name in plain if name not in own]
@@ -102,7 +102,7 @@ class Model:
             )
         model.changes, model._original = changes, original
         for name, limit in changes.items():
-            if goal := goals.parts(name):
+            if goal := self._goal(name):
                 model._limit(*goal, limit)
         return model
 
@@ -140,7 +140,7 @@ class Model:
 
     def row_input(self, row: int) -> str:
         """The input that is the limit of this row alone."""
-        added = [name for name in self.changes if goals.parts(name)]
+        added = [name for name in self.changes if self._goal(name)]
         if (at := row - self.problem.rows + len(added)) >= 0:
             return added[at]
         return f"rhs[{self.problem.row_names[row]}]"
@@ -155,6 +155,9 @@ class Model:
         They are listed by the side, which is 0 for the lower one, and the column.
         """
         return {}
+
+    def _goal(self, name: str) -> tuple[str, str] | None:
+        return goals.parts(name)
 
     def _own_input(self, name: str) -> str:
         """Its proper name, or no text if it is not one of the inputs of this kind of file."""
@@ -247,7 +250,7 @@ class Model:
 
     def label(self, name: str) -> str:
         """What an input, or anything that `value` takes, is called in words."""
-        if goal := goals.parts(name):
+        if goal := self._goal(name):
             return f"The {'upper' if goal[0] == 'most' else 'lower'} limit of {self.label(goal[1])}"
         found = matrix_inputs.NAME.fullmatch(name)
         if found and not (self._is_name(name) or self._own_input(name)):

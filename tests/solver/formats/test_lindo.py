@@ -49,9 +49,6 @@ def test_declarations_after_end():
 @pytest.mark.parametrize(
     ("text", "language"),
     [
-        ("var x1; var x2 >= 0; maximize z: x1; s.t. c: x1 + x2 <= 4; end;", "MathProg"),
-        ("# A plan\nset I;\nparam a{i in I};\nvar x{I} >= 0;", "MathProg"),
-        ("/* A plan */\nvar x, >= 0;\nmaximize z: x;\nc: x <= 4;", "MathProg"),
         ("MODEL:\nMAX = 3*x + 2*y;\nx + y <= 4;\nEND", "LINGO"),
         ("! A plan\nin two lines;\nMAX = 3*x + 2*y;\nx + y <= 4;", "LINGO"),
         ("[profit] MAX = 3*x;\n[oven] x <= 4;", "LINGO"),

@@ -150,7 +150,6 @@ def test_errors_cross_between_processes():
         (b"NAME          TINY\n  28  32  0  88  1  7  0  0\n   0   0   9\nabc\n", "Netlib"),
         (b"<!DOCTYPE html><html>", "web page"),
         (b'{"variables": []}', "JSON"),
-        (b"var x >= 0;\nmaximize z: x;", "AMPL"),
         (b"Dear all,", "'Dear all,'"),
         (bytes(range(256)), "binary"),
         (tarred(), "tar"),
