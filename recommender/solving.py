@@ -1,9 +1,9 @@
 """Solving with the methods that the model picks, side by side."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from recommender.features import PRICED, STRETCHED
-from recommender.forecast import INTERIOR_STEPS
 from recommender.model import Model
 from recommender.probe import Probe
 from recommender.scan import static_features
@@ -14,12 +14,13 @@ from solver.solving.contest import Contest, Director, Listener
 from solver.solving.single import DEFAULT_MEMORY_LIMIT
 
 ALONE_SECONDS = 0.015
+INTERIOR_STEPS = 25
 # The interior point method's time is the easiest to foresee. If its counted work is below this, it
 # is given that much, at this generous rate, before the probe goes on.
 PROMISING_WORK = 1e9
 SECONDS_PER_WORK = 4e-9
-# A method makes way for the next after this multiple of its predicted time.
-PATIENCE = 4
+# A full matrix with this many rows and columns goes to the interior point method at once.
+DENSE_LINES = 3000
 
 
 def solve(
@@ -35,10 +36,13 @@ def solve(
     """Choose methods, run them side by side, and return the first proved answer.
 
     It begins as `solver.solve` does, and probes the other algorithms only if that is not soon done.
-    The best then go on from where their probes ended. `model` is the starter model by default. The
+    The best then go on from where their probes ended. A very large dense problem is not probed: the
+    interior point method gets all the cores. `model` is the starter model by default. The
     other arguments and the result are those of `solver.solve_first`.
     """
-    lead = general(problem.is_dense)
+    usual = general(problem.is_dense)
+    is_huge = problem.is_dense and min(problem.rows, problem.columns) >= DENSE_LINES
+    lead = replace(usual, algorithm=PRICED) if is_huge else usual
     contest = Contest(problem, lead, time_limit, cores, memory_limit, cancelled, progress)
 
     def direct() -> Director:
@@ -46,9 +50,13 @@ def solve(
         yield from _probe_while_solving(probe)
         features = static_features(problem) | probe.features()
         line_up = (model or starter_model()).line_up(features, list(probe.combinations.values()))
-        yield from contest.take_turns({one: PATIENCE * seconds for one, seconds in line_up.items()})
+        yield from contest.take_turns(line_up)
 
-    return contest.run(direct())
+    def one_by_one() -> Director:
+        for combination in (lead, usual):
+            yield from contest.take_turns({combination: 0})
+
+    return contest.run(one_by_one() if is_huge else direct())
 
 
 def _probe_while_solving(probe: Probe) -> Director:

@@ -157,6 +157,7 @@ class Progress(Schema):
     objective: float | None
     infeasibility: float | None
     gap: float | None
+    seconds_left: float | None = Field(None, description="A rough estimate, where there is one.")
 
 
 class RunOut(Schema):

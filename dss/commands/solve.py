@@ -151,6 +151,7 @@ def _progress_text(one: solver.Progress) -> str:
         one.combination.algorithm
         + objective
         + ("" if distance is None else f", {name} {distance:.1e}")
+        + ("" if one.seconds_left is None else f", roughly {int(one.seconds_left) + 1} s left")
     )
 
 

@@ -18,7 +18,7 @@ from solver.integer import Progress
 from solver.problem import Floats
 
 REPORT_SECONDS = 0.4
-FIGURES = ("objective", "infeasibility", "gap")
+FIGURES = ("objective", "infeasibility", "gap", "seconds_left")
 
 
 class Reporter:

@@ -22,6 +22,7 @@ from solver.engines.base import Snapshot
 from solver.problem import Problem
 from solver.result import Result, Status
 from solver.solving.attempt import Attempt
+from solver.solving.pace import CROSSOVER_SHARE, Pace
 from solver.solving.preparation import Prepared
 from solver.solving.single import DEFAULT_MEMORY_LIMIT, check_cores, check_limits, conclude
 
@@ -30,19 +31,30 @@ REPORT_SECONDS = 0.5
 # The lead runs alone until it has done this much counted work, or has taken this long.
 QUICK_WORK = 2e6
 QUICK_SECONDS = 0.01
-# Where runners outnumber cores, the first turn lasts this long, unless a patience is given.
-TURN_SECONDS = 0.05
-TURN_GROWTH = 3
+FIRST_TURN_SECONDS = 0.05  # what is expected of a method when nothing is known
+# A running method gives way only to one that needs less than this share of its own time left.
+WORTH_A_SWITCH = 0.7
+# A path that spends this share of its time factorizing has use for further cores. It takes those
+# of the rivals that are expected to need this many times as long.
+PARALLEL_SHARE, HOPELESS = 1 / 3, 2
 
 
-class Progress(NamedTuple):
-    """Where one running method stands. A figure that it has not got yet is None."""
-
+class _Figures(NamedTuple):
     combination: Combination
     iterations: int
     objective: float | None  # of its present point, which need not be feasible
     infeasibility: float | None
     gap: float | None  # between the objective and its bound, as a share of the objective
+
+
+class Progress(_Figures):
+    """Where one running method stands. A figure that it has not got yet is None.
+
+    `seconds_left` is a rough estimate, which only a converging interior path has. It is no member
+    of the tuple, so that a program may go on unpacking five figures.
+    """
+
+    seconds_left: float | None = None
 
 
 Director: TypeAlias = Iterator[None]
@@ -58,6 +70,7 @@ class Runner:
         self._attempt: Attempt | None = None  # only while it runs, since it holds much memory
         self.result: Result | None = None
         self.seconds = 0.0
+        self.pace = Pace()
         self.thread: Thread | None = None
         self.permit = Event()
 
@@ -69,6 +82,37 @@ class Runner:
         attempt = self._attempt
         engine = attempt.stages.engine if attempt else None
         return engine.snapshot() if engine else None
+
+    def advance(self, seconds: float) -> None:
+        """Count the time that it has run, and note any new step of its path."""
+        self.seconds += seconds
+        steps, noted = self.watch.interior_iterations, self.pace.steps
+        if steps > (noted[-1].number if noted else 0) and (snapshot := self.snapshot()):
+            self.pace.note(steps, self.seconds, snapshot.signals.get("error", math.inf))
+
+    def seconds_left(self, expected: float) -> float:
+        """By its own progress where that tells, and otherwise by the time `expected` in all.
+
+        One that has not ended as expected is taken to need its time so far once more.
+        """
+        if (left := self.pace.seconds_left(self.seconds)) is not None:
+            return left
+        spent = self.seconds
+        if self.pace.steps and self._has_converged():
+            path = self.pace.steps[-1].seconds
+            expected, spent = CROSSOVER_SHARE * path, spent - path
+        return max(expected - spent, spent)
+
+    @property
+    def wants_cores(self) -> bool:
+        is_converging = self.pace.seconds_left(self.seconds) is not None
+        on_path = self.seconds - sum(map(self.watch.seconds.get, ("presolve", "ordering"), (0, 0)))
+        return is_converging and self.watch.factorization_seconds > PARALLEL_SHARE * on_path
+
+    def _has_converged(self) -> bool:
+        attempt = self._attempt
+        engine = attempt.stages.engine if attempt else None
+        return bool(attempt and (attempt.stages.estimate or (engine and engine.estimate)))
 
     def resume(self) -> None:
         self.permit.set()
@@ -184,16 +228,18 @@ class Contest:
             runner.watch.cores = self.cores - len(runners) + 1  # only the interior method has use
             runner.resume()
 
-    def take_turns(self, patiences: Mapping[Combination, float]) -> Director:
-        """Run the first of these on the cores. One that outruns its patience makes way for others.
+    def take_turns(self, expected: Mapping[Combination, float]) -> Director:
+        """Give the cores to those with the least time left, given the seconds `expected` of each.
 
-        Each further turn of a runner is longer. One that ran out of memory beside others is tried
-        again alone, once all the others have failed.
+        One that ran out of memory beside others is tried again alone, once all those have failed.
         """
-        runners = {self.runner(each): patience for each, patience in patiences.items()}
-        while left := [runner for runner in runners if runner.result is None]:
-            left.sort(key=lambda runner: _turns_taken(runner.seconds / runners[runner]))
-            self.permit_only(left[: self.cores])
+        runners = {self.runner(each): seconds for each, seconds in expected.items()}
+        while left := {one: one.seconds_left(at) for one, at in runners.items() if not one.result}:
+            urgency = {one: left[one] * (WORTH_A_SWITCH if one.is_running else 1) for one in left}
+            first, *rivals = sorted(left, key=urgency.__getitem__)[: self.cores]
+            if first.wants_cores:
+                rivals = [one for one in rivals if left[one] < HOPELESS * left[first]]
+            self.permit_only([first, *rivals])
             yield
         for crowded in list(runners) if len(runners) > 1 else []:
             if crowded.result and crowded.result.status is Status.MEMORY_LIMIT:
@@ -226,7 +272,7 @@ class Contest:
         now = perf_counter()
         running = [runner for runner in self.runners.values() if runner.is_running]
         for runner in running:
-            runner.seconds += now - self._ticked
+            runner.advance(now - self._ticked)
         self._ticked = now
         if self.cancelled and self.cancelled():
             self._stopped_by = Status.CANCELLED
@@ -243,7 +289,9 @@ class Contest:
         objective = None if at.objective is None else self.prepared.sense * at.objective + 0.0
         figures = (objective, at.infeasibility, at.gap)
         finite = [one if one is not None and math.isfinite(one) else None for one in figures]
-        return Progress(runner.combination, runner.watch.iterations, *finite)
+        progress = Progress(runner.combination, runner.watch.iterations, *finite)
+        progress.seconds_left = runner.pace.seconds_left(runner.seconds)
+        return progress
 
     def _result(self) -> Result:
         results = [runner.result for runner in self.runners.values() if runner.result]
@@ -255,10 +303,6 @@ class Contest:
             rivals=tuple(one.combination for one in results if one is not result),
             seconds=replace(result.seconds, total=perf_counter() - self.started),
         )
-
-
-def _turns_taken(patiences: float) -> int:
-    return 0 if patiences < 1 else 1 + int(math.log(patiences, TURN_GROWTH))
 
 
 def solve_first(
@@ -275,7 +319,8 @@ def solve_first(
 
     The result's `combination` is the winner, and its `rivals` are the others that were started.
     The first combination gets a few milliseconds alone. Where there are more combinations than
-    `cores` (by default, all that the process may use), they take turns. The limits are those of
+    `cores` (by default, all that the process may use), they take turns, and an interior path
+    that nears its end keeps its core. The limits are those of
     `solve`, and hold for all together. `progress` is told about twice a second where each running
     method stands. It and `cancelled` are called in the caller's thread.
     """
@@ -292,6 +337,6 @@ def solve_first(
         lead.at_work(QUICK_WORK, lambda: None)
         while lead.result is None and lead.watch.work < QUICK_WORK and lead.seconds < QUICK_SECONDS:
             yield
-        yield from contest.take_turns(dict.fromkeys(listed, TURN_SECONDS))
+        yield from contest.take_turns(dict.fromkeys(listed, FIRST_TURN_SECONDS))
 
     return contest.run(direct())

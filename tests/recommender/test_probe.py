@@ -1,5 +1,6 @@
 """The probe, the forecast that is made from it, and the solve that goes on from it."""
 
+import re
 import threading
 from dataclasses import replace
 from unittest import mock
@@ -13,12 +14,11 @@ from recommender import History, Model, ProblemRecord, features_of, probe, solvi
 from recommender.features import FEATURES, PROBED_FEATURES, STATIC_FEATURES
 from solver import generators
 from solver.catalogue import standards
+from solver.display.times import duration
 from solver.presolve import presolve
 from solver.solving import contest, preparation
 from tests.recommender import synthetic
 from tests.solver.samples import factory, mixed
-
-pytestmark = pytest.mark.usefixtures("few_trees")
 
 DUAL, REVISED, INTERIOR = standards(dense=False)
 TANGLED = generators.badly_scaled(1200)  # no algorithm is done with it within its stretch
@@ -112,6 +112,24 @@ def test_the_forecast_reaches_beyond_the_limit_at_which_trials_were_stopped(fore
     assert forecaster.recommend(probed(1e10), [INTERIOR])[0].predicted_seconds > 100
 
 
+@pytest.mark.parametrize("timed_before", [False, True])
+def test_another_scaling_is_not_called_faster_without_evidence(history, timed_before):
+    features, lucky = probed(4e6), replace(DUAL, scaling="entropy")
+    trials = [synthetic.trial("mine", DUAL, 10), synthetic.trial("mine", lucky, 0.1)]
+    history += synthetic.one_problem(probed(1e8) | {"cost_range": 9}, trials, "mine")
+    if timed_before:  # and the dual was much slower than foreseen
+        times = {DUAL: 9, INTERIOR: 0.05}.items()
+        history += synthetic.one_problem(
+            features, [synthetic.trial("a", *one) for one in times], "a"
+        )
+    model = Model.fit(history)
+    advice = model.advise(features)
+    assert {one.combination for one in advice.alternatives} == {DUAL, REVISED, INTERIOR}
+    quoted = [duration(one.predicted_seconds) for one in advice.alternatives[:2]]
+    assert re.findall(r"[\d.]+\sm?s\b", advice.summary) == quoted
+    assert set(model.recommend(features, [DUAL, lucky])) <= set(advice.recommendations)
+
+
 def test_a_history_without_probes_still_teaches_a_probed_problem_and_its_relatives(history):
     old = synthetic.NARROW | {"cost_range": 3, "equalities": 0.9}
     times = {REVISED: 0.1, DUAL: 2, INTERIOR: 3}
@@ -162,10 +180,20 @@ def test_the_chosen_method_goes_on_from_its_probe(monkeypatch, cores, chosen):
 def test_on_one_core_a_method_that_overruns_its_prediction_makes_way(monkeypatch):
     monkeypatch.setattr(solving, "PROMISING_WORK", 0)
     model, hopeless = mock.Mock(), solver.Combination(update="gauss", pivoting="bland")
-    model.line_up.return_value = {hopeless: 0.01, DUAL: 100.0}
+    model.line_up.return_value = {hopeless: 0.01, DUAL: 0.2}
     result = recommender.solve(TANGLED, cores=1, model=model)
     assert (result.status, result.combination) == ("optimal", DUAL)
     assert hopeless in result.rivals
+
+
+def test_a_very_large_dense_problem_goes_to_the_interior_point_method_unprobed(monkeypatch):
+    monkeypatch.setattr(solving, "DENSE_LINES", 500)
+    monkeypatch.setattr(solving, "Probe", None)
+    problem, watches, conclude = generators.dense(500), [], contest.conclude
+    monkeypatch.setattr(contest, "conclude", lambda one: watches.append(one.watch) or conclude(one))
+    result = recommender.solve(problem, cores=3)
+    assert (result.status, result.combination.algorithm) == ("optimal", "interior")
+    assert [one.cores for one in watches] == [3]
 
 
 def test_the_limits_hold(forecaster):

@@ -12,6 +12,7 @@ from solver.catalogue import GENERAL
 from solver.engines.simplex.engines import ExteriorEngine
 from solver.presolve import presolve
 from solver.solving import contest, preparation
+from solver.solving.pace import Pace
 from tests.solver.samples import factory, mixed
 
 # On LARGE these would take many minutes, so a test in which they were not stopped would not end.
@@ -124,6 +125,54 @@ def test_the_interior_point_method_reports_a_gap_that_closes(monkeypatch):
     seen = [one for one in reports if one.gap is not None]
     assert seen[-1].gap < 0.01 < seen[0].gap
     assert seen[-1].objective == pytest.approx(result.objective, rel=0.01)
+
+
+def paced(errors):
+    """A path that takes a second for each step."""
+    pace = Pace()
+    for step, error in enumerate(errors, start=1):
+        pace.note(step, step, error)
+    return pace
+
+
+def test_time_left_is_told_only_while_the_error_falls():
+    falling = [10.0**-digits for digits in range(6)]
+    assert paced(falling).seconds_left(6) == pytest.approx(3 / 1.15 + 0.2 * 6)
+    assert paced(falling[:3]).seconds_left(3) is None  # too early
+    assert paced(falling).seconds_left(20) is None  # the next step is overdue
+    assert paced(falling + 9 * falling[-1:]).seconds_left(15) is None  # it has stalled
+
+
+def test_a_real_path_reports_its_time_left_and_a_simplex_does_not(monkeypatch):
+    monkeypatch.setattr(contest, "REPORT_SECONDS", 0)
+    reports, problem = [], generators.set_covering(1500)
+    solver.solve_first(problem, [INTERIOR, SLOW], cores=2, progress=reports.extend)
+    assert {one.combination for one in reports if one.seconds_left} == {INTERIOR}
+    assert {len(one) for one in reports} == {5}
+
+
+@pytest.mark.parametrize(
+    ("cores", "errors", "factorizing", "rival_seconds", "shares"),
+    [
+        (1, [1, 0.1, 0.01, 1e-3, 1e-4], 4, 5, {INTERIOR: 1}),
+        (1, [1] * 15, 4, 5, {GENERAL: 1}),
+        (2, [1, 0.1, 0.01, 1e-3, 1e-4], 4, 5, {INTERIOR: 1, GENERAL: 1}),
+        (2, [1, 0.1, 0.01, 1e-3, 1e-4], 4, 50, {INTERIOR: 2}),
+        (2, [1, 0.1, 0.01, 1e-3, 1e-4], 1, 50, {INTERIOR: 1, GENERAL: 1}),
+        (2, [1] * 15, 14, 50, {INTERIOR: 1, GENERAL: 1}),
+    ],
+)
+def test_a_path_that_overruns_has_cores_as_it_converges(
+    monkeypatch, cores, errors, factorizing, rival_seconds, shares
+):
+    monkeypatch.setattr(contest, "Thread", mock.Mock())
+    held = contest.Contest(factory(), GENERAL, cores=cores)
+    path = held.runner(INTERIOR)
+    path.pace, path.seconds = paced(errors), len(errors)
+    path.watch = mock.Mock(factorization_seconds=factorizing, seconds={})
+    next(held.take_turns({INTERIOR: 0.1, GENERAL: rival_seconds}))
+    running = [one for one in held.runners.values() if one.is_running]
+    assert {one.combination: one.watch.cores for one in running} == shares
 
 
 def test_an_error_in_any_thread_stops_all_and_reaches_the_caller(monkeypatch):
