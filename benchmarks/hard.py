@@ -9,29 +9,22 @@ import argparse
 import json
 import sys
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from time import monotonic, perf_counter
+from time import monotonic
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-import recommender
 from benchmarks import collection, peers
+from benchmarks.choosing import solve_unseen
 from benchmarks.speed import Solver, draw_profile
-from recommender.assessment.scoring import (
-    HARD_MISS_SECONDS,
-    HARD_SHIFT_SECONDS,
-    TIME_LIMIT,
-    shifted_mean,
-)
-from recommender.profiles import estimate
+from recommender.assessment.scoring import HARD, TIME_LIMIT, shifted_mean
 from solver.catalogue import GENERAL
 from solver.racing.pool import Failure, Pool
 
 AUTO = "auto"
-FOLDS = 9
 SOLVERS: dict[str, Solver] = {
     "dual": peers.ours,
     "HiGHS simplex": peers.highs,
@@ -67,19 +60,9 @@ def alone(entry: collection.Entry) -> dict[str, float]:
         }
 
 
-@cache
-def model_without(fold: int) -> recommender.Model:
-    sample = recommender.starter_history().sample()
-    kept = [one for one in sample if collection.fold_of(one[0].problem.family, FOLDS) != fold]
-    return recommender.Model.from_profiles(estimate(kept))
-
-
 def side_by_side(entry: collection.Entry) -> dict[str, float]:
-    problem, model = entry.read(), model_without(collection.fold_of(entry.family, FOLDS))
-    model.recommend(recommender.features_of(problem, probe=False))  # fills the model's caches
-    started = perf_counter()
-    result = recommender.solve(problem, TIME_LIMIT, cores=2, model=model)
-    timing = peers.Timing(result.status, result.objective, perf_counter() - started, 0)
+    result, seconds = solve_unseen(entry.read(), entry.family, TIME_LIMIT, cores=2)
+    timing = peers.Timing(result.status, result.objective, seconds, 0)
     return {AUTO: scored(entry, AUTO, timing)}
 
 
@@ -107,8 +90,8 @@ def summarize(title: str, rows: list[dict[str, float]]) -> None:
     means = {}
     for name in names:
         times = np.array([row[name] for row in rows])
-        charged = np.where(np.isfinite(times), times, HARD_MISS_SECONDS)
-        means[name] = shifted_mean(charged, shift=HARD_SHIFT_SECONDS)
+        charged = np.where(np.isfinite(times), times, HARD.miss)
+        means[name] = shifted_mean(charged, shift=HARD.shift)
         print(
             f"  {name:14} {means[name]:5.2f} s, {np.isfinite(times).sum()} solved,"
             f" {np.isnan(times).sum()} wrong"

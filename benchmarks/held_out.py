@@ -14,7 +14,7 @@ def main() -> None:
     sample = recommender.starter_history().sample()
     problems = [series.problem for series, _ in sample]
     left_out = {one.key for one in problems if collection.is_held_out(one.family)}
-    made = [one for one in decide(sample, left_out, False, 0) if one.case.is_hard]
+    made = [one for one in decide(sample, left_out, False, 0) if one.case.origin == "hard"]
     for pool in POOLS:
         group = group_of([one for one in made if one.case.pool == pool], sample)
         print(f"{group['label']}: {group['problems']} in {group['families']} families")

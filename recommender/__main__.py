@@ -11,6 +11,7 @@ from typing import Any
 
 from recommender.assessment.evaluation import evaluate
 from recommender.assessment.measuring import Campaign
+from recommender.assessment.scoring import TERMS
 from recommender.assessment.subjects import generated_subjects, public_subjects
 from recommender.assessment.validation import FOLDS, REPEATS
 from recommender.history import History
@@ -44,7 +45,8 @@ def _parser() -> argparse.ArgumentParser:
     measuring.set_defaults(command=_measure)
     add = measuring.add_argument
     add("folder", type=Path, help="problem files, listed in its expected.csv")
-    add("--hard", type=Path, metavar="FOLDER", help="hard problems, which are scored apart")
+    for kind in TERMS:
+        add(f"--{kind}", type=Path, metavar="FOLDER", help=f"{kind} problems, scored apart")
     add("--minutes", type=_positive, default=60, help="of this sitting (default: 60)")
     add("--jobs", type=_count, default=min(2, machine.cores()), help="trials at a time")
     add("--cap", type=_positive, default=3, help="seconds for a raced trial at most (default: 3)")
@@ -70,7 +72,8 @@ def _count(text: str) -> int:
 
 def _measure(options: argparse.Namespace) -> int:
     subjects = public_subjects(options.folder)
-    subjects += public_subjects(options.hard, "hard") if options.hard else []
+    for kind in TERMS:
+        subjects += public_subjects(folder, kind) if (folder := getattr(options, kind)) else []
     subjects += [] if options.no_generated else generated_subjects()
     campaign = Campaign(subjects, options.history, options.cap, options.fresh)
     campaign.run(60 * options.minutes, options.jobs)
@@ -78,6 +81,7 @@ def _measure(options: argparse.Namespace) -> int:
     counts = Counter(trial.status for trial in trials)
     print(f"{options.history}: {len(trials)} trials of {len(subjects)} problems")
     print(", ".join(f"{count} {status}" for status, count in counts.most_common()))
+    print(f"{campaign.disturbed} trials were disturbed by other work, and are left out")
     print(f"{len(campaign.complaints)} wrong answers or crashes in this sitting")
     for complaint in campaign.complaints:
         print(f"  {complaint}")

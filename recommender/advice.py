@@ -7,23 +7,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recommender.features import STATIC_FEATURES, Features, encode, static_part
+from recommender.features import STATIC_FEATURES, Features
 from recommender.history import ANSWERED
+from recommender.profiles import Profiles
 from recommender.reasons import name_of, probe_reasons
-from recommender.selector import Ranking, Selector
-from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, Integers
+from recommender.selector import RANGE_DEVIATIONS, Ranking
+from recommender.space import COMBINATIONS, NUMBERS, POOLS, SHORT_RACE, STANDARD_OF, Integers
 from solver import Combination
 from solver.display import notebook
+from solver.display.times import duration
 
 SHOWN = 3
 # The choice matters if an alternative is slower than the best by both of these.
 MATTERS_SECONDS = 0.05
 MATTERS_FACTOR = 1.3
-# A normal error is within so many standard deviations four times in five.
-RANGE_DEVIATIONS = 1.28
 # A problem that is harder than it looks is so for both of two algorithms, to this degree.
 CORRELATION = 0.4
 NEIGHBOURS = 10
+UNFORESEEN = (
+    " But on a new kind of problem, the advice among the paper's combinations is no better than "
+    "always taking the same one. A short race of those that win most often tells more."
+)
 
 # From the widest difference between two combinations to the narrowest.
 _KINDS: tuple[Callable[[Combination], object], ...] = (
@@ -78,6 +82,8 @@ class Advice:
     # The first, and the best that differ most from it: by their algorithm, wherever they can.
     alternatives: list[Recommendation] = field(default_factory=list)
     matters: bool = True  # otherwise the alternatives are about equally fast
+    # Among the paper's 800: the first, and the few that win most often, which a race can settle.
+    short_race: list[Recommendation] = field(default_factory=list)
 
     def _repr_html_(self) -> str:
         return notebook.page(
@@ -97,25 +103,29 @@ def _table(recommendations: Sequence[Recommendation]) -> str:
 
 
 def explain(
-    selector: Selector, features: Features, ranking: Ranking, recommendations: list[Recommendation]
+    profiles: Profiles, features: Features, ranking: Ranking, recommendations: list[Recommendation]
 ) -> Advice:
     alternatives = _alternatives(recommendations)
     best, slowest = (alternatives[at].predicted_seconds for at in (0, -1))
     matters = slowest > max(best + MATTERS_SECONDS, best * MATTERS_FACTOR)
     single_best = COMBINATIONS[ranking.single_best]
-    usual = next(one for one in recommendations if one.combination == single_best)
     first, *others = (one.combination for one in alternatives)
-    records = list(filter(None, (_record(selector, ranking, first, one) for one in others)))
+    records = list(filter(None, (_record(profiles, ranking, first, one) for one in others)))
+    reasons = [*probe_reasons(features, [one.algorithm for one in (first, *others)]), *records[:1]]
+    short_race, is_new = [], not len(ranking.neighbours.same)
+    if np.array_equal(np.sort(ranking.numbers), POOLS["paper"]):
+        short_race = [one for one in recommendations if one.combination in (first, *SHORT_RACE)]
     return Advice(
         recommendations,
         single_best,
         ranking.fell_back,
-        _summary(ranking, alternatives, usual, matters),
-        [*probe_reasons(features, [one.algorithm for one in (first, *others)]), *records[:1]],
-        _similar(selector, ranking),
-        _warning(selector, features) if ranking.unlike else "",
+        _summary(ranking, alternatives, matters) + UNFORESEEN * bool(short_race and is_new),
+        reasons,
+        _similar(profiles, ranking),
+        _warning(features, ranking.neighbours.oddities) if ranking.neighbours.unlike else "",
         alternatives,
         matters,
+        short_race,
     )
 
 
@@ -132,36 +142,29 @@ def _alternatives(recommendations: list[Recommendation]) -> list[Recommendation]
     return [recommendations[place] for place in sorted(places)]
 
 
-def _summary(
-    ranking: Ranking, alternatives: list[Recommendation], usual: Recommendation, matters: bool
-) -> str:
+def _summary(ranking: Ranking, alternatives: list[Recommendation], matters: bool) -> str:
+    """It quotes the alternatives alone, so that it agrees with the figures shown beside it."""
     first, *others = alternatives
     if not others:
         return "This is the only combination to choose from."
     known = (
         "This problem, or one with the very same features, has been timed before. "
-        if len(ranking.remembered)
+        if len(ranking.neighbours.same)
         else ""
     )
     if not matters:
-        longest = _duration(others[-1].predicted_seconds)
+        longest = duration(others[-1].predicted_seconds)
         return f"{known}The choice hardly matters: each of these should take {longest} or less."
-    rival = others[0] if first == usual else usual
+    rival = others[0]
     ours, theirs = _names(first.combination, rival.combination)
     times = (
-        f"{ours[0].upper()}{ours[1:]} should take about {_duration(first.predicted_seconds)}, "
-        f"against {_duration(rival.predicted_seconds)} for {theirs}"
+        f"{ours[0].upper()}{ours[1:]} should take about {duration(first.predicted_seconds)}, "
+        f"against {duration(rival.predicted_seconds)} for {theirs}"
     )
     if ranking.fell_back:
         return f"No combination is clearly faster than the usual choice. {times}."
-    saving = _duration(rival.predicted_seconds - first.predicted_seconds)
-    verdict = (
-        "so the usual choice is the best one here"
-        if first == usual
-        else f"which is the usual choice. That saves about {saving}"
-    )
     chance = min(9, max(5, round(10 * _chance_of_being_faster(first, rival))))
-    return f"{known}{times}, {verdict}. The chance that it is the faster is about {chance} in 10."
+    return f"{known}{times}. The chance that it is the faster is about {chance} in 10."
 
 
 def _names(first: Combination, second: Combination) -> tuple[str, str]:
@@ -179,18 +182,10 @@ def _chance_of_being_faster(first: Recommendation, rival: Recommendation) -> flo
     return NormalDist().cdf(np.log(rival.predicted_seconds / first.predicted_seconds) / spread)
 
 
-def _duration(seconds: float) -> str:
-    for unit, size in (("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}"
-    value, unit = (seconds, "s") if seconds >= 0.095 else (1000 * seconds, "ms")
-    return f"{float(f'{value:.2g}'):g} {unit}"
-
-
-def _record(selector: Selector, ranking: Ranking, first: Combination, other: Combination) -> str:
+def _record(profiles: Profiles, ranking: Ranking, first: Combination, other: Combination) -> str:
     """How the two did against each other on the nearest problems that tried both."""
-    numbers, profiles = [NUMBERS[first], NUMBERS[other]], selector.profiles
-    weights = ranking.neighbours * (np.isin(profiles.numbers, numbers).sum(axis=1) == 2)
+    numbers = [NUMBERS[first], NUMBERS[other]]
+    weights = ranking.neighbours.weights * (np.isin(profiles.numbers, numbers).sum(axis=1) == 2)
     nearest = np.argsort(-weights)[: min(NEIGHBOURS, np.count_nonzero(weights))]
     if len(nearest) < 2:
         return ""
@@ -202,22 +197,23 @@ def _record(selector: Selector, ranking: Ranking, first: Combination, other: Com
     )
 
 
-def _similar(selector: Selector, ranking: Ranking) -> list[SimilarProblem]:
-    nearest = np.argsort(-ranking.neighbours)[: np.count_nonzero(ranking.neighbours)]
+def _similar(profiles: Profiles, ranking: Ranking) -> list[SimilarProblem]:
+    nearest = np.argsort(-ranking.neighbours.weights)[
+        : np.count_nonzero(ranking.neighbours.weights)
+    ]
     found: dict[str, SimilarProblem] = {}
-    for series in [*ranking.remembered[::-1], *nearest]:
-        key = str(selector.profiles.keys[series])
-        if key not in found and (winner := _winner(selector, series, ranking.numbers)):
-            found[key] = SimilarProblem(key, *winner, bool(series in ranking.remembered))
+    for series in [*ranking.neighbours.same[::-1], *nearest]:
+        key = str(profiles.keys[series])
+        if key not in found and (winner := _winner(profiles, series, ranking.numbers)):
+            found[key] = SimilarProblem(key, *winner, bool(series in ranking.neighbours.same))
         if len(found) == SHOWN:
             break
     return list(found.values())
 
 
 def _winner(
-    selector: Selector, series: int, candidates: Integers
+    profiles: Profiles, series: int, candidates: Integers
 ) -> tuple[Combination, float] | None:
-    profiles = selector.profiles
     numbers, measured = profiles.numbers[series], profiles.measured[series]
     slots = np.flatnonzero((profiles.outcomes[series] == ANSWERED) & np.isin(numbers, candidates))
     if not len(slots):
@@ -226,16 +222,11 @@ def _winner(
     return COMBINATIONS[numbers[best]], float(np.exp(measured[best]))
 
 
-def _warning(selector: Selector, features: Features) -> str:
-    places = np.flatnonzero(selector.out_of_range(static_part(encode([features])[0])))[:SHOWN]
-    oddities = " and ".join(_describe(features, place) for place in places)
+def _warning(features: Features, places: Integers) -> str:
+    names = [list(STATIC_FEATURES)[place] for place in places[:SHOWN]]
+    oddities = " and ".join(STATIC_FEATURES[name].describe(features[name]) for name in names)
     cause = f"it has {oddities}" if oddities else "no problem there has this mix of features"
     return (
         f"This problem is unlike anything in the history: {cause}. "
         "Take the times as rough guesses; a race will tell more."
     )
-
-
-def _describe(features: Features, place: int) -> str:
-    name = list(STATIC_FEATURES)[place]
-    return STATIC_FEATURES[name].describe(features[name])

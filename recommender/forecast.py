@@ -1,103 +1,93 @@
-"""How long each algorithm will take on a problem that was probed.
+"""How long each algorithm's standard combination takes: a ridge regression on the features.
 
-The probe's counts give a few rough estimates of the work. A ridge regression on those and on the
-other probed features gives the log seconds of each algorithm's standard combination, and can extend
-to larger problems than it has seen. A forest then corrects it by its errors on similar problems.
+The features are mostly logarithms, and so is the time. So this is a power law, which extends to
+larger problems than the history has. Only its numbers are kept, so it is stored without pickle.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from recommender.features import FEATURES, PROBED_FEATURES, STRETCHED, is_dense
-from recommender.forest import Forest
+from recommender.features import FEATURES, PROBED_FEATURES, STRETCHED, is_dense, static_part
 from recommender.history import ANSWERED
-from recommender.profiles import SHIFT_SECONDS, Profiles, mean_beyond
-from recommender.space import standard_numbers
+from recommender.profiles import Profiles, mean_beyond
+from recommender.space import STANDARD_OF, standard_numbers
 from solver.problem import Floats
 
-FEWEST_SERIES = 20
-RIDGES = (3, 10, 30)  # the one with the least error on families that are left out is taken
+RIDGE = 30
+# A stopped trial is moved to its expected time beyond the stop, and the regression is repeated.
 CENSORING_ROUNDS = 4
 STOPPED_SPREAD = 1.0
-FOLDS = 5
-# Rough counts for the estimates; the regression finds how far each can be trusted.
-FIXED_WORK = 1e6
-WORK_PER_ENTRY = 100  # of presolve and the proof
-PIVOTS_PER_VIOLATION = 3
-PIVOTS_PER_ROW = 0.5
-INTERIOR_STEPS = 25
+# The weight of a time that is inferred from the algorithm's other combinations, or from none.
+INFERRED_WEIGHT, UNTRIED_WEIGHT = 0.3, 1e-3
+# Sizes and machines are stretched by this factor, so that the ridge hardly shrinks their slopes.
+FREEDOM = 10
+# Below about these sizes, the time is mostly the fixed cost of a call.
+OVERHEADS = {"rows": 100, "columns": 200, "nonzeros": 1000, "interior_work": 4e4}
 
 _PLACES = {name: place for place, name in enumerate(FEATURES)}
 
 
-class Outlook(NamedTuple):
-    """For each of `standards`: the log seconds, and their standard deviation."""
-
-    logs: Floats
-    spreads: Floats
-
-
 @dataclass(frozen=True, eq=False)
 class Forecast:
+    """Its arrays have a column for each of `standards`. An absent feature counts as average."""
+
     centres: Floats
     scales: Floats
-    slopes: Floats  # a column for each algorithm
-    residuals: Floats
-    errors: Floats  # of each series, when its family is left out
-    weights: Floats
-    forest: Forest
+    slopes: Floats
+    intercepts: Floats
+    errors: Floats  # a row for each series
+    weights: Floats  # likewise; zero for a series that it did not learn from
 
     @classmethod
-    def fit(cls, profiles: Profiles, setting: str) -> "Forecast | None":
-        """Learn from the probed series that tried every algorithm; None if they are too few.
+    def fit(cls, profiles: Profiles, inputs: Floats, kept: NDArray, setting: str) -> "Forecast":
+        """Learn from the `kept` series. Each setting but `setting` has a factor of its own."""
+        # Importing takes longer than loading a model and recommending together.
+        from sklearn.linear_model import Ridge
 
-        Each setting but `setting` has a factor of its own.
-        """
-        anchors = np.array([standard_numbers(bool(one)) for one in is_dense(profiles.features)])
-        tried = profiles.numbers[:, None, :] == anchors[:, :, None]
-        kept = is_probed(profiles.features) & tried.any(axis=2).all(axis=1)
-        if np.count_nonzero(kept) < FEWEST_SERIES:
-            return None
-        profiles, slots = profiles.subset(kept), tried[kept].argmax(axis=2)
-        logs = np.take_along_axis(profiles.measured, slots, axis=1)
-        stopped = np.take_along_axis(profiles.outcomes, slots, axis=1) != ANSWERED
-        best = np.exp(logs.min(axis=1))
-        weights = profiles.balanced_weights * best / (best + 2 * SHIFT_SECONDS)
-
-        given = _inputs(profiles.features)
-        known = np.ma.masked_invalid(given)
+        known = np.ma.masked_invalid(inputs[kept])
         centres, scales = known.mean(axis=0).filled(0), known.std(axis=0).filled(0) + 1e-3
-        inputs = _standardized(given, centres, scales)
-        others = np.setdiff1d(profiles.settings, [setting])
-        others = others[1:] if setting not in profiles.settings else others
-        columns = np.hstack([inputs, 10.0 * (profiles.settings[:, None] == others)])
-        folds = np.unique(profiles.families, return_inverse=True)[1] % FOLDS
+        scales[: len(OVERHEADS)] /= FREEDOM
+        others = np.setdiff1d(profiles.settings[kept], [setting])
+        others = others if setting in profiles.settings[kept] else others[1:]
+        factors = FREEDOM**2 * (profiles.settings[:, None] == others)
+        columns = np.hstack([np.nan_to_num((inputs - centres) / scales), factors])
+        logs, bounds, weights = _targets(profiles)
+        weights *= kept[:, None]
+        fits = [Ridge(RIDGE) for _ in logs.T]
         for _ in range(CENSORING_ROUNDS):
-            expected = columns @ _ridge(columns, logs, weights, RIDGES[1])
-            logs = np.where(stopped, _beyond(profiles, slots, expected), logs)
-        errors = {one: _errors(columns, logs, weights, one, folds) for one in RIDGES}
-        ridge = min(RIDGES, key=lambda one: (weights @ errors[one] ** 2).sum())
-        slopes = _ridge(columns, logs, weights, ridge)
-        residuals = logs - columns @ slopes
-        forest = Forest.grow(inputs, residuals, weights)
-        width = inputs.shape[1]
-        return cls(centres, scales, slopes[:width], residuals, errors[ridge], weights, forest)
+            for fit, own, weight in zip(fits, logs.T, weights.T, strict=True):
+                fit.fit(columns, own, weight)
+            expected = np.transpose([fit.predict(columns) for fit in fits])
+            logs = np.where(np.isnan(bounds), logs, mean_beyond(bounds, expected, STOPPED_SPREAD))
+        slopes = np.transpose([fit.coef_[: len(centres)] for fit in fits])
+        intercepts = np.array([fit.intercept_ for fit in fits])
+        return cls(centres, scales, slopes, intercepts, logs - expected, weights)
 
-    def predict(self, encoded: Floats) -> Outlook:
-        inputs = _standardized(_inputs(encoded[None]), self.centres, self.scales)[0]
-        neighbours = self.forest.neighbours(inputs, self.weights)
-        logs = inputs @ self.slopes + neighbours @ self.residuals
-        return Outlook(logs, np.sqrt(neighbours @ self.errors**2))
+    def predict(self, inputs: Floats) -> Floats:
+        return np.nan_to_num((inputs - self.centres) / self.scales) @ self.slopes + self.intercepts
 
 
 def is_probed(encoded: Floats) -> NDArray[np.bool_]:
     """A trivial problem is not: its probe ends with the first algorithm."""
     whole = ~np.isnan(encoded[..., -len(PROBED_FEATURES) :]).any(axis=-1)
-    whole &= ~np.isnan(encoded[..., :3]).any(axis=-1)
     return whole & (_value(encoded, "interior_work") > 1)
+
+
+def inputs_of(encoded: Floats, probed: bool) -> Floats:
+    """A row for each problem: its sizes, and then its features."""
+    sizes = np.log([_value(encoded, name) + floor for name, floor in OVERHEADS.items()]).T
+    if not probed:
+        sizes[:, -1] = np.nan
+        return np.hstack([sizes, static_part(encoded)])
+    shown = encoded.copy()
+    for algorithm in STRETCHED:
+        # The signals of a stretch that finished are not zero, but unknown.
+        own = [place for name, place in _PLACES.items() if name.startswith(algorithm)]
+        own = [place for place in own if place > _PLACES[f"{algorithm}_pivots"]]
+        shown[np.ix_(_value(encoded, f"{algorithm}_finished") > 0, own)] = np.nan
+    return np.hstack([sizes, shown])
 
 
 def _value(encoded: Floats, name: str) -> Floats:
@@ -105,47 +95,17 @@ def _value(encoded: Floats, name: str) -> Floats:
     return np.exp(column) - floor if floor else column
 
 
-def _inputs(encoded: Floats) -> Floats:
-    """The estimates and the probed features. A finished stretch's signals are NaN."""
-    entries = sum(_value(encoded, name) for name in ("rows", "columns", "nonzeros"))
-    fixed = FIXED_WORK + WORK_PER_ENTRY * entries
-    estimates = [fixed, fixed + INTERIOR_STEPS * _value(encoded, "interior_work")]
-    shown = encoded.copy()
-    for algorithm in STRETCHED:
-        own = {name: _value(encoded, f"{algorithm}_{name}") for name in _ESTIMATED_FROM}
-        by_violations = PIVOTS_PER_VIOLATION * np.maximum(own["violated"], 0.3 * own["candidates"])
-        for pivots in (0, by_violations, PIVOTS_PER_ROW * _value(encoded, "presolved_rows")):
-            estimates.append(fixed + own["work"] + pivots * own["pivot_work"])
-        for name in PROBED_FEATURES:
-            if name.startswith(algorithm) and name.split("_", 1)[1] not in _ALWAYS_SHOWN:
-                shown[own["finished"] > 0, _PLACES[name]] = np.nan
-    return np.hstack([np.log(np.array(estimates)).T, shown[:, -len(PROBED_FEATURES) :]])
-
-
-_ALWAYS_SHOWN = ("finished", "work", "pivots")
-_ESTIMATED_FROM = ("finished", "work", "pivot_work", "violated", "candidates")
-
-
-def _standardized(inputs: Floats, centres: Floats, scales: Floats) -> Floats:
-    """With a first column for the constant, which is so large that the ridge leaves it free."""
-    return np.hstack([np.full((len(inputs), 1), 1e3), np.nan_to_num((inputs - centres) / scales)])
-
-
-def _ridge(columns: Floats, logs: Floats, weights: Floats, ridge: float) -> Floats:
-    weighted = columns.T * weights
-    normal = weighted @ columns + ridge * np.eye(columns.shape[1])
-    return np.linalg.solve(normal, weighted @ logs).astype(float)
-
-
-def _errors(
-    columns: Floats, logs: Floats, weights: Floats, ridge: float, folds: NDArray[np.intp]
-) -> Floats:
-    errors = np.ones_like(logs)
-    for fold in np.unique(folds) if np.ptp(folds) else ():
-        slopes = _ridge(columns, logs, weights * (folds != fold), ridge)
-        errors[folds == fold] = (logs - columns @ slopes)[folds == fold]
-    return errors
-
-
-def _beyond(profiles: Profiles, slots: NDArray[np.intp], expected: Floats) -> Floats:
-    return mean_beyond(np.take_along_axis(profiles.bounds, slots, axis=1), expected, STOPPED_SPREAD)
+def _targets(profiles: Profiles) -> tuple[Floats, Floats, Floats]:
+    """Of each series' standard combinations: log seconds, any lower bound, and their weights."""
+    standards = np.array([standard_numbers(bool(one)) for one in is_dense(profiles.features)])
+    numbers = profiles.numbers[:, None, :]
+    is_own = numbers == standards[:, :, None]
+    is_akin = (numbers >= 0) & (STANDARD_OF[numbers] == STANDARD_OF[standards][:, :, None])
+    slots, tried = is_own.argmax(axis=2), is_own.any(axis=2)
+    stopped = tried & (np.take_along_axis(profiles.outcomes, slots, axis=1) != ANSWERED)
+    shares = np.select([tried, is_akin.any(axis=2)], [1, INFERRED_WEIGHT], UNTRIED_WEIGHT)
+    return (
+        np.take_along_axis(profiles.actual, standards, axis=1),
+        np.where(stopped, np.take_along_axis(profiles.bounds, slots, axis=1), np.nan),
+        shares * profiles.balanced_weights[:, None],
+    )

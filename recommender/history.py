@@ -40,7 +40,7 @@ KEPT_LEADERS = 20
 class ProblemRecord(NamedTuple):
     key: str
     family: str  # near relatives share one, and stay on one side of every split
-    origin: str  # "public", "hard" (public too), "generated" or "user"
+    origin: str  # "public", "hard" or "large" (public too), "generated" or "user"
     features: Features
 
 

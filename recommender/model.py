@@ -11,24 +11,18 @@ from typing import Any, get_args, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
-from recommender.advice import RANGE_DEVIATIONS, Advice, Recommendation, Recommendations, explain
-from recommender.duration import Duration
+from recommender.advice import Advice, Recommendation, Recommendations, explain
 from recommender.features import FEATURES, Features, encode
-from recommender.forecast import Forecast, is_probed
 from recommender.history import History
 from recommender.profiles import Profiles, estimate, setting_of
 from recommender.selector import Ranking, Selector
-from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, TERMS, Integers, numbers_of
+from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, TERMS, numbers_of
 from solver import Combination
 from solver.core.threads import one_blas_thread
-from solver.problem import Floats
 from solver.racing.timing import SOLVER_VERSION
 
 # Raise it when the stored arrays change their meaning.
-FORMAT = 2
-# Without a probe, the errors on unseen families are larger than the history suggests.
-UNPROBED_FACTOR = 1.25
-UNLIKE_SPREAD = 1.0
+FORMAT = 3
 # A method that has been probed keeps its place unless another of its algorithm is this much faster.
 WORTH_A_RESTART = 1.3
 
@@ -40,8 +34,6 @@ class UnloadableModel(ValueError):
 @dataclass(frozen=True, eq=False)
 class Model:
     selector: Selector
-    duration: Duration
-    forecast: Forecast | None
 
     @classmethod
     def fit(cls, history: History, machine: str | None = None) -> "Model":
@@ -56,45 +48,35 @@ class Model:
 
     @classmethod
     def from_profiles(cls, profiles: Profiles, machine: str | None = None) -> "Model":
-        selector = Selector.fit(profiles)
         setting = setting_of(machine or "", SOLVER_VERSION)
         if setting not in profiles.settings:
             settings, places = np.unique(profiles.settings, return_inverse=True)
             setting = settings[np.bincount(places, profiles.weights).argmax()]
-        duration = Duration.fit(profiles, selector.known_features, selector.references, setting)
-        return cls(selector, duration, Forecast.fit(profiles, setting))
+        return cls(Selector.fit(profiles, setting))
 
     def recommend(
         self, features: Features, among: Iterable[Combination] | None = None
     ) -> list[Recommendation]:
         """Every candidate, best first."""
-        encoded = encode([features])[0]
-        return self._recommendations(encoded, self.rank(encoded, numbers_of(among)))
+        return _recommendations(self._ranking(features, among))
 
     def advise(self, features: Features, among: Iterable[Combination] | None = None) -> Advice:
         """The same with the reasons."""
-        encoded = encode([features])[0]
-        ranking = self.rank(encoded, numbers_of(among))
-        return explain(self.selector, features, ranking, self._recommendations(encoded, ranking))
+        ranking = self._ranking(features, among)
+        return explain(self.selector.profiles, features, ranking, _recommendations(ranking))
 
     def single_best(self, among: Iterable[Combination] | None = None) -> Combination:
         return COMBINATIONS[self.selector.single_best(numbers_of(among))]
 
     def line_up(self, features: Features, started: list[Combination]) -> dict[Combination, float]:
         """A combination for each standard one that is `started`, best first, with its seconds."""
-        encoded = encode([features])[0]
-        ranking = self.rank(encoded, numbers_of(None))
-        seconds = np.empty(len(COMBINATIONS))
-        seconds[ranking.numbers] = self.seconds(encoded, ranking)[0]
+        ranking = self._ranking(features, None)
+        seconds = np.exp(ranking.logs)
         chosen = []
         for standard in map(NUMBERS.__getitem__, started):
             best = ranking.numbers[STANDARD_OF[ranking.numbers] == STANDARD_OF[standard]][0]
             chosen.append(best if WORTH_A_RESTART * seconds[best] < seconds[standard] else standard)
         return {COMBINATIONS[one]: seconds.item(one) for one in sorted(chosen, key=seconds.item)}
-
-    def rank(self, encoded: Floats, candidates: Integers, remember: bool = True) -> Ranking:
-        outlook = self.forecast.predict(encoded) if self.forecast and is_probed(encoded) else None
-        return self.selector.rank(encoded, candidates, remember, outlook)
 
     def to_bytes(self) -> bytes:
         """Plain arrays, without pickle. They hold the keys of the history's problems."""
@@ -114,21 +96,15 @@ class Model:
             raise UnloadableModel(f"the stored model is damaged: {error}") from error
         raise UnloadableModel("the stored model was made for other methods or features")
 
-    def seconds(self, encoded: Floats, ranking: Ranking) -> Floats:
-        """Three rows in the ranking's order: the predicted time, and the ends of its range."""
-        logs, spreads = ranking.logs[ranking.numbers], ranking.spreads[ranking.numbers]
-        if not ranking.is_timed:
-            level, spread = self.duration.predict(self.selector.fill(encoded))
-            spread = np.hypot(spread, UNLIKE_SPREAD * ranking.unlike)
-            logs, spreads = logs + level, UNPROBED_FACTOR * np.hypot(spread, spreads)
-        margins = RANGE_DEVIATIONS * spreads
-        return np.exp([logs, logs - margins, logs + margins])
+    def _ranking(self, features: Features, among: Iterable[Combination] | None) -> Ranking:
+        return self.selector.rank(encode([features])[0], numbers_of(among))
 
-    def _recommendations(self, encoded: Floats, ranking: Ranking) -> list[Recommendation]:
-        ordered = [COMBINATIONS[number] for number in ranking.numbers.tolist()]
-        rows = zip(ordered, *self.seconds(encoded, ranking).tolist(), strict=True)
-        made = map(partial(tuple.__new__, Recommendation), rows)  # twice as quick as calls
-        return Recommendations(made)
+
+def _recommendations(ranking: Ranking) -> list[Recommendation]:
+    ordered = [COMBINATIONS[number] for number in ranking.numbers.tolist()]
+    rows = zip(ordered, *ranking.seconds().tolist(), strict=True)
+    made = map(partial(tuple.__new__, Recommendation), rows)  # twice as quick as calls
+    return Recommendations(made)
 
 
 @cache

@@ -20,7 +20,8 @@ WORK_PER_ENTRY = 1500
 LEAST_WORK = 5e6
 MOST_WORK = 1.5e8
 EARLY_SHARE = 1 / 3  # of a stretch, where the first of its two marks is taken
-ORDERING_WORK = 4e8
+# The interior point method's ordering is given up after the greater of these.
+ORDERING_WORK, ORDERING_WORK_PER_ENTRY = 4e8, 2000
 # If the first algorithm is done within this, no other could save anything that matters.
 TRIVIAL_WORK = 3e6
 # Stand-ins for a system so full that even its ordering was given up.
@@ -80,12 +81,14 @@ class Probe:
         self.combinations = {one.algorithm: one for one in standards(problem.is_dense)}
         entries = problem.rows + problem.columns + problem.nonzeros
         self.work = min(MOST_WORK, max(LEAST_WORK, WORK_PER_ENTRY * entries))
+        self.ordering_work = max(ORDERING_WORK, ORDERING_WORK_PER_ENTRY * entries)
         self.stretches: dict[str, Stretch] = {}
 
     def stretch(self, algorithm: str) -> Stretch:
         """It is set up on first use, which must come before its runner starts."""
         if algorithm not in self.stretches:
-            stops = [ORDERING_WORK] if algorithm == PRICED else [EARLY_SHARE * self.work, self.work]
+            marks = [EARLY_SHARE * self.work, self.work]
+            stops = [self.ordering_work] if algorithm == PRICED else marks
             runner = self.contest.runner(self.combinations[algorithm])
             self.stretches[algorithm] = Stretch(runner, stops)
         return self.stretches[algorithm]

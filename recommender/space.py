@@ -23,6 +23,20 @@ POOLS: dict[str, Integers] = {
     "all": np.arange(len(COMBINATIONS)),
 }
 
+# The few of the paper's combinations that win most often, from the single best on.
+SHORT_RACE = [
+    Combination("revised", "equilibration", "pfi", "steepest-edge"),
+    Combination("revised", "ibm-mpsx", "pfi", "steepest-edge"),
+    Combination("revised", "entropy", "pfi", "steepest-edge"),
+    Combination("revised", "equilibration", "pfi", "dantzig"),
+    Combination("revised", "arithmetic-mean", "pfi", "dantzig"),
+    Combination("revised", "equilibration", "pfi", "partial"),
+    Combination("revised", "equilibration", "pfi", "least-recent"),
+    Combination("exterior", "equilibration", "pfi", "steepest-edge"),
+    Combination("exterior", "ibm-mpsx", "pfi", "dantzig"),
+    Combination("revised", "equilibration", "mpfi", "steepest-edge"),
+]
+
 # For each combination, the place among the standard ones of that which tells most about its time.
 STANDARD_OF: Integers = np.array([standard_algorithm(one.algorithm) for one in COMBINATIONS])
 

@@ -39,6 +39,7 @@ class Recommended:
     recommendations: list[Recommendation]  # every candidate, led by the alternatives
     alternatives: list[Recommendation]  # up to three, of different algorithms if possible
     matters: bool
+    short_race: list[Recommendation]  # empty unless the candidates are the paper's
     summary: str
     reasons: list[str]
     similar: list[Neighbour]
@@ -57,6 +58,7 @@ def recommend(problem: Problem, among: Iterable[Combination] | None = None) -> R
         recommendations=alternatives_first(advice),
         alternatives=list(advice.alternatives),
         matters=advice.matters,
+        short_race=advice.short_race,
         summary=advice.summary,
         reasons=advice.reasons,
         similar=[_neighbour(one, problem, problem.owner) for one in advice.similar],

@@ -6,6 +6,7 @@ from typing import Any
 
 from solver import Status
 from solver.catalogue import STEPS
+from solver.display.times import duration as duration
 from solver.racing.measurement import FAILED, Measurement
 
 STATUS_LABELS = {status.value: status.replace("_", " ").capitalize() for status in Status} | {
@@ -26,14 +27,6 @@ def headline(claim: str, is_relaxed: bool) -> str:
     if is_relaxed:
         return f"In the relaxation, which allows fractions, {claim}"
     return claim[0].upper() + claim[1:]
-
-
-def duration(seconds: float | None) -> str:
-    if seconds is None:
-        return "–"
-    value, unit = (seconds * 1000, "ms") if seconds < 0.9995 else (seconds, "s")
-    digits = 0 if value >= 99.95 or value == 0 else 1 if value >= 9.995 else 2
-    return f"{value:,.{digits}f}\N{NO-BREAK SPACE}{unit}"
 
 
 def span(shortest: float, longest: float) -> str:

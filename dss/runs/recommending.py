@@ -39,7 +39,7 @@ def recommend(request: Request, pk: int) -> HttpResponse:
         if advice.provisional and request.htmx.trigger == "probing":
             return HttpResponse(status=204)
         # The buttons carry what was shown, since the model may change before one is pressed.
-        leaders = predictions.pack(advice.recommendations)
+        leaders = predictions.pack(advice.short_race or advice.recommendations)
         token = signing.dumps(leaders, salt=_salt(problem), compress=True)
         close_call = shortlist.close_call([one.predicted_seconds for one in advice.alternatives])
         context |= {"advice": advice, "leaders": leaders, "token": token, "close_call": close_call}

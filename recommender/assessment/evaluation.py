@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from recommender.assessment.scoring import HARD, Case, Charge, shifted_mean
+from recommender.assessment.scoring import TERMS, Case, Charge, shifted_mean
 from recommender.assessment.validation import FOLDS, REPEATS, Decision, Sample, decisions
-from recommender.features import encode, is_dense
 from recommender.history import FAILED, STOPPED, History
 from recommender.reasons import name_of
 from recommender.space import COMBINATIONS, POOLS, standard_numbers
+from solver.display.times import duration
 
 # A smaller gap, as a share of the single best's time, is mostly noise, and so is any share of it.
 SMALLEST_GAP = 0.03
 
-ORIGINS = (HARD, "public", "generated", "user")
+ORIGINS = (*TERMS, "public", "generated", "user")
 POOL_LABELS = {"paper": "The paper's combinations", "all": "All combinations"}
 SELECTORS = {
     "per_problem_best": "Per-problem best",
@@ -27,11 +27,13 @@ SELECTORS = {
 }
 NOTES = [
     "Times are geometric means on families that were left out of the training. They are shifted "
-    "by 10 ms, or by 0.1 s for hard problems, so that the quickest do not dominate.",
+    "by 10 ms, by 0.1 s for hard problems or by 1 s for large ones, so that the quickest do not "
+    "dominate.",
     "'With relatives' leaves out single problems instead, once each, and scores those that have "
     "others of their family in the history.",
-    "The possible saving runs from the single best, which is chosen on the training problems of "
-    "the same kind, to the per-problem best. 'Share saved' is a chooser's part of it.",
+    "The possible saving runs from the single best, which is the fastest fixed choice on the "
+    "training problems of the same kind, to the per-problem best. Each algorithm's standard "
+    "combination is among those choices. 'Share saved' is a chooser's part of it.",
     "The per-problem best is picked on each combination's first timing. Every choice is charged "
     "its later timings, or its only one where it was timed once.",
     "The per-problem best is the best of what was tried. The best of all candidates may be faster, "
@@ -40,7 +42,7 @@ NOTES = [
     "and counted as unmeasured.",
     "A stopped choice is charged ten times the time at which it was stopped, and a failed one ten "
     "times the time limit. 'At least' charges a stopped choice only the time that it ran.",
-    "On a hard problem, no choice is charged more than 20 s.",
+    "On a hard problem, no choice is charged more than 20 s, and on a large one 120 s.",
     "Where the two ways of charging give different shares, trust the smaller.",
     "A problem on which no candidate reached an answer, or only one was tried, is left out.",
 ]
@@ -57,7 +59,7 @@ def evaluate(history: History, repeats: int = REPEATS, folds: int = FOLDS) -> di
     grouped = defaultdict(list)
     for decision in decisions(sample, repeats, folds):
         case = decision.case
-        grouped[decision.with_relatives, case.series.problem.origin, case.pool].append(decision)
+        grouped[decision.with_relatives, case.origin, case.pool].append(decision)
     kinds = product((False, True), ORIGINS, POOLS)
     groups = [group_of(grouped[kind], sample) for kind in kinds if grouped[kind]]
     return {
@@ -71,7 +73,7 @@ def evaluate(history: History, repeats: int = REPEATS, folds: int = FOLDS) -> di
 
 
 def group_of(made: list[Decision], sample: Sample) -> dict[str, Any]:
-    pool, origin = made[0].case.pool, made[0].case.series.problem.origin
+    pool, origin = made[0].case.pool, made[0].case.origin
     kind = " with relatives" if made[0].with_relatives else ""
     charges = {name: [each.case.charge(each.orders[name]) for each in made] for name in SELECTORS}
     cases = [each.case for each in made if each.repeat == made[0].repeat]
@@ -92,7 +94,7 @@ def group_of(made: list[Decision], sample: Sample) -> dict[str, Any]:
         "error_factor": float(np.median([each.error for each in made])),
         "fixed_algorithms": _fixed_algorithms(cases),
         "gap_closed_interval": _interval(made, charges),
-        "selectors": [_selector(name, charges, cases[0].shift) for name in SELECTORS],
+        "selectors": [_selector(name, charges, cases[0].terms.shift) for name in SELECTORS],
     }
 
 
@@ -134,7 +136,7 @@ def _interval(made: list[Decision], charges: dict[str, list[Charge]]) -> list[fl
     """Where the model's share saved lies nine times in ten, when families are drawn anew."""
     names = [each.case.series.problem.family for each in made]
     families = np.unique(names, return_inverse=True)[1]
-    count, shift = families.max() + 1, made[0].case.shift
+    count, shift = families.max() + 1, made[0].case.terms.shift
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), 400)
     weights = draws[:, families] / draws[:, families].sum(axis=1, keepdims=True)
     means = {
@@ -153,11 +155,11 @@ def _fixed_algorithms(cases: list[Case]) -> dict[str, float]:
     """The mean of each algorithm's standard combination, if every problem has tried them all."""
     charges = defaultdict(list)
     for case in cases:
-        for number in standard_numbers(bool(is_dense(encode([case.series.problem.features])[0]))):
+        for number in case.suited(standard_numbers(False)):
             if number not in case.timings.numbers[case.slots]:
                 return {}
             charges[COMBINATIONS[number].algorithm].append(case.charge(np.array([number])).seconds)
-    return {name: shifted_mean(own, shift=cases[0].shift) for name, own in charges.items()}
+    return {name: shifted_mean(own, shift=cases[0].terms.shift) for name, own in charges.items()}
 
 
 def _summary(groups: list[dict[str, Any]]) -> list[str]:
@@ -176,19 +178,17 @@ def _summary(groups: list[dict[str, Any]]) -> list[str]:
             verdict = f"So the model gains {min(1, share):.0%} of what there is to gain"
         sentences.append(
             f"On {group['problems']} {group['origin']} problems {kind}, the model's choice takes "
-            f"{_time(model['seconds'])} on average. The single best combination takes "
-            f"{_time(single['seconds'])}, and the best for each problem {_time(best['seconds'])}. "
-            f"{verdict}."
+            f"{duration(model['seconds'])} on average. The single best combination takes "
+            f"{duration(single['seconds'])}, and the best for each problem "
+            f"{duration(best['seconds'])}. {verdict}."
         )
-        if group["origin"] == HARD and not group["with_relatives"]:
+        if group["origin"] in TERMS and not group["with_relatives"]:
             fixed = group["fixed_algorithms"].items()
-            sentences += [f"Always taking {name_of(one)} takes {_time(at)}." for one, at in fixed]
+            sentences += [
+                f"Always taking {name_of(one)} takes {duration(at)}." for one, at in fixed
+            ]
             sentences.append(
                 f"The predicted range holds the time for {group['in_range']:.0%} of them, "
                 f"and the typical prediction is off by a factor of {group['error_factor']:.1f}."
             )
     return sentences or ["The history has too few trials to judge the model."]
-
-
-def _time(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds >= 0.1 else f"{1000 * seconds:.1f} ms"

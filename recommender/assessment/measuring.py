@@ -9,7 +9,7 @@ import numpy as np
 from tqdm import tqdm
 
 from recommender.assessment import plan
-from recommender.assessment.subjects import Subject
+from recommender.assessment.subjects import DISTURBED, Subject
 from recommender.assessment.validation import decisions
 from recommender.history import History, TrialRecord
 from recommender.space import COMBINATIONS
@@ -32,8 +32,11 @@ class Campaign:
         self.subjects = [subjects[place] for place in order]
         self.path = path
         self.setting = (machine.processor(), SOLVER_VERSION)
-        self.sheets = {one.key: plan.Sheet(one.key, cap, one.is_dense) for one in subjects}
+        self.sheets = {
+            one.key: plan.Sheet(one.key, cap, one.is_dense, one.limit) for one in subjects
+        }
         self.complaints: list[str] = []
+        self.disturbed = 0  # trials that were left out, and that another sitting will repeat
         if path.exists() and not fresh:
             self._resume()
         self.problems = [subject.record() for subject in subjects]
@@ -97,7 +100,10 @@ class Campaign:
             complaint = f"{subject.key} with {combination}: {outcome.cause}"
             outcome = Status.NUMERICAL_FAILURE.value, 0.0, complaint
         status, seconds, complaint = outcome
-        self.sheets[subject.key].add(combination, status, float(f"{seconds:.4g}"))
+        if status == DISTURBED:
+            self.disturbed += 1
+        else:
+            self.sheets[subject.key].add(combination, status, float(f"{seconds:.4g}"))
         if complaint:
             self.complaints.append(complaint)
             tqdm.write(f"FAULT: {complaint}")

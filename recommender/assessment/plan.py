@@ -76,6 +76,7 @@ class Sheet:
     key: str
     cap: float  # the longest that a raced trial may take
     is_dense: bool = False
+    limit: float = TIME_LIMIT  # of a trial that no race cuts short
     trials: dict[Combination, list[tuple[str, float]]] = field(default_factory=dict)
     chosen: list[Combination] = field(default_factory=list)  # by the evaluation's selectors
 
@@ -120,7 +121,7 @@ def compare_algorithms(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
     """No race stops these, since the model has to learn how slow a wrong choice is."""
     for combination in standards(sheet.is_dense):
         if combination not in sheet.trials:
-            yield combination, TIME_LIMIT
+            yield combination, sheet.limit
 
 
 def compare_presolve(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
@@ -128,7 +129,7 @@ def compare_presolve(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
     best = sheet.best_seconds(paper=False)
     for standard in standards(sheet.is_dense):
         seconds = min(sheet.answers(standard), default=np.inf)
-        if best < CHEAP_SECONDS or seconds < min(sheet.cap, racing.race_limit(best, TIME_LIMIT)):
+        if best < CHEAP_SECONDS or seconds < min(sheet.cap, racing.race_limit(best, sheet.limit)):
             yield from race([replace(standard, presolve=False)], sheet)
 
 
@@ -187,8 +188,8 @@ def settle(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
     """Give each choice that the evaluation will charge a real time, with no race to stop it."""
     for combination in sheet.chosen:
         trials = sheet.trials.get(combination, [])
-        if all(status == Status.TIME_LIMIT and ran < 0.9 * TIME_LIMIT for status, ran in trials):
-            yield combination, TIME_LIMIT
+        if all(status == Status.TIME_LIMIT and ran < 0.9 * sheet.limit for status, ran in trials):
+            yield combination, sheet.limit
 
 
 def retime_choices(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
@@ -200,4 +201,4 @@ def retime_choices(sheet: Sheet) -> Iterator[tuple[Combination, float]]:
 
 def _second_timing(combination: Combination, sheet: Sheet) -> Iterator[tuple[Combination, float]]:
     if len(sheet.answers(combination)) == 1 and sheet.trials[combination][-1][0] != "time_limit":
-        yield combination, TIME_LIMIT
+        yield combination, sheet.limit

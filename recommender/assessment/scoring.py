@@ -2,19 +2,30 @@
 
 import zlib
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from recommender.features import encode, is_dense
 from recommender.history import ANSWERED, FAILED, STOPPED, Series, Timings
 from recommender.profiles import FAILURE_FACTOR, SHIFT_SECONDS
-from recommender.space import POOLS, Integers
+from recommender.space import COMBINATIONS, POOLS, Integers, standard_numbers
+from solver.problem import Floats
 
 TIME_LIMIT = 10.0  # of the starter history's trials that no race cuts short
-# Problems of this origin are scored with a larger shift, and with a fixed charge for a miss.
-HARD = "hard"
-HARD_SHIFT_SECONDS = 0.1
-HARD_MISS_SECONDS = 2 * TIME_LIMIT
+
+
+class Terms(NamedTuple):
+    """How the problems of one origin are measured and scored, in seconds."""
+
+    shift: float = SHIFT_SECONDS
+    limit: float = TIME_LIMIT
+    miss: float = np.inf  # the most that a choice without an answer is charged
+
+
+HARD, LARGE = Terms(0.1, TIME_LIMIT, 20), Terms(1, 60, 120)
+TERMS = {"hard": HARD, "large": LARGE}
 
 
 class Charge(NamedTuple):
@@ -31,8 +42,17 @@ class Case:
     def __init__(self, series: Series, timings: Timings, pool: str) -> None:
         self.series, self.timings, self.pool = series, timings, pool
         self.slots = np.flatnonzero(np.isin(timings.numbers, POOLS[pool]))
-        self.is_hard = series.problem.origin == HARD
-        self.shift = HARD_SHIFT_SECONDS if self.is_hard else SHIFT_SECONDS
+        self.origin = series.problem.origin
+        self.terms = TERMS.get(self.origin, Terms())
+        self.features = encode([series.problem.features])[0]
+
+    def suited(self, numbers: Integers) -> Integers:
+        """The same, with each standard combination in the form that suits this matrix."""
+        forms = np.arange(len(COMBINATIONS))
+        if is_dense(self.features):
+            sparse, dense = standard_numbers(False), standard_numbers(True)
+            forms[sparse], forms[dense] = dense, sparse
+        return forms[numbers]
 
     @property
     def is_usable(self) -> bool:
@@ -44,22 +64,35 @@ class Case:
 
     def charge(self, order: Integers) -> Charge:
         """The cost of the first combination in `order` that was tried."""
-        timings = self.timings
         place = self.first_tried(order)
-        slot = np.searchsorted(timings.numbers, order[place])
-        outcome, later = int(timings.outcomes[slot]), timings.later_seconds[slot]
-        seconds = timings.seconds[slot] if np.isnan(later) else later
-        if outcome == FAILED:
-            seconds = FAILURE_FACTOR * max(TIME_LIMIT, timings.seconds.max())
-        charged = FAILURE_FACTOR * seconds if outcome == STOPPED else seconds
-        if self.is_hard and outcome != ANSWERED:
-            seconds, charged = min(seconds, HARD_MISS_SECONDS), min(charged, HARD_MISS_SECONDS)
-        timed_once = outcome == ANSWERED and bool(np.isnan(later))
-        return Charge(float(charged), float(seconds), outcome, bool(place), timed_once)
+        slot = np.searchsorted(self.timings.numbers, order[place])
+        charged, at_least = self.charges[:, slot].tolist()
+        outcome = int(self.timings.outcomes[slot])
+        timed_once = outcome == ANSWERED and bool(np.isnan(self.timings.later_seconds[slot]))
+        return Charge(charged, at_least, outcome, bool(place), timed_once)
+
+    @cached_property
+    def charges(self) -> Floats:
+        """Two rows, with the `seconds` and the `at_least` of each combination that was tried."""
+        _, outcomes, seconds, _, later = self.timings
+        failure = FAILURE_FACTOR * max(TIME_LIMIT, seconds.max())
+        at_least = np.select([outcomes == FAILED, np.isnan(later)], [failure, seconds], later)
+        charged = np.where(outcomes == STOPPED, FAILURE_FACTOR, 1) * at_least
+        most = np.where(outcomes == ANSWERED, np.inf, self.terms.miss)
+        return np.minimum([charged, at_least], most)
 
     def by_first_timing(self) -> Integers:
         slots = self.slots[np.argsort(self.timings.first_seconds[self.slots], kind="stable")]
         return self.timings.numbers[slots]
+
+
+def fixed_order(cases: Sequence[Case], pool: str) -> Integers:
+    """The pool from the single best on. Where one was not tried, it counts as the slowest there."""
+    totals = np.zeros(len(COMBINATIONS))
+    for case in cases:
+        logs = np.log(case.charges[0] + case.terms.shift)
+        totals[case.suited(case.timings.numbers)] += logs - logs[case.slots].max()
+    return POOLS[pool][np.argsort(totals[POOLS[pool]], kind="stable")]
 
 
 def random_order(key: str, pool: str) -> Integers:

@@ -5,11 +5,14 @@ from functools import cache
 from pathlib import Path
 
 import solver
+from recommender.assessment.scoring import TERMS, Terms
 from recommender.history import RESCUED, ProblemRecord
 from recommender.probe import features_of
 from solver import Combination, Problem, Status, generators
 from solver.racing import run_trial
 from solver.racing.listing import is_close, read_entries
+
+DISTURBED = "disturbed"  # in place of the status of a trial that had to wait for a core
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,7 @@ class Subject:
     key: str
     family: str
     source: Path | tuple[str, int]  # a file, or a generated family and a size
-    status: str = Status.OPTIMAL
+    status: str = Status.OPTIMAL  # empty if it is not known
     objective: float | None = None
     origin: str = "generated"
 
@@ -25,20 +28,25 @@ class Subject:
     def is_dense(self) -> bool:
         return _load(self.source).is_dense
 
+    @property
+    def limit(self) -> float:
+        return TERMS.get(self.origin, Terms()).limit
+
     def record(self) -> ProblemRecord:
         return ProblemRecord(self.key, self.family, self.origin, features_of(_load(self.source)))
 
     def run(self, combination: Combination, limit: float) -> tuple[str, float, str]:
         """The status, the seconds and any complaint. A wrong answer counts as a failure."""
         trial, _ = run_trial(_load(self.source), combination, limit)
-        is_right = trial.status == self.status and is_close(trial.objective, self.objective)
+        is_right = self.status in (trial.status, "") and is_close(trial.objective, self.objective)
         if trial.is_answer and not is_right:
             complaint = (
                 f"{self.key} with {combination}: {trial.status} {trial.objective}, "
                 f"but {self.status} {self.objective} is expected"
             )
             return Status.NUMERICAL_FAILURE.value, trial.total_seconds, complaint
-        return RESCUED if trial.rescued else trial.status, trial.total_seconds, ""
+        status = RESCUED if trial.rescued else DISTURBED if trial.disturbed else trial.status
+        return status, trial.total_seconds, ""
 
 
 def public_subjects(folder: Path, origin: str = "public") -> list[Subject]:

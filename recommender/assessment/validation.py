@@ -4,16 +4,16 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from recommender.assessment.scoring import Case, random_order, shifted_mean
-from recommender.features import SIZE_FEATURES, encode
+from recommender.assessment.scoring import Case, fixed_order, random_order, shifted_mean
+from recommender.features import FEATURES, SIZE_FEATURES
 from recommender.history import ANSWERED, History, Series, Timings
 from recommender.model import Model
 from recommender.profiles import estimate, weights_of
-from recommender.selector import Selector
 from recommender.space import POOLS, Integers
 from solver.core.threads import one_blas_thread
 
@@ -22,7 +22,7 @@ Sample: TypeAlias = Sequence[tuple[Series, Timings]]
 FOLDS = 10
 REPEATS = 1
 QUICK_FOLDS = 4
-# Two fits to nearly the same history differ by about this much through the trees' chance alone.
+# Two fits to nearly the same history differ by about this much through a few close calls.
 SCORE_TOLERANCE = 0.02
 
 
@@ -94,10 +94,11 @@ def _cases(series: Series, timings: Timings) -> list[Case]:
 
 
 def _quick_charges(model: Model, series: Series, timings: Timings) -> Iterator[float]:
-    features = encode([series.problem.features])[0]
     for case in _cases(series, timings):
         # A race's stops lie far below the time limit, where the tenfold charge is only noise.
-        yield case.charge(model.rank(features, POOLS[case.pool], False).numbers).at_least
+        yield case.charge(
+            model.selector.rank(case.features, POOLS[case.pool], False).numbers
+        ).at_least
 
 
 def decide(
@@ -107,36 +108,39 @@ def decide(
     if not any((timings.outcomes == ANSWERED).any() for _, timings in training):
         return
     profiles = estimate(training)
-    model, by_size = Model.from_profiles(profiles), Selector.fit(profiles, SIZE_FEATURES)
-    # The single best is that of the problem's own kind, which is the harder one to beat.
-    origin_of = {series.problem.key: series.problem.origin for series, _ in training}
-    origins = np.array([origin_of[key] for key in profiles.keys])
-    fixed = {
-        one: replace(by_size, profiles=profiles.subset(origins == one)) for one in set(origins)
-    }
+    sizes = np.where(np.isin(list(FEATURES), SIZE_FEATURES), profiles.features, np.nan)
+    model, by_size = (
+        Model.from_profiles(one) for one in (profiles, replace(profiles, features=sizes))
+    )
+    known = [case for series, timings in training for case in _cases(series, timings)]
+
+    @cache
+    def fixed(origin: str, pool: str) -> Integers:
+        """On problems of the same kind, where there are any: that is the harder one to beat."""
+        rivals = [case for case in known if case.pool == pool]
+        return fixed_order([one for one in rivals if one.origin == origin] or rivals, pool)
+
     for series, timings in sample:
-        if series.problem.key in left_out:
-            own = fixed.get(series.problem.origin, by_size)
-            for case in _cases(series, timings):
-                yield Decision(case, with_relatives, repeat, *_choose(model, by_size, own, case))
+        for case in _cases(series, timings) if series.problem.key in left_out else ():
+            usual = case.suited(fixed(case.origin, case.pool))
+            yield Decision(case, with_relatives, repeat, *_choose(model, by_size, usual, case))
 
 
 def _choose(
-    model: Model, by_size: Selector, fixed: Selector, case: Case
+    model: Model, by_size: Model, fixed: Integers, case: Case
 ) -> tuple[dict[str, Integers], bool, bool, float]:
     problem, pool = case.series.problem, POOLS[case.pool]
-    features = encode([problem.features])[0]
-    ranking = model.rank(features, pool, remember=False)
+    ranking = model.selector.rank(case.features, pool, remember=False)
     orders = {
         "per_problem_best": case.by_first_timing(),
         "model": ranking.numbers,
-        "size_model": by_size.rank(features, pool, remember=False).numbers,
-        "single_best": fixed.overall_order(pool),
+        "size_model": by_size.selector.rank(case.features, pool, remember=False).numbers,
+        "single_best": fixed,
         "random": random_order(problem.key, case.pool),
     }
     # Only the first choice and the first that was tried are needed from here on.
     tried = {name: case.first_tried(order) for name, order in orders.items()}
-    predicted, low, high = model.seconds(features, ranking)[:, tried["model"]]
+    predicted, low, high = ranking.seconds()[:, tried["model"]]
     orders = {name: order[[0, tried[name]]] for name, order in orders.items()}
     taken = case.charge(orders["model"]).seconds
     error = float(max(taken / predicted, predicted / taken))

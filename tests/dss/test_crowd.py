@@ -30,10 +30,8 @@ METHODS = {"algorithm": ["revised"], "update": ["pfi"], "pivoting": ["dantzig"]}
 # Loaded by each process of the service, so that it retrains in a moment.
 SMALL_STARTER = """
 import recommender
-from recommender import forest
 from tests.recommender import synthetic
 
-forest.TREES = 5
 history = synthetic.history(count=10)
 model = recommender.Model.fit(history)
 recommender.starter_history, recommender.starter_model = lambda: history, lambda: model

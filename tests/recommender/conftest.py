@@ -1,12 +1,7 @@
 import pytest
 
-from recommender import Model, forest
+from recommender import Model
 from tests.recommender import synthetic
-
-
-@pytest.fixture
-def few_trees(monkeypatch):
-    monkeypatch.setattr(forest, "TREES", 20)
 
 
 @pytest.fixture(scope="package")

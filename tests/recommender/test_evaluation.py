@@ -3,14 +3,12 @@ import json
 import numpy as np
 import pytest
 
-from recommender import History, Model, evaluate, is_no_worse, quick_score
-from recommender.assessment.scoring import Case, shifted_mean
+from recommender import History, Model, ProblemRecord, evaluate, is_no_worse, quick_score
+from recommender.assessment.scoring import Case, fixed_order, shifted_mean
 from recommender.features import STATIC_FEATURES
 from recommender.space import NUMBERS
 from tests.recommender import synthetic
 from tests.recommender.synthetic import DUAL, PRIMAL, SLOW, STEADY, WIDE, one_problem, trial
-
-pytestmark = pytest.mark.usefixtures("few_trees")
 
 
 def gaps(history):
@@ -67,6 +65,20 @@ def test_stopped_failed_and_unmeasured_choices_are_charged_and_counted():
     assert mixed.charge(order(PRIMAL)).seconds == 100
     substitute = mixed.charge(order(STEADY, DUAL))
     assert (substitute.seconds, substitute.unmeasured, substitute.timed_once) == (1, True, True)
+
+
+def test_the_single_best_is_the_fastest_fixed_choice_even_if_it_wins_nowhere():
+    times = [{DUAL: 1, PRIMAL: 9, STEADY: 1.2, SLOW: 0.9}, {DUAL: 9, PRIMAL: 1, STEADY: 1.2}]
+    cases = [case(*(trial("mine", *one) for one in own.items())) for own in times]
+    assert fixed_order(cases, "all")[0] == NUMBERS[STEADY]
+
+
+def test_a_miss_on_a_large_problem_counts_two_minutes():
+    trials = [trial("a", DUAL, 50), trial("a", SLOW, 60, "time_limit")]
+    history = History.from_rows([ProblemRecord("a", "a", "large", WIDE)], trials)
+    large = Case(*history.sample()[0], "all")
+    assert large.charge(order(DUAL)).seconds == pytest.approx(50)
+    assert large.charge(order(SLOW))[:2] == (120, 60)
 
 
 def test_the_mean_is_shifted_by_ten_milliseconds():

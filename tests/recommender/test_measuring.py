@@ -7,12 +7,11 @@ from recommender.__main__ import main
 from recommender.assessment import plan
 from recommender.assessment.measuring import Campaign
 from recommender.assessment.scoring import TIME_LIMIT
-from recommender.assessment.subjects import Subject
+from recommender.assessment.subjects import DISTURBED, Subject
 from recommender.starter import read_records, write_records
+from tests.neighbour import busy_neighbour
 from tests.recommender import synthetic
 from tests.recommender.synthetic import DUAL, PRIMAL, SLOW, STEADY
-
-pytestmark = pytest.mark.usefixtures("few_trees")
 
 MODEL = """NAME tiny
 ROWS
@@ -104,6 +103,24 @@ def test_a_crash_costs_one_trial(tmp_path):
     statuses = [trial.status for trial in read_records(tmp_path / "out.gz")[1]]
     assert statuses.count("numerical_failure") == 1
     assert statuses.count("optimal") >= len(plan.PANEL)
+
+
+def test_a_trial_beside_a_busy_neighbour_is_disturbed():
+    subject = Subject("busy", "busy", ("staircase", 3000))
+    with busy_neighbour():
+        assert subject.run(SLOW, 0.1)[0] == DISTURBED
+
+
+class Disturbed(Subject):
+    def run(self, combination, limit):
+        return (DISTURBED, 9, "") if combination == plan.PANEL[1] else ("optimal", 1, "")
+
+
+def test_the_history_gets_no_disturbed_trial(tmp_path):
+    campaign = Campaign([Disturbed("a", "a", ("dense", 5))], tmp_path / "out.gz", 3, fresh=True)
+    campaign.run(60, jobs=1)
+    assert campaign.disturbed
+    assert {trial.seconds for trial in read_records(tmp_path / "out.gz")[1]} == {1}
 
 
 def test_the_papers_combinations_race_only_each_other():

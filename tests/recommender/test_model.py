@@ -9,8 +9,6 @@ from solver import Combination
 from tests.recommender import synthetic
 from tests.recommender.synthetic import DUAL, NARROW, PRIMAL, SLOW, STEADY, WIDE, one_problem, trial
 
-pytestmark = pytest.mark.usefixtures("few_trees")
-
 
 def first(model, features, among=None):
     return model.recommend(features, among)[0].combination
@@ -56,7 +54,7 @@ def test_a_quick_failure_is_worse_than_any_time():
     assert first(model, NARROW, [DUAL, PRIMAL]) == PRIMAL
 
 
-def test_the_advice_gives_the_saving_and_similar_problems(model):
+def test_the_advice_gives_two_times_and_similar_problems(model):
     advice = model.advise(WIDE)
     assert advice.reasons == [
         "Of 10 problems in the history that look like this one, the revised simplex "
@@ -65,9 +63,8 @@ def test_the_advice_gives_the_saving_and_similar_problems(model):
     assert [each.winner for each in advice.similar] == [PRIMAL] * 3
     assert all(int(each.key[1:]) % 3 == 0 for each in advice.similar)
     assert re.fullmatch(
-        r"The revised simplex method should take about 0\.[23]\d? s, against [01][.\d]* s for the "
-        r"dual simplex method, which is the usual choice\. That saves about 0\.\d+ s\. The chance "
-        r"that it is the faster is about 9 in 10\.",
+        r"The revised simplex method should take about [23]\d\d\sms, against (1\.\d\d\s|9\d\d\sm)s "
+        r"for the dual simplex method\. The chance that it is the faster is about 9 in 10\.",
         advice.summary,
     )
     assert (advice.warning, advice.fell_back) == ("", False)
@@ -82,11 +79,6 @@ def test_a_few_dense_problems_decide_for_a_much_larger_one():
         trials = [trial(key, DUAL, 1), trial(key, STEADY, 0.3), trial(key, PRIMAL, 2)]
         history += one_problem(dense(size), trials, key)
     assert first(Model.fit(history), dense(5000)) == STEADY
-
-
-def test_a_history_without_dense_problems_leaves_one_to_the_single_best(model):
-    advice = model.advise(WIDE | {"density": 1})
-    assert (advice.recommendations[0].combination, advice.fell_back) == (DUAL, True)
 
 
 def test_a_problem_unlike_the_history_is_called_so(model):

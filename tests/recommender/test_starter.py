@@ -9,8 +9,6 @@ from recommender import Model, starter
 from solver import generators
 from tests.recommender import synthetic
 
-pytestmark = pytest.mark.usefixtures("few_trees")
-
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):

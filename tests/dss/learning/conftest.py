@@ -5,7 +5,6 @@ from django.test import Client
 import recommender
 from dss.advice.models import Profile
 from dss.learning import training
-from recommender import forest
 from tests.recommender import synthetic
 
 
@@ -19,7 +18,6 @@ def staff(transactional_db):
 @pytest.fixture
 def small_starter(monkeypatch):
     """A starter history with known winners, which is quick to learn."""
-    monkeypatch.setattr(forest, "TREES", 20)
     monkeypatch.setattr(training, "VERSION_FOLDS", 2)
     history = synthetic.history(count=24)
     model = recommender.Model.fit(history)

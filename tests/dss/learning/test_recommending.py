@@ -18,6 +18,7 @@ from dss.reports.services import report_of
 from dss.runs.models import Run
 from dss.runs.released import as_trial
 from dss.runs.services import cancel_run, start_run
+from recommender.space import SHORT_RACE
 from solver import generators
 from solver.catalogue import GENERAL, GENERAL_DENSE
 from tests.dss.support import CASES, FOUR, pdf_text, pivotlab, work_until_idle
@@ -48,6 +49,16 @@ def test_the_button_neither_loads_nor_solves_the_problem(signed_in, problem):
     assert not Run.objects.exists()
     shown, expected = reply.context["advice"].recommendations, recommender.recommend(problem.load())
     assert (shown[0], sorted(shown)) == (expected[0], sorted(expected))
+
+
+def test_among_the_papers_the_page_admits_its_doubt_and_offers_a_short_race(signed_in, problem):
+    assert "win most often" not in press(signed_in, problem).text
+    reply = press(signed_in, problem, among="paper")
+    assert "no better than always taking the same one" in reply.text
+    assert "Race the ten that win most often" in reply.text
+    raced = tried(follow(signed_in, problem, reply, race=""))
+    assert (raced[0], len(raced)) == (candidates(reply)[0], 10)
+    assert set(raced[1:]) < set(SHORT_RACE)
 
 
 def test_the_top_three_are_different_algorithms_everywhere(signed_in, user, problem):
@@ -112,7 +123,7 @@ def test_a_problem_unlike_the_history_is_said_to_be(signed_in, narrow):
 )
 def test_times_that_look_the_same_are_explained(signed_in, problem, monkeypatch, seconds, start):
     ranked = [recommender.Recommendation(FOUR[0], time, time, time) for time in seconds]
-    advice = services.Recommended(ranked, ranked[:3], True, "", [], [], "", False)
+    advice = services.Recommended(ranked, ranked[:3], True, [], "", [], [], "", False)
     monkeypatch.setattr(services, "recommend", lambda *_: advice)
     page = press(signed_in, problem).text
     assert start in page if start else "too close" not in page
