@@ -18,6 +18,9 @@ from tests.recommender.synthetic import DUAL, PRIMAL, STEADY
 
 pytestmark = pytest.mark.usefixtures("small_starter")
 
+# A landslide would sway its neighbours in so small a history, and the version would score worse.
+NARROW_WIN = {DUAL: 1.0, PRIMAL: 2.0, STEADY: 0.7}
+
 
 def relatives(count, times, shape=1.5, **cells):
     """Problems of one kind, none of which is the one that the tests ask about."""
@@ -83,7 +86,7 @@ def test_one_account_cannot_swamp_the_rest(narrow):
 
 
 def test_going_back_to_an_earlier_version(staff, narrow):
-    import_csv(as_csv(lines()).encode())
+    import_csv(as_csv(lines(times=NARROW_WIN)).encode())
     training.retrain()
     assert first_choice(narrow) == STEADY
     act(staff, VERSIONS, "activate", [ModelVersion.objects.last()])
@@ -91,7 +94,7 @@ def test_going_back_to_an_earlier_version(staff, narrow):
 
 
 def test_a_version_that_cannot_be_loaded_is_fitted_again(narrow):
-    import_csv(as_csv(lines()).encode())
+    import_csv(as_csv(lines(times=NARROW_WIN)).encode())
     training.retrain()
     ModelVersion.objects.update(content=b"made by another release")
     assert first_choice(narrow) == DUAL
