@@ -24,7 +24,7 @@ class NamedForm(forms.Form):
 class UploadForm(NamedForm):
     file = forms.FileField(
         label="Model file",
-        help_text="A workbook with a Solver model (.xlsx, .xlsm), a table (CSV), a typed model, "
+        help_text="A workbook (.xlsx, .xlsm, .ods), a table (CSV), a typed model, "
         "or a file in MPS or LP format. It may be packed as gzip, bzip2, xz or zip.",
     )
     sense = forms.TypedChoiceField(

@@ -92,6 +92,17 @@ class Problem(models.Model):
         return bool(self.sheet) and self.has_original
 
     @property
+    def awaits_model(self) -> bool:
+        """A workbook with formulas but no model is the one refused file that is kept."""
+        return self.status == self.Status.REFUSED and self.stored_bytes > 0
+
+    @property
+    def can_be_set_up(self) -> bool:
+        if self.is_ready:
+            return self.has_workbook and not self.is_heavy
+        return self.awaits_model or self.status == self.Status.CHOOSING
+
+    @property
     def has_lost_marks(self) -> bool:
         return self.is_relaxed_by_runs and not self.integers
 

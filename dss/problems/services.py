@@ -22,7 +22,7 @@ from dss.problems.models import Original, Problem, ProblemFile
 from dss.problems.signals import problem_stored, sense_changing
 from solver import formats
 from solver.formats.errors import UnpackedSizeError
-from solver.formats.sheets import SeveralModelsError
+from solver.formats.sheets import NoModelError, SeveralModelsError
 
 # More text than this, once unpacked, is left to a worker.
 INLINE_BYTES = 4_000_000
@@ -39,7 +39,8 @@ def create_from_file(
 ) -> Problem:
     """Store an upload. A small one is ready at once; a large one has the status `reading`.
 
-    If the owner is there to ask, a workbook with several models waits for `choose_sheet`.
+    If the owner is there to ask, a workbook with several models waits for `choose_sheet`, and one
+    with none waits to be set up.
     """
     count_upload(owner)
     if file.size > settings.PIVOTLAB_MAX_UPLOAD_BYTES:
@@ -55,7 +56,11 @@ def create_from_file(
             raise
         problem.status, problem.sheets = Problem.Status.CHOOSING, storable(error.sheets)
         problem.error = str(error)
-    return _store_unread(problem, file, is_queued=not problem.sheets)
+    except NoModelError as error:
+        if not may_ask:
+            raise
+        problem.status, problem.error = Problem.Status.REFUSED, storable(str(error))
+    return _store_unread(problem, file, is_queued=problem.status == Problem.Status.READING)
 
 
 def store_unread(owner: User | None, file: "File[Any]", name: str = "") -> Problem:

@@ -9,7 +9,7 @@ from dss.jobs.queue import task
 from dss.problems import storage, texts  # noqa: F401  # it declares kinds of file
 from dss.problems.models import Original, Problem, ProblemFile
 from solver import formats
-from solver.formats.sheets import SeveralModelsError
+from solver.formats.sheets import NoModelError, SeveralModelsError
 
 
 @transaction.atomic
@@ -34,6 +34,10 @@ def read_upload(problem_id: int, cancelled: Callable[[], bool]) -> None:
     except SeveralModelsError as error:
         Problem.objects.filter(pk=problem_id).update(
             status=Problem.Status.CHOOSING, sheets=storable(error.sheets), error=str(error)
+        )
+    except NoModelError as error:  # the file is kept, so that a model can be set up in it
+        Problem.objects.filter(pk=problem_id).update(
+            status=Problem.Status.REFUSED, error=storable(str(error))
         )
     except solver.ReadError as error:
         _refuse(problem_id, str(error))

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from dss.problems import views
+from dss.problems.setting_up.views import set_up
 
 app_name = "problems"
 urlpatterns = [
@@ -10,6 +11,7 @@ urlpatterns = [
     path("examples/<slug:slug>/", views.try_example, name="example"),
     path("samples/<str:name>", views.sample, name="sample"),
     path("<int:pk>/sheet/", views.choose_sheet, name="sheet"),
+    path("<int:pk>/set-up/", set_up, name="set_up"),
     path("<int:pk>/edit/", views.write, name="edit"),
     path("<int:pk>/rename/", views.rename, name="rename"),
     path("<int:pk>/sense/", views.sense, name="sense"),

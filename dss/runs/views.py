@@ -73,6 +73,8 @@ def problem_detail(request: Request, pk: int) -> HttpResponse:
     if request.htmx:  # the page is asking whether the file has been read
         reading = problem.status == Problem.Status.READING
         return HttpResponse(status=204) if reading else HttpResponseClientRefresh()
+    if problem.awaits_model:
+        return redirect("problems:set_up", problem.pk)
     return _problem_page(request, problem, RunForm())
 
 
