@@ -84,9 +84,8 @@ def inputs_of(encoded: Floats, probed: bool) -> Floats:
     shown = encoded.copy()
     for algorithm in STRETCHED:
         # The signals of a stretch that finished are not zero, but unknown.
-        own = [place for name, place in _PLACES.items() if name.startswith(algorithm)]
-        own = [place for place in own if place > _PLACES[f"{algorithm}_pivots"]]
-        shown[np.ix_(_value(encoded, f"{algorithm}_finished") > 0, own)] = np.nan
+        signals = slice(_PLACES[f"{algorithm}_pivot_work"], _PLACES[f"{algorithm}_closing"] + 1)
+        shown[_value(encoded, f"{algorithm}_finished") > 0, signals] = np.nan
     return np.hstack([sizes, shown])
 
 

@@ -16,9 +16,10 @@ from recommender.features import FEATURES, Features, encode
 from recommender.history import History
 from recommender.profiles import Profiles, estimate, setting_of
 from recommender.selector import Ranking, Selector
-from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, TERMS, numbers_of
+from recommender.space import COMBINATIONS, NUMBERS, STANDARD_OF, TERMS, Integers, numbers_of
 from solver import Combination
 from solver.core.threads import one_blas_thread
+from solver.problem import Floats
 from solver.racing.timing import SOLVER_VERSION
 
 # Raise it when the stored arrays change their meaning.
@@ -78,6 +79,13 @@ class Model:
             chosen.append(best if WORTH_A_RESTART * seconds[best] < seconds[standard] else standard)
         return {COMBINATIONS[one]: seconds.item(one) for one in sorted(chosen, key=seconds.item)}
 
+    def rank(self, encoded: Floats, candidates: Integers, remember: bool = True) -> Ranking:
+        """With `remember`, trials of this very problem count."""
+        return self.selector.rank(encoded, candidates, remember)
+
+    def seconds(self, encoded: Floats, ranking: Ranking) -> Floats:
+        return ranking.seconds()
+
     def to_bytes(self) -> bytes:
         """Plain arrays, without pickle. They hold the keys of the history's problems."""
         file = io.BytesIO()
@@ -97,7 +105,7 @@ class Model:
         raise UnloadableModel("the stored model was made for other methods or features")
 
     def _ranking(self, features: Features, among: Iterable[Combination] | None) -> Ranking:
-        return self.selector.rank(encode([features])[0], numbers_of(among))
+        return self.rank(encode([features])[0], numbers_of(among))
 
 
 def _recommendations(ranking: Ranking) -> list[Recommendation]:

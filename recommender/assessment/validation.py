@@ -96,9 +96,7 @@ def _cases(series: Series, timings: Timings) -> list[Case]:
 def _quick_charges(model: Model, series: Series, timings: Timings) -> Iterator[float]:
     for case in _cases(series, timings):
         # A race's stops lie far below the time limit, where the tenfold charge is only noise.
-        yield case.charge(
-            model.selector.rank(case.features, POOLS[case.pool], False).numbers
-        ).at_least
+        yield case.charge(model.rank(case.features, POOLS[case.pool], False).numbers).at_least
 
 
 def decide(
@@ -130,11 +128,11 @@ def _choose(
     model: Model, by_size: Model, fixed: Integers, case: Case
 ) -> tuple[dict[str, Integers], bool, bool, float]:
     problem, pool = case.series.problem, POOLS[case.pool]
-    ranking = model.selector.rank(case.features, pool, remember=False)
+    ranking = model.rank(case.features, pool, remember=False)
     orders = {
         "per_problem_best": case.by_first_timing(),
         "model": ranking.numbers,
-        "size_model": by_size.selector.rank(case.features, pool, remember=False).numbers,
+        "size_model": by_size.rank(case.features, pool, remember=False).numbers,
         "single_best": fixed,
         "random": random_order(problem.key, case.pool),
     }
