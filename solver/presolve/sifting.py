@@ -19,7 +19,7 @@ SHEDDING_ROUNDS = 10
 # When it sheds, it keeps this many idle lines for each that is in use, and takes as many new ones.
 SPARE = 0.5
 # A basis is a poor start once more than this many lines are needed for each that is in use.
-UPSET = 0.05
+UPSET = 0.02
 GROWTH = 0.1  # of the first size, beyond those that are known to be needed
 LARGEST_SHARE = 0.5  # of the cells; past it the part saves too little
 TOLERANCE = 1e-9

@@ -11,6 +11,7 @@ cdef class Decimals:
     cdef Watch watch
     cdef const double[:, ::1] entry
     cdef const int[::1] start, row
+    cdef int[::1] used
     cdef const double[::1] value
     cdef double[::1] value_low, sizes
     cdef const Py_ssize_t[::1] every_column

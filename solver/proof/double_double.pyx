@@ -109,18 +109,22 @@ cdef class Decimals:
 
     def __init__(self, matrix, Watch watch):
         cdef Py_ssize_t row, column, k
+        cdef double total
         (self.rows, self.columns), self.watch = matrix.shape, watch
         self.dense = isinstance(matrix, np.ndarray)
         self.every_column = np.arange(self.columns)
         self.sums = np.empty((3, max(self.rows, self.columns)))
         self.sizes = np.zeros(self.columns + self.rows)
         if self.dense:
-            self.entry = matrix
+            self.entry, self.used = matrix, np.empty(self.columns + 1, np.int32)
             with nogil:
                 for row in range(self.rows):
+                    self.watch.check(now())
+                    total = 0
                     for column in range(self.columns):
                         self.sizes[column] += fabs(self.entry[row, column])
-                        self.sizes[self.columns + row] += fabs(self.entry[row, column])
+                        total += fabs(self.entry[row, column])
+                    self.sizes[self.columns + row] = total
             return
         self.start, self.row, self.value = matrix.indptr, matrix.indices, matrix.data
         self.value_low = np.empty(self.value.shape[0])
@@ -172,17 +176,20 @@ cdef class Decimals:
 
     cdef int multiply(self, const double[:, :] x) except -1 nogil:
         """A x."""
-        cdef Py_ssize_t row, column, k
+        cdef Py_ssize_t row, column, k, count = 0
         cdef double a
         for row in range(self.rows):
             self.sums[0, row] = self.sums[1, row] = self.sums[2, row] = 0
         if self.dense:
+            for column in range(self.columns):
+                self.used[count] = <int>column
+                count += x[0, column] != 0
             for row in range(self.rows):
                 self.watch.check(now())
-                for column in range(self.columns):
-                    if x[0, column] != 0:
-                        a = self.entry[row, column]
-                        add_to_sum(self, row, a, decimal_low(a), x[0, column], x[1, column])
+                for k in range(count):
+                    column = self.used[k]
+                    a = self.entry[row, column]
+                    add_to_sum(self, row, a, decimal_low(a), x[0, column], x[1, column])
         else:
             for column in range(self.columns):
                 if x[0, column] != 0:
