@@ -17,15 +17,21 @@ cdef class Markowitz:
     cdef Pivots pivots
     cdef Watch watch
     cdef Lines columns, rows
-    cdef int size, active, pivot_row, pivot_position
+    cdef int size, active, pivot_row, pivot_position, deferrals
+    cdef double longest
+    cdef bint has_grown
     cdef long long entries, stamp
     cdef int[::1] members, dense_rows, swaps
+    cdef int[::1] deferred  # the entries of each column that is, or else zero
     cdef long long[::1] seen
     cdef double[::1] largest, multiplier, block
 
     cdef void begin(self) noexcept nogil
     cdef int add_column(self, int position, Store source, int start, int end) except -1 nogil
     cdef int run(self) except -1 nogil
+    cdef int eliminate_while_sparse(self) except -1 nogil
+    cdef int take_in_deferred(self, int members, int first) except -1 nogil
+    cdef int catch_up(self, int position, int first) except -1 nogil
     cdef int index_rows(self) except -1 nogil
     cdef bint choose_pivot(self) noexcept nogil
     cdef int eliminate(self) except -1 nogil

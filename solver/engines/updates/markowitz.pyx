@@ -4,6 +4,10 @@ Each pivot is the entry, among a few short lines, with the least (row count - 1)
 that is not small within its column. Values are kept by column, and only the pattern by row. Once
 the active part is nearly full, LAPACK finishes it.
 
+A very long column would be passed over at nearly every pivot. So it is *deferred*: it counts as
+empty until the others are done, and then takes all their eliminations at once. If that makes it
+grow too much, the elimination has to begin again, and nothing is deferred from then on.
+
 The *active* part, or residual matrix, is the rows and columns without a pivot. Between pivots:
 
 - It equals the nucleus less the products of the entries of L and U that `pivots` holds so far.
@@ -17,7 +21,7 @@ The *active* part, or residual matrix, is the rows and columns without a pivot. 
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memset
 from scipy.linalg.cython_lapack cimport dgetrf
 
@@ -30,6 +34,9 @@ from solver.engines.updates.pivots cimport Pivots, note, take
 cdef int LINES_SEARCHED = 4
 # After so many lines without any pivot, those are set aside, or each search would pass them again.
 cdef int FRUITLESS_LINES = 32
+# A column is deferred if it has more entries than this, and than this many roots of the size.
+cdef double LONG_COLUMN = 300, LONG_ROOTS = 8
+cdef double LARGEST_GROWTH = 1e6
 cdef int SPARE_ROOM = 4
 cdef int DENSE_FROM_SIZE = 24
 cdef double DENSE_FROM_SHARE = 0.6
@@ -111,15 +118,16 @@ cdef class Markowitz:
     def __init__(self, int size, Pivots pivots, Watch watch):
         self.size, self.pivots, self.watch = size, pivots, watch
         self.columns, self.rows = Lines(size, watch), Lines(size, watch)
-        self.members, self.dense_rows, self.swaps = np.empty((3, size + 1), np.int32)
+        self.members, self.dense_rows, self.swaps, self.deferred = np.empty((4, size + 1), np.int32)
         self.largest, self.multiplier = np.zeros((2, size + 1))
         self.seen = np.zeros(size + 1, np.longlong)
         self.block = np.empty(0)
 
     cdef void begin(self) noexcept nogil:
-        self.active = self.entries = self.columns.store.used = self.rows.store.used = 0
+        self.active = self.entries = self.columns.store.used = 0
         self.rows.count[:] = 0
-        self.rows.empty = self.columns.empty = 0
+        self.deferrals = 0
+        self.longest = larger(LONG_COLUMN, LONG_ROOTS * sqrt(self.size - self.pivots.count))
 
     cdef int add_column(self, int position, Store source, int start, int end) except -1 nogil:
         cdef int entry, row, first = self.columns.store.used
@@ -138,13 +146,32 @@ cdef class Markowitz:
         self.columns.room[position] = self.columns.count[position] + SPARE_ROOM
         self.columns.store.used += SPARE_ROOM
         self.largest[position] = largest
+        self.deferred[position] = 0
+        if self.columns.count[position] > self.longest and not self.has_grown:
+            for entry in range(first, first + self.columns.count[position]):
+                self.rows.count[self.columns.store.index[entry]] -= 1
+            self.deferred[position], self.columns.count[position] = self.columns.count[position], 0
+            self.deferrals += 1
         self.entries += self.columns.count[position]
         self.members[self.active] = position
         self.active += 1
         return 0
 
     cdef int run(self) except -1 nogil:
-        """Take pivots until none is left that is large enough."""
+        """Take pivots until none is left that is large enough. Return False to begin again."""
+        cdef int members = self.active, first = self.pivots.lower.used
+        cdef bint is_full = self.eliminate_while_sparse()
+        if self.deferrals:
+            self.take_in_deferred(members, first)
+            if self.has_grown:
+                return False
+            is_full = self.eliminate_while_sparse()
+        if is_full:
+            self.finish_densely()
+        return True
+
+    cdef int eliminate_while_sparse(self) except -1 nogil:
+        """Return whether it stopped at an active part that is nearly full."""
         cdef double height, width
         self.index_rows()
         while self.entries:
@@ -152,16 +179,57 @@ cdef class Markowitz:
             if min(height, width) >= DENSE_FROM_SIZE and (
                 self.entries >= DENSE_FROM_SHARE * height * width
             ):
-                return self.finish_densely()
+                return True
             if not self.choose_pivot():
                 break
             self.eliminate()
             if self.active % 128 == 127:
                 self.watch.check(now())
+        return False
+
+    cdef int take_in_deferred(self, int members, int first) except -1 nogil:
+        """Of the nucleus's `members`, whose entries of L begin at `first`."""
+        cdef int k, position, active = 0
+        for k in range(members):
+            position = self.members[k]
+            if self.pivots.position_slot[position] < 0:
+                self.members[active] = position
+                active += 1
+                if self.deferred[position]:
+                    self.catch_up(position, first)
+        return 0
+
+    cdef int catch_up(self, int position, int first) except -1 nogil:
+        cdef int entry, row, start = self.columns.start[position]
+        cdef double *column = &self.multiplier[0]
+        cdef double most = LARGEST_GROWTH * self.largest[position]
+        self.watch.check(now())
+        for entry in range(start, start + self.deferred[position]):
+            column[self.columns.store.index[entry]] = self.columns.store.value[entry]
+        for entry in range(first, self.pivots.lower.used):
+            row = self.pivots.row[self.pivots.position_slot[self.pivots.lower.position[entry]]]
+            column[self.pivots.lower.index[entry]] -= self.pivots.lower.value[entry] * column[row]
+        reserve(self.pivots.upper, self.size)
+        reserve(self.columns.store, self.active)
+        start, self.largest[position] = self.columns.store.used, 0
+        for row in range(self.size):
+            if fabs(column[row]) > NEGLIGIBLE and self.pivots.row_slot[row] >= 0:
+                note(self.pivots.upper, row, position, column[row])
+            elif fabs(column[row]) > NEGLIGIBLE:
+                push(self.columns.store, row, column[row])
+                self.largest[position] = larger(self.largest[position], fabs(column[row]))
+                self.rows.count[row] += 1
+            self.has_grown |= not fabs(column[row]) < most
+            column[row] = 0
+        self.columns.start[position] = start
+        self.columns.count[position] = self.columns.room[position] = self.columns.store.used - start
+        self.entries += self.columns.count[position]
+        self.pivots.work += 0.5 * (self.size + self.pivots.lower.used - first)
         return 0
 
     cdef int index_rows(self) except -1 nogil:
         cdef int k, row, position, entry
+        self.rows.empty = self.columns.empty = self.rows.store.used = 0
         reserve(self.rows.store, self.entries + <long long>SPARE_ROOM * self.active)
         self.rows.first[:self.active + 1] = -1
         self.columns.first[:self.active + 1] = -1

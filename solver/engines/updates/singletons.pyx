@@ -41,7 +41,8 @@ cdef class Elimination:
                     self.markowitz.add_column(
                         position, self.by_column, self.start[position], self.end[position]
                     )
-            self.markowitz.run()
+            if not self.markowitz.run():
+                return self.run(basic)
         return self.pivots.count == self.rows
 
     cdef int load(self, int[::1] basic) except -1 nogil:

@@ -16,6 +16,7 @@ from solver.engines.interior import engine, graph
 from solver.engines.interior.analysis import best_layout, dissected
 from solver.engines.interior.crossover import independent
 from solver.engines.interior.supernodes import Supernodes
+from solver.result import VariableStatus
 from solver.solving.attempt import Attempt
 from solver.solving.preparation import Prepared
 from solver.solving.single import conclude
@@ -159,6 +160,20 @@ def test_elimination_finds_the_rank_among_many_negligible_columns():
     square = sparse.csc_array(np.block([[ring, dust], [np.zeros((size, 2 * size))]]))
     rows, columns = independent(SparseMatrix(square, *np.ones((2, 2 * size))), unlimited())
     assert sorted(rows) == sorted(columns) == list(range(size))
+
+
+@pytest.mark.parametrize("diagonal", [30, 3], ids=["deferred", "they grow if deferred"])
+def test_a_basis_with_a_few_full_columns_is_factorized_rightly(diagonal):
+    """With as many equations as variables, there is only one plan."""
+    size, rng = 1500, np.random.default_rng(0)
+    ring = sparse.diags_array([-1.0, diagonal, 1.0], offsets=[-2, 0, 1], shape=(size, size))
+    matrix = sparse.hstack([ring.tocsc()[:, 3:], rng.uniform(1, 2, (size, 3))], format="csc")
+    x = rng.uniform(1, 2, size)
+    problem = solver.Problem.from_arrays(np.ones(size), matrix, matrix @ x, matrix @ x)
+    basis = np.repeat([VariableStatus.BASIC, VariableStatus.AT_LOWER], size)
+    result = solver.solve(problem, time_limit=20, basis=basis)
+    assert (result.iterations, result.proof) == (0, "floating-point")
+    assert result.x == pytest.approx(x)
 
 
 def test_a_solve_that_is_stopped_after_the_path_still_gives_its_objective():
