@@ -18,12 +18,12 @@ are put back inside, and what that adds to the residuals is removed by the next 
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 
 from solver.core.vector cimport larger, smaller
 from solver.core.watch cimport Watch, now
-from solver.engines.interior.lengths cimport best_weight, overshooting
 from solver.engines.interior.newton cimport NewtonSystem
+from solver.engines.interior.point cimport Point, best_weight, overshooting
 
 cdef double TOLERANCE = 1e-8
 # The crossover has to tell which of a pair is zero. While both of some pair are above this, the
@@ -44,16 +44,19 @@ cdef double REGULARIZATION = 1e-11, FIRST_REGULARIZATION = 1e-10
 cdef double FIRST_SHIFT = 1.5, FIRST_COST_SHARE = 0.01
 cdef double FIRST_SLACK_SHARE = 0.3  # of that shift
 # A direction whose error is this multiple of what is allowed is found again, regularized more.
-cdef double SPOILED = 30, BOOST = 30, LARGEST_BOOST = 1e5
-# A direction may be off by this share of the residual, or of the tolerance. Refining it goes on
-# while each round leaves less than the third share of its error.
-cdef double RESIDUAL_SHARE = 0.01, TOLERANCE_SHARE = 0.1, REFINED_SHARE = 0.5
+# That wears off with each direction that is accurate.
+cdef double SPOILED = 30, BOOST = 30, LARGEST_BOOST = 1e5, WEARING_OFF = 3
+# A direction may be off by this share of the residual, of the tolerance, or of the gap. Refining it
+# goes on while each round leaves less than the last share of its error.
+cdef double RESIDUAL_SHARE = 0.01, TOLERANCE_SHARE = 0.1, GAP_SHARE = 1e-4, REFINED_SHARE = 0.5
 cdef int MOST_REFINEMENTS = 3
 # A step goes at least and at most these shares of the way to the boundary.
 cdef double STEP_SHARE = 0.9, LARGEST_STEP_SHARE = 1 - 1e-6
 # It overshoots by at most this factor, up to this length, and by this much in the mean.
 cdef double OVERSHOOT_FACTOR = 4, OVERSHOOT_LENGTH = 0.8, OVERSHOOT = 7e-4
-# A number that falls below this share of itself is then put back, to this share of μ as its product.
+# No number is moved by more than this multiple of its size in a pair that is still undecided.
+cdef double OVERSHOOT_MIDDLES = 3
+# A number that falls below this share of itself is put back, to this share of μ as its product.
 cdef double FALLEN = 0.1, PUT_BACK = 0.4
 # The weight of Mehrotra's corrector is from this to one, and a centring one's from zero to this.
 cdef double LEAST_WEIGHT = 0.5, MOST_WEIGHT = 2
@@ -65,52 +68,6 @@ cdef double LOW_PRODUCT = 0.1, HIGH_PRODUCT = 10
 cdef double LONG_STEPS = 1.8, LEAST_GAIN = 0.04
 # It may use one more of them for each of these that a factorization costs in solves.
 CORRECTOR_RATIOS = (0, 3, 8, 20, 50)
-
-
-@cython.final
-cdef class Point:
-    """A point, or a direction together with the longest steps that it allows."""
-
-    cdef readonly double[::1] x, y, slack, z
-    cdef double primal_step, dual_step
-    cdef int primal_block, dual_block
-
-    def __init__(self, int columns, int rows, int pairs):
-        self.x, self.y = np.zeros(columns + 1), np.zeros(rows + 1)
-        self.slack, self.z = np.zeros((2, pairs + 1))
-
-    cdef void copy(self, Point other) noexcept nogil:
-        self.x[:] = other.x
-        self.y[:] = other.y
-        self.slack[:] = other.slack
-        self.z[:] = other.z
-
-    cdef void add(self, Point other, double primal, double dual) noexcept nogil:
-        cdef int k
-        for k in range(self.x.shape[0]):
-            self.x[k] += primal * other.x[k]
-        for k in range(self.y.shape[0]):
-            self.y[k] += dual * other.y[k]
-        for k in range(self.z.shape[0]):
-            self.slack[k] += primal * other.slack[k]
-            self.z[k] += dual * other.z[k]
-
-    cdef void find_steps(self, Point at) noexcept nogil:
-        cdef int k
-        cdef double primal = 1e30, dual = 1e30
-        self.primal_block = self.dual_block = -1
-        for k in range(self.z.shape[0] - 1):
-            if at.slack[k] + primal * self.slack[k] < 0:
-                primal, self.primal_block = -at.slack[k] / self.slack[k], k
-            if at.z[k] + dual * self.z[k] < 0:
-                dual, self.dual_block = -at.z[k] / self.z[k], k
-        self.primal_step, self.dual_step = primal, dual
-
-    cdef inline double primal_reach(self) noexcept nogil:
-        return smaller(1, self.primal_step)
-
-    cdef inline double dual_reach(self) noexcept nogil:
-        return smaller(1, self.dual_step)
 
 
 @cython.final
@@ -157,6 +114,7 @@ cdef class Barrier:
 
     def run(self):
         cdef int _, idle = 0
+        cdef bint is_near
         cdef double error
         self.error, self.boost = INFINITY, 1
         self.records[:] = [INFINITY, INFINITY, INFINITY]
@@ -170,7 +128,8 @@ cdef class Barrier:
                 idle = 0 if self.has_progressed() else idle + 1
                 if error < (TOLERANCE if self.undecided < UNDECIDED else FINER_TOLERANCE):
                     break
-                if idle > (PATIENCE if self.error > NEAR_THE_END else FINAL_PATIENCE):
+                is_near = self.error < NEAR_THE_END or self.gap_error < SMALLEST_PRODUCTS
+                if idle > (FINAL_PATIENCE if is_near else PATIENCE):
                     break
                 if error == INFINITY:
                     break
@@ -196,7 +155,7 @@ cdef class Barrier:
     cdef int find_step(self) except -1 nogil:
         """Return whether the Newton system could be solved accurately enough."""
         cdef int k, _
-        cdef double target
+        cdef double target, error
         self.factorize()
 
         # Step 1: the predictor aims all products at zero, and shows how far μ can fall.
@@ -213,7 +172,10 @@ cdef class Barrier:
         for _ in range(self.correctors):
             if not self.centre(target):
                 break
-        return self.refine() < SPOILED
+        error = self.refine()
+        if error < 1:
+            self.boost = larger(1, self.boost / WEARING_OFF)
+        return error < SPOILED
 
     cdef int start(self, Point at) except -1 nogil:
         """Mehrotra's point: the shortest solutions of both equations, brought well inside."""
@@ -381,7 +343,9 @@ cdef class Barrier:
         """Improve the direction while its own error would spoil the residuals."""
         cdef int k, attempt
         cdef double error = 0, before = INFINITY
-        cdef double least = TOLERANCE_SHARE * TOLERANCE
+        cdef double least = larger(
+            TOLERANCE_SHARE * TOLERANCE, GAP_SHARE * smaller(1, self.gap_error)
+        )
         cdef double allowed = larger(RESIDUAL_SHARE * self.primal_error, least) * self.b_size
         cdef double dual_allowed = larger(RESIDUAL_SHARE * self.dual_error, least) * self.c_size
         for attempt in range(MOST_REFINEMENTS + 1):
@@ -427,9 +391,13 @@ cdef class Barrier:
     cdef void overshoot(self, Point at, Point step, double primal, double dual) noexcept nogil:
         """Move by these lengths or further, and put back what then falls too far."""
         cdef int k
-        cdef double slack, z, far_primal = further(at.slack, step.slack, primal)
-        cdef double far_dual = further(at.z, step.z, dual)
+        cdef double slack, z, middle = sqrt(self.mu * self.x_size / self.z_size)
+        cdef double most_slack = OVERSHOOT_MIDDLES * middle
+        cdef double most_z = OVERSHOOT_MIDDLES * self.mu / middle
+        cdef double far_primal = further(at.slack, step.slack, primal, most_slack)
+        cdef double far_dual = further(at.z, step.z, dual, most_z)
         cdef double fair = larger(self.mean_product(far_primal, far_dual), FALLEN * self.mu)
+        fair *= PUT_BACK
         for k in range(self.columns):
             at.x[k] += far_primal * step.x[k]
         for k in range(self.rows):
@@ -437,15 +405,17 @@ cdef class Barrier:
         for k in range(self.pairs):
             slack, z = at.slack[k] + far_primal * step.slack[k], at.z[k] + far_dual * step.z[k]
             if far_primal > primal and slack < FALLEN * at.slack[k]:
-                slack = larger(slack, smaller(at.slack[k], PUT_BACK * fair / larger(z, at.z[k])))
+                slack = larger(slack, min(at.slack[k], most_slack, fair / larger(z, at.z[k])))
             if far_dual > dual and z < FALLEN * at.z[k]:
-                z = larger(z, smaller(at.z[k], PUT_BACK * fair / larger(slack, at.slack[k])))
+                z = larger(z, min(at.z[k], most_z, fair / larger(slack, at.slack[k])))
             at.slack[k], at.z[k] = slack, z
 
 
-cdef inline double further(double[::1] at, double[::1] step, double length) noexcept nogil:
+cdef inline double further(
+    double[::1] at, double[::1] step, double length, double most
+) noexcept nogil:
     cdef double longest = smaller(OVERSHOOT_LENGTH, OVERSHOOT_FACTOR * length)
-    return overshooting(at, step, length, longest, OVERSHOOT)
+    return overshooting(at, step, length, longest, OVERSHOOT, most)
 
 
 cdef inline double share(double fair, double product) noexcept nogil:
