@@ -67,11 +67,7 @@ class SimplexEngine(Engine):
 
     def correct(self, start: Basis, only_values: bool = False) -> Ending:
         self.tableau.set_basis(self.scaled.mirrored(start))
-        self._set_tolerances(TIGHT_TOLERANCE)
-        before, outcome = self.watch.iterations, self.algorithm.run(True)
-        if only_values and outcome is Exit.UNFINISHED and self.watch.iterations > before:
-            outcome = Exit.OPTIMAL
-        return self._finish(outcome)
+        return self.run(TIGHT_TOLERANCE, nearly_done=True)
 
     def basis(self) -> Basis:
         return self.scaled.mirrored(self.tableau.places())
@@ -145,3 +141,12 @@ class DualEngine(SimplexEngine):
     algorithm_class = Dual
     # Its ratio test takes whatever is within this for a tie, which would undo the perturbation.
     dual_tolerance = TIGHT_TOLERANCE
+
+    def correct(self, start: Basis, only_values: bool = False) -> Ending:
+        if not only_values:
+            return super().correct(start)
+        self.tableau.set_basis(self.scaled.mirrored(start))
+        self._set_tolerances(TIGHT_TOLERANCE)
+        before, outcome = self.watch.iterations, self.algorithm.run(True)
+        is_enough = outcome is Exit.UNFINISHED and self.watch.iterations > before
+        return self._finish(Exit.OPTIMAL if is_enough else outcome)
