@@ -107,8 +107,10 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1, help="one-thread solves at a time")
     parser.add_argument("--minutes", type=float, default=np.inf, help="of this sitting")
     parser.add_argument("--profile", type=Path, help="draw a performance profile into this file")
+    parser.add_argument("--held-out", action="store_true", help="only those not tuned on")
     options = parser.parse_args()
     entries = collection.entries(folder=collection.HARD_FOLDER)
+    entries = [one for one in entries if collection.is_held_out(one.family) or not options.held_out]
     entries = [entries[place] for place in np.random.default_rng(0).permutation(len(entries))]
     found = measure(entries, options.results, options.jobs, monotonic() + 60 * options.minutes)
     done = [entry for entry in entries if str(entry) in found]
