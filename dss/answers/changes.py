@@ -163,6 +163,12 @@ def _right_hand_side(problem: Problem, result: Result | None, row: int) -> str:
     return "row_upper" if is_upper else "row_lower"
 
 
+def by_name(names: Sequence[str], own: Sequence[str], values: Floats) -> Floats:
+    """Values that go with their `own` names, in the order of `names`. One that lacks is zero."""
+    known = dict(zip(own, values.tolist(), strict=False))
+    return np.array([known.get(name, 0.0) for name in names])
+
+
 def moved(
     names: Sequence[str], before: Floats, after: Floats, sizes: Floats | None = None
 ) -> dict[str, Any]:

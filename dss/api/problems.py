@@ -33,9 +33,14 @@ def upload_problem(
     request: Request,
     file: File[UploadedFile],
     options: Form[schemas.UploadOptions],
+    data: File[UploadedFile | None] = None,
 ) -> Any:
-    """A file in any format. A small one is `ready` at once; a large one is `reading` at first."""
-    return Status(201, services.create_from_file(request.user, file, **options.model_dump()))
+    """A file in any format. A small one is `ready` at once; a large one is `reading` at first.
+
+    `data` is the data file of a MathProg model.
+    """
+    given = options.model_dump()
+    return Status(201, services.create_from_file(request.user, file, data=data, **given))
 
 
 @router.get("", response=list[ProblemOut], url_name="problems")

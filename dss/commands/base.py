@@ -43,9 +43,10 @@ def run(name: str, description: str, arguments: list[str]) -> int:
         "file",
         metavar="FILE",
         type=Path,
-        help="a workbook, a table, a typed model, MPS, LP or .npz",
+        help="a workbook, a table, a typed model, MathProg, MPS, LP or .npz",
     )
     parser.add_argument("--sheet", metavar="NAME", help="which of a workbook's models to read")
+    parser.add_argument("--data", type=Path, metavar="FILE", help="a MathProg model's data")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     command.add_arguments(parser)
     try:
@@ -98,7 +99,6 @@ def seconds(text: str) -> float:
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
     """Those that `load` needs."""
-    parser.add_argument("--data", type=Path, metavar="FILE", help="a MathProg model's data")
     parser.add_argument(
         "--set",
         action="append",
@@ -110,7 +110,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
 
 def read(options: argparse.Namespace) -> solver.Model:
     with _refusing(options.file):
-        return solver.load(options.file, options.sheet)
+        return solver.load(options.file, options.sheet, options.data)
 
 
 def load(options: argparse.Namespace) -> solver.Model:
@@ -150,7 +150,7 @@ def _refusing(path: Path) -> Iterator[None]:
     except SeveralModelsError as error:
         raise Refusal(f"{path}: {error}, with --sheet NAME") from error
     except solver.ReadError as error:
-        raise Refusal(f"{path}: {error}") from error
+        raise Refusal(error if error.file else f"{path}: {error}") from error
 
 
 def describe(problem: solver.Problem, relaxes: bool = True) -> str:

@@ -29,6 +29,7 @@ from dss.runs.models import COMBINATION_FIELDS, Run, Trial
 from dss.runs.services import start_run
 from solver import Combination, ReadError
 from solver.formats import archives
+from solver.formats.mathprog.files import is_one_model
 from solver.formats.reading import SUFFIXES
 
 SEVERAL_MODELS = "the workbook has several models; upload it under Problems, and choose one"
@@ -128,7 +129,7 @@ def _unpack(entry: Entry, upload: Problem, cancelled: Callable[[], bool]) -> boo
     others = experiment.entries.exclude(pk=entry.pk).exclude(archive=entry)
     room = Experiment.MOST_PROBLEMS - others.exclude(problem=None).count()
     with archives.opened(upload.file.open(), limits, room) as archive:
-        if not archive:
+        if not archive or is_one_model(archive, limits):
             return False
         for member in archive.members[entry.members.count() :]:  # an earlier attempt added some
             if cancelled():

@@ -25,7 +25,13 @@ class UploadForm(NamedForm):
     file = forms.FileField(
         label="Model file",
         help_text="A workbook (.xlsx, .xlsm, .ods), a table (CSV), a typed model, "
+        "a MathProg model (.mod), "
         "or a file in MPS or LP format. It may be packed as gzip, bzip2, xz or zip.",
+    )
+    data = forms.FileField(
+        label="Data file",
+        required=False,
+        help_text="Only for a MathProg model whose data is in a file of its own (.dat).",
     )
     sense = forms.TypedChoiceField(
         label="Objective",
@@ -34,15 +40,16 @@ class UploadForm(NamedForm):
         empty_value=None,
         required=False,
     )
-    field_order = ["file", "name", "sense"]
+    field_order = ["file", "data", "name", "sense"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         # Lets the browser refuse a file before sending it.
-        self.fields["file"].widget.attrs |= {
-            "data-max-bytes": settings.PIVOTLAB_MAX_UPLOAD_BYTES,
-            "data-too-large": f"Sorry, {too_large()}.",
-        }
+        for name in ("file", "data"):
+            self.fields[name].widget.attrs |= {
+                "data-max-bytes": settings.PIVOTLAB_MAX_UPLOAD_BYTES,
+                "data-too-large": f"Sorry, {too_large()}.",
+            }
 
 
 class TextForm(NamedForm):
@@ -50,7 +57,7 @@ class TextForm(NamedForm):
         label="Model",
         strip=False,  # or the line numbers of errors would be off
         initial=STARTER,
-        help_text="Type it as in a textbook, or paste a table's cells.",
+        help_text="Type it as in a textbook or in MathProg, or paste a table's cells.",
         widget=forms.Textarea({"class": "code", "rows": 14, "spellcheck": "false", "wrap": "off"}),
     )
     field_order = ["text", "name"]

@@ -1,5 +1,6 @@
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -17,6 +18,7 @@ from dss.jobs.blobs import Stored
 from dss.problems.originals import read_again
 from solver import formats
 from solver.formats.npz import read_npz, read_outline
+from solver.formats.reading import is_mathprog
 from solver.problem import tells_of_relaxing, without_relaxation_warning
 
 # What is stored has passed the limits once, and must stay readable if they are lowered.
@@ -161,7 +163,14 @@ class Problem(models.Model):
     @property
     def has_own_terms(self) -> bool:
         """Whether its model has names or figures that the matrix lacks."""
-        return self.has_workbook or bool((model := self._read_again()) and model.written)
+        if self.has_workbook:
+            return True
+        return bool((model := self._read_again()) and (not model.keeps_names or model.written))
+
+    @property
+    def is_mathprog(self) -> bool:
+        is_light = self.has_original and not (self.sheet or self.is_heavy)
+        return is_light and _is_mathprog(self.pk, self.digest)
 
     @property
     def is_read_differently_now(self) -> bool:
@@ -169,10 +178,11 @@ class Problem(models.Model):
 
     @property
     def _can_be_read_again(self) -> bool:
-        """A program wrote any large file that is not a workbook, and it has no terms of its own."""
+        """A program wrote any other large file, so it has no terms of its own."""
         if self.has_workbook:
             return not self.is_heavy
-        return self.has_original and self.is_small and self.stored_bytes <= SMALL_BYTES
+        is_small = self.is_small and self.stored_bytes <= SMALL_BYTES
+        return self.has_original and (is_small or self.is_mathprog)
 
     def _read_again(self) -> solver.Model | None:
         read = _tiny_model if self.stored_bytes <= TINY_BYTES else _model
@@ -251,6 +261,13 @@ def _read_again(pk: int, *identity: Any) -> solver.Model | None:
     if model:
         model.problem = _with_storable_names(model.problem)
     return model
+
+
+@lru_cache(maxsize=256)
+def _is_mathprog(pk: int, digest: str) -> bool:
+    with suppress(solver.ReadError):
+        return is_mathprog(Original.objects.get(pk=pk).open(), _NO_LIMITS)
+    return False
 
 
 @lru_cache(maxsize=2)

@@ -4,6 +4,7 @@ A model that is refused raises solver.ReadError, or LimitError if its owner has 
 and nothing is stored.
 """
 
+import io
 import re
 from dataclasses import replace
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.files import File
+from django.core.files.base import ContentFile
 from django.db import transaction
 
 import solver
@@ -22,11 +24,14 @@ from dss.problems.models import Original, Problem, ProblemFile
 from dss.problems.signals import problem_stored, sense_changing
 from solver import formats
 from solver.formats.errors import UnpackedSizeError
+from solver.formats.mathprog.files import packed
+from solver.formats.reading import SUFFIXES, is_mathprog
 from solver.formats.sheets import NoModelError, SeveralModelsError
+from solver.models.mathprog import MathProgModel
 
 # More text than this, once unpacked, is left to a worker.
 INLINE_BYTES = 4_000_000
-EDITABLE_ENTRIES = 5_000
+EDITABLE_ENTRIES, EDITABLE_CHARACTERS = 5_000, 200_000
 
 
 def create_from_file(
@@ -36,20 +41,25 @@ def create_from_file(
     maximize: bool | None = None,
     sheet: str = "",
     may_ask: bool = False,
+    data: "File[Any] | None" = None,
 ) -> Problem:
     """Store an upload. A small one is ready at once; a large one has the status `reading`.
 
     If the owner is there to ask, a workbook with several models waits for `choose_sheet`, and one
     with none waits to be set up.
+    A MathProg model and its `data` are kept as one archive.
     """
     count_upload(owner)
-    if file.size > settings.PIVOTLAB_MAX_UPLOAD_BYTES:
+    if file.size + (data.size if data else 0) > settings.PIVOTLAB_MAX_UPLOAD_BYTES:
         raise solver.ReadError(too_large())
+    if data:
+        both = packed((file.name or "", file), (data.name or "", data))
+        file = ContentFile(both, f"{SUFFIXES.sub('', file.name or 'model')[:240]}.zip")
     problem = Problem(owner=owner, name=name, file_name=(file.name or "")[:255], maximize=maximize)
     problem.sheet = sheet
     try:
-        if file.size <= INLINE_BYTES and (content := _read_small(data := file.read(), problem)):
-            original = Original(file_name=problem.file_name, content=data)
+        if file.size <= INLINE_BYTES and (content := _read_small(given := file.read(), problem)):
+            original = Original(file_name=problem.file_name, content=given)
             return storage.fill(problem, content, original)
     except SeveralModelsError as error:
         if not may_ask:
@@ -116,6 +126,7 @@ def create_from_text(owner: User | None, text: str, name: str = "") -> Problem:
     content = formats.read_bytes(text.encode(), limits=storage.limits())
     end = re.search(r"^ *end(ata)?\b", text, re.IGNORECASE | re.MULTILINE)
     suffix = "txt" if not end else "mps" if end[1] else "lp"
+    suffix = "mod" if is_mathprog(io.BytesIO(text.encode()), storage.limits()) else suffix
     original = Original(file_name=f"{name[:240] or 'model'}.{suffix}", content=text.encode())
     return storage.fill(Problem(owner=owner, name=name), content, original, typed=text)
 
@@ -154,8 +165,16 @@ def _copy(problem: Problem, name: str) -> Problem:
 
 
 def is_editable(problem: Problem) -> bool:
-    return problem.is_ready and problem.entries <= EDITABLE_ENTRIES
+    return problem.is_ready and (problem.entries <= EDITABLE_ENTRIES or bool(_mathprog(problem)))
+
+
+def _mathprog(problem: Problem) -> str:
+    """Its model and its data as one text, if that is short and states the problem's sense."""
+    model = problem.model() if problem.is_mathprog else None
+    if not isinstance(model, MathProgModel) or model.is_sense_overridden:
+        return ""
+    return model.text if len(model.text) <= EDITABLE_CHARACTERS else ""
 
 
 def editable_text(problem: Problem) -> str:
-    return problem.file.typed or formats.to_text(problem.load(), "lp")
+    return problem.file.typed or _mathprog(problem) or formats.to_text(problem.load(), "lp")

@@ -16,7 +16,7 @@ from dss.jobs.views import serve
 from dss.pages import http
 from dss.pages.http import Request, page_of, posted
 from dss.problems import library, services, texts
-from dss.problems.examples import EXAMPLES, SAMPLES, WORKBOOKS
+from dss.problems.examples import EXAMPLES, FILES, SAMPLES
 from dss.problems.forms import RenameForm, TextForm, UploadForm
 from dss.problems.models import Original, Problem, Tag
 
@@ -47,12 +47,16 @@ def upload(request: Request) -> HttpResponse:
     form = UploadForm(posted(request), request.FILES or None)
     if form.is_valid():
         file, name, sense = (form.cleaned_data[key] for key in ("file", "name", "sense"))
+        data = form.cleaned_data["data"]
         try:
             return redirect(
-                services.create_from_file(request.user, file, name, sense, may_ask=True)
+                services.create_from_file(request.user, file, name, sense, may_ask=True, data=data)
             )
         except solver.ReadError as error:
-            form.add_error("file", f"{file.name} cannot be read: {error}")
+            field = "data" if data and error.file == data.name != file.name else "file"
+            form.add_error(
+                field, str(error) if error.file else f"{file.name} cannot be read: {error}"
+            )
         except LimitError as error:
             form.add_error(None, error)
     return render(request, "problems/upload.html", {"form": form})
@@ -111,8 +115,8 @@ def _excerpt(text: str, line: int | None) -> list[tuple[str, bool]]:
 
 @require_POST
 def try_example(request: Request, slug: str) -> HttpResponse:
-    if slug in WORKBOOKS:
-        path, name = WORKBOOKS[slug]
+    if slug in FILES:
+        path, name = FILES[slug]
         file = ContentFile(path.read_bytes(), path.name)
         return redirect(services.create_from_file(request.user, file, name))
     if not (example := EXAMPLES.get(slug)):

@@ -14,7 +14,7 @@ from dss.solves import reading
 from dss.solves.models import Answer, Solve
 from solver import Model
 from solver.models import Kind
-from solver.problem import Floats
+from solver.problem import Floats, Indices
 
 AS_IT_STANDS = "As it stands"
 QUICK_SCENARIOS = 30
@@ -45,15 +45,17 @@ def findings(comparison: Comparison, cancelled: Callable[[], bool]) -> Made:
         solve.problem = base.problem
     followed = reading.followed(base.problem, model)
     rows = {solve.pk: _row(solve, len(followed)) for solve in solves}
-    lowest, highest = np.outer([np.inf, -np.inf], np.ones(model.problem.columns))
-    for solve, x in _plans(solves, cancelled):
-        rows[solve.pk]["values"][1:] = _followed(solve, list(followed), x)
+    variables = _Variables(model, solves, cancelled)
+    lowest, highest = np.outer([np.inf, -np.inf], np.ones(variables.count))
+    for solve, own in _plans(solves, cancelled):
+        rows[solve.pk]["values"][1:] = _followed(solve, list(followed), own)
+        x = variables.of(solve, own)
         lowest, highest = np.minimum(lowest, x), np.maximum(highest, x)
     figures = [
         {"name": name, "label": label, "format": model.number_format(name)}
         for name, label in ({"objective": objective_label(model)} | followed).items()
     ]
-    decisions = _decisions(model, solves, lowest, highest, cancelled)
+    decisions = _decisions(model, variables, solves, lowest, highest, cancelled)
     return Made(facts={"figures": figures, "rows": list(rows.values()), **decisions})
 
 
@@ -85,6 +87,28 @@ def _plans(solves: list[Solve], cancelled: Callable[[], bool]) -> Iterator[tuple
                 yield some[answer.pk], x
 
 
+class _Variables:
+    """The model's own, and then any that only a scenario has. One that a plan lacks is zero."""
+
+    def __init__(self, model: Model, solves: list[Solve], cancelled: Callable[[], bool]) -> None:
+        self.names, self.count = model.problem.column_names, model.problem.columns
+        self._places: dict[int, Indices] = {}
+        if model.keeps_names:
+            return
+        known = {name: at for at, name in enumerate(self.names)}
+        for solve in (one for one in solves if one.has_plan and not cancelled()):
+            own = reading.model_of(solve).problem.column_names
+            if own != self.names:
+                places = (known.setdefault(name, len(known)) for name in own)
+                self._places[solve.pk] = np.fromiter(places, np.intp)
+        self.names, self.count = list(known), len(known)
+
+    def of(self, solve: Solve, x: Floats) -> Floats:
+        whole = np.zeros(self.count)
+        whole[self._places.get(solve.pk, slice(len(x)))] = x
+        return whole
+
+
 def _followed(solve: Solve, names: list[str], x: Floats) -> list[float | None]:
     known = solve.highlights.get("followed", {})
     if missing := [name for name in names if name not in known]:
@@ -94,6 +118,7 @@ def _followed(solve: Solve, names: list[str], x: Floats) -> list[float | None]:
 
 def _decisions(
     model: Model,
+    variables: _Variables,
     solves: list[Solve],
     lowest: Floats,
     highest: Floats,
@@ -112,10 +137,12 @@ def _decisions(
     differing = np.flatnonzero(spread > noise(sizes))
     order = np.lexsort((-spread[differing], -spread[differing] / units[differing]))
     chosen = differing[order[: np.clip(FIGURES // len(solves), FEWEST_DECISIONS, MOST_DECISIONS)]]
-    plans = {solve.pk: x[chosen].tolist() for solve, x in _plans(solves, cancelled)}
+    plans = {
+        solve.pk: variables.of(solve, x)[chosen].tolist() for solve, x in _plans(solves, cancelled)
+    }
     decisions = [
         {
-            "name": model.problem.column_names[column],
+            "name": variables.names[column],
             "format": formats.get(column, ""),
             "values": [plans[solve.pk][at] if solve.pk in plans else None for solve in solves],
         }

@@ -187,22 +187,33 @@ def effect_of(solve: Solve) -> dict[str, Any] | None:
         return effect
     assert before.x is not None and before.duals is not None
     assert after.x is not None and after.duals is not None
-    names = solve.problem.model(outline=True).problem
-    # A scenario may have added constraints, which come last.
-    old, new = (
-        {key: array[: names.rows] for key, array in _figures(*one).items()}
-        for one in ((solve.base, before), (solve, after))
-    )
+    model = solve.problem.model(outline=True)
+    rows, columns = model.problem.row_names, model.problem.column_names
+    old = {**_figures(solve.base, before), "duals": before.duals}
+    new = {**_figures(solve, after), "duals": after.duals}
+    plans = [before.x, after.x]
+    if model.keeps_names:  # a scenario may have added constraints, which come last
+        new = {key: array[: model.problem.rows] for key, array in new.items()}
+    else:
+        both = model.problem, model_of(solve).problem
+        rows = list(dict.fromkeys([*rows, *both[1].row_names]))
+        columns = list(dict.fromkeys([*columns, *both[1].column_names]))
+        plans = [
+            changes.by_name(columns, one.column_names, x)
+            for one, x in zip(both, plans, strict=True)
+        ]
+        old, new = (
+            {key: changes.by_name(rows, one.row_names, array) for key, array in figures.items()}
+            for one, figures in zip(both, (old, new), strict=True)
+        )
     terms = np.maximum(old["sizes"], new["sizes"])
     effect |= {
         "difference": after.objective - before.objective,
-        "variables": changes.moved(names.column_names, before.x, after.x),
-        "activities": changes.moved(names.row_names, old["activity"], new["activity"], terms),
+        "variables": changes.moved(columns, *plans),
+        "activities": changes.moved(rows, old["activity"], new["activity"], terms),
     }
     if not solve.whole_numbers:
-        effect["shadow_prices"] = changes.moved(
-            names.row_names, before.duals, after.duals[: names.rows]
-        )
+        effect["shadow_prices"] = changes.moved(rows, old["duals"], new["duals"])
     return effect
 
 

@@ -218,7 +218,7 @@ class _Solves:
         warnings: list[str],
     ) -> None:
         self._asking, self._model, self._basis = asking, model, basis
-        self._shape = model.problem.A.shape
+        self._last = model  # to which the basis belongs
         self._refusals: list[InputError] = []
         self.warnings = warnings
         self.statuses: list[Status] = []
@@ -245,8 +245,7 @@ class _Solves:
             if stop := self._asking.stop():
                 raise UnfinishedError(stop)
             model = self._model.changed(resolved(self._model, changes))
-            shape = model.problem.A.shape
-            basis = self._basis if shape == self._shape else None
+            basis = self._basis if model.shares_basis_with(self._last) else None
             result = self._asking.settle(model.problem, basis, share)
         except UnfinishedError as error:
             status = error.status
@@ -257,7 +256,7 @@ class _Solves:
                 self.warnings.append(f"There is no model with {where}: {error.cause}.")
             self._refusals.append(error)
         else:
-            status, self._basis, self._shape = result.status, basis_of(result), shape
+            status, self._basis, self._last = result.status, basis_of(result), model
             if result.objective is not None:
                 objective, x = result.objective, result.x
                 self.warnings += [one for one in result.warnings if one not in self.warnings]

@@ -127,6 +127,16 @@ def read_any(
     return found.instance(limits)
 
 
+def is_mathprog(file: IO[bytes], limits: Limits) -> bool:
+    """Of a file that has been read before. It costs far less than reading it again."""
+    if mathprog.in_archive(file, limits):
+        return True
+    with unpacked(file, limits) as content:
+        if packing.is_zip(content):
+            return False
+        return bool(mathprog.in_archive(content, limits)) or mathprog.is_mathprog(Text(content))
+
+
 def read_with_data(
     path: str | os.PathLike[str],
     data: str | os.PathLike[str],

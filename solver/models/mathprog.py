@@ -34,6 +34,8 @@ DATA_HEADING = re.compile(rf"{GAP.pattern}data{GAP.pattern};")
 class MathProgModel(Model):
     """An input is named as the model would name it, as in `demand[oak,jan]`."""
 
+    keeps_names = False
+
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance.problem)
         del self.written
@@ -48,6 +50,10 @@ class MathProgModel(Model):
     @cached_property
     def written(self) -> Written:  # type: ignore[override]
         return self._instance.written
+
+    @property
+    def is_sense_overridden(self) -> bool:
+        return self.problem.maximize != self._instance.problem.maximize
 
     @property
     def text(self) -> str:
@@ -130,6 +136,16 @@ class MathProgModel(Model):
         # The sense may have been overridden since the file was read.
         model.problem = replace(model.problem, name=given.name, maximize=given.maximize)
         return model
+
+    def _unlike(self, other: Self) -> dict[str, float]:
+        """Also the members that have no value here, such as those of a further month."""
+        values = super()._unlike(other)
+        for name in (name for name in other.inputs if name not in self.inputs):
+            try:
+                self.input_value(name)
+            except InputError:
+                values[name] = other.inputs[name]
+        return values
 
     def is_linear_in(self, names: Sequence[str]) -> bool | None:
         members = (self._asking.member(name) for name in names if self._own_input(name))

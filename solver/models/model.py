@@ -30,6 +30,8 @@ class Model:
     A kind of file with inputs of its own overrides `_own_input` and `_with_own`.
     """
 
+    keeps_names = True  # whether a changed model has the same variables, and the same first rows
+
     def __init__(self, problem: Problem, written: Written | None = None) -> None:
         self.problem = problem
         self.written: Written = written or {}  # the rows that the matrix does not show as written

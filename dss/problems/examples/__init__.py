@@ -6,11 +6,17 @@ from pathlib import Path
 import solver
 from solver.formats import read_bytes
 
-WORKBOOK, YEAR, TABLE = map(
-    Path(__file__).with_name, ("workshop.xlsx", "bicycles.xlsx", "table.csv")
+WORKBOOK, YEAR, TABLE, BREWERY = map(
+    Path(__file__).with_name, ("workshop.xlsx", "bicycles.xlsx", "table.csv", "brewery.mod")
 )
-SAMPLES = {path.name: path for path in (WORKBOOK, YEAR, TABLE)}  # to download and start from
-WORKBOOKS = {"workbook": (WORKBOOK, "Workshop workbook"), "year": (YEAR, "Bicycle works")}
+SAMPLES = {
+    path.name: path for path in (WORKBOOK, YEAR, TABLE, BREWERY)
+}  # to download and start from
+FILES = {
+    "workbook": (WORKBOOK, "Workshop workbook"),
+    "year": (YEAR, "Bicycle works"),
+    "brewery": (BREWERY, "Brewery"),
+}
 
 
 @dataclass(frozen=True)

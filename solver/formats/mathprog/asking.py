@@ -24,8 +24,8 @@ from solver.problem import Floats
 SUBSCRIPT = re.compile(rf"""\s*+(?:({STRING})\s*+|([^,'"\[\]]++))""")
 MEMBER = re.compile(rf"(\w++)\s*+(?:\[({SUBSCRIPT.pattern}(?:,{SUBSCRIPT.pattern})*+)\])?")
 LONGEST_QUESTION = 10_000
-# Members that only have a default are listed up to these numbers, and so much work.
-DEFAULTS_OF_ONE, DEFAULTS_OF_ALL, STEPS_FOR_DEFAULTS = 20_000, 200_000, 20_000_000
+# Members that only have a default are listed up to these numbers.
+DEFAULTS_OF_ONE, DEFAULTS_OF_ALL = 20_000, 200_000
 
 
 class Given(NamedTuple):
@@ -50,11 +50,10 @@ class Asking:
         self.symbols: Symbols = self._evaluator.symbols
 
     @contextmanager
-    def working(self, steps: float | None = None) -> Iterator[Evaluator]:
-        """Each question may take as much work as the model, or else so many steps."""
+    def working(self) -> Iterator[Evaluator]:
+        """Each question may take as much work as the model."""
         with self._lock, self._evaluator.working():
-            work = self._evaluator.work
-            work.steps, self._evaluator.line = 0 if steps is None else work.most_steps - steps, None
+            self._evaluator.work.steps, self._evaluator.line = 0, None
             yield self._evaluator
 
     def member(self, name: str) -> tuple[Declaration, Floats] | None:
@@ -91,8 +90,9 @@ class Asking:
         default = formula.detail if formula and formula.op == "constant" else None
         default = data.default if data and data.default is not None else default
         parts = [(np.empty((0, target.width)), np.empty(0))]
-        if default is not None and (keys := self._whole_domain(target, room)) is not None:
-            parts.append((keys, np.full(len(keys), default)))
+        with self.working() as evaluator:
+            if default is not None and (keys := evaluator.whole_domain(target, room)) is not None:
+                parts.append((keys, np.full(len(keys), default)))
         lacks_some = len(parts) == 1 and (bool(formula) if default is None else default != 0)
         parts += [(data.keys, data.values)] if data else []
         parts += [self.instance.changes[target]] if target in self.instance.changes else []
@@ -105,16 +105,6 @@ class Asking:
             with suppress(ReadError):  # the sets of a parameter that is not used may lack data
                 order = domain_order(evaluator, target, keys)
         return Given(keys[order], values[order], lacks_some)
-
-    def _whole_domain(self, target: Declaration, room: int) -> Floats | None:
-        parts = [np.empty((0, target.width))]
-        with suppress(ReadError), self.working(STEPS_FOR_DEFAULTS) as evaluator:
-            for own, _ in evaluator.each(target.domain, Frame()):
-                if (room := room - own.size) < 0 and target.width:
-                    return None
-                parts.append(stacked(list(map(own.column, target.domain.dummies)), own.size))
-            return np.concatenate(parts)
-        return None
 
     def last_ranks(self, target: Declaration, symbols: Floats) -> Floats:
         """By which values of the last subscript sort as their set has them."""

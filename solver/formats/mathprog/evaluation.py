@@ -32,6 +32,7 @@ FOLDS: dict[str, tuple[np.ufunc, float]] = {
     "over max": (np.maximum, -np.inf),
 }
 LONGEST_TEXT = 1000
+STEPS_FOR_A_DOMAIN = 20_000_000  # that nothing may need whole
 Changes = Mapping[Declaration, tuple[Floats, Floats]]  # subscripts, one to a row, and values
 
 
@@ -142,6 +143,21 @@ class Evaluator:
                 yield inner, owners
             else:
                 yield from ((one, owners[rows]) for one, rows in self.each(domain, inner, at + 1))
+
+    def whole_domain(self, target: Declaration, most: int) -> Floats | None:
+        """The subscripts of all its members, unless they are too many or too hard to find."""
+        parts, work, limit = [np.empty((0, target.width))], self.work, self.work.most_steps
+        work.most_steps = min(limit, int(work.steps) + STEPS_FOR_A_DOMAIN)
+        try:
+            for own, _ in self.each(target.domain, Frame()):
+                if (most := most - own.size) < 0 and target.width:
+                    return None
+                parts.append(stacked(list(map(own.column, target.domain.dummies)), own.size))
+            return np.concatenate(parts)
+        except ReadError:
+            return None
+        finally:
+            work.steps, work.most_steps = min(work.steps, work.most_steps), limit
 
     def _folded(self, node: Node, frame: Frame) -> Floats:
         fold, start = FOLDS[node.op]

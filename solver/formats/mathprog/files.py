@@ -33,7 +33,8 @@ DECLARATION = re.compile(
     re.MULTILINE,
 )
 STATEMENT = re.compile(
-    _START + r"(?:(?:var|param|set|m..imize|subject to|solve|end|data|printf|display)\b|s\.t\.)",
+    _START + r"(?:(?:var|param|set|m..imize|subj|subject|solve|end|data|printf|display|check|table"
+    r"|option)\b|s\.t\.|[^\W\d]\w*+[ \t']*+[:{])",
     re.MULTILINE,
 )
 NOT_DATA = re.compile(_START + r"(var|m..imize|printf|display)\b|\{", re.MULTILINE)
@@ -158,6 +159,12 @@ def model_in(archive: archives.Archive, limits: Limits) -> Found | None:
     if len(models) != 1 or not all(_is_data(text) for _, text in others):
         return None
     return Found(models + others)
+
+
+def is_one_model(archive: archives.Archive, limits: Limits) -> bool:
+    with suppress(ReadError):
+        return bool(model_in(archive, limits))
+    return False
 
 
 def _members(archive: archives.Archive) -> list[archives.Member]:

@@ -178,9 +178,8 @@ class Instance:
     def _names(self, evaluator: Evaluator, spans: dict[Declaration, Span]) -> list[str]:
         names: list[str] = []
         for target, (_, keys) in spans.items():
-            for start in range(0, len(keys), CHUNK // 4):
-                found = self.symbols.names(target.name, keys[start : start + CHUNK // 4])
-                evaluator.line = target.line
+            evaluator.line = target.line
+            for found in self.symbols.names_in_chunks(target.name, keys):
                 check_name(max(found, key=len), self.parsed.limits)
                 evaluator.work.hold(max(0, sum(map(len, found)) - 20 * len(found)))
                 names += found

@@ -4,12 +4,14 @@ As in GLPK, the data for something is checked when it is first used.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solver.formats.errors import ReadError
 from solver.formats.mathprog import ampl
+from solver.formats.mathprog.chains import chained
 from solver.formats.mathprog.frames import Frame, frames_of, stacked
 from solver.formats.mathprog.sets import Family
 from solver.formats.mathprog.syntax import Declaration, Dummy, Entry, Node, Role
@@ -34,7 +36,7 @@ class Store:
         self.keys, self.values = Table(target.width, evaluator.work), Growing(float)
         self.family = Family(target.dimension, evaluator.work)
         self.default: float | None = None  # if it is one number or text for all members
-        self.is_recursing = False
+        self.is_recursing = self.has_tried_chain = False
 
 
 class Members:
@@ -95,7 +97,9 @@ class Members:
         if target.recursion is None:
             self._work_out(target, store, keys)
             return start + cases
-        self._recurse(target, store, keys)
+        if target.role is Role.PARAMETER and not store.has_tried_chain:
+            self._try_chain(target, store)
+        self._recurse(target, store, keys[store.keys.find(keys.T, len(keys)) < 0])
         return store.keys.find(columns, len(rows))
 
     def _hint(self, target: Declaration) -> str:
@@ -124,6 +128,16 @@ class Members:
                 store.values.extend(values)
             store.keys.add(keys[part].T, own.size)
         evaluator.line = line
+
+    def _try_chain(self, target: Declaration, store: Store) -> None:
+        store.has_tried_chain = True
+        if found := chained(self._evaluator, target, store.keys.rows, store.values.array):
+            keys, values = found
+            with suppress(ReadError):
+                for part, own in frames_of(target, keys):
+                    self._check_values(target, own, values[part])
+                store.values.extend(values)
+                store.keys.add(keys.T, len(keys))
 
     def _recurse(self, target: Declaration, store: Store, keys: Floats) -> None:
         """With a stack of its own, so that a long chain of members is not a deep one."""

@@ -5,7 +5,8 @@ No number in a model is NaN. So a text is a NaN whose spare bits hold its place 
 
 import re
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from solver.problem import Flags, Floats
 FIRST_TEXT = 0x7FF8_0000_0000_0001
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 BARE = re.compile(r"[^\W\d][\w+.-]*")
+NAMES_AT_A_TIME = 4096
 FLOAT, BITS = struct.Struct("d"), struct.Struct("q")
 
 
@@ -65,17 +67,20 @@ class Symbols:
 
     def names(self, stem: str, keys: Floats) -> list[str]:
         """As `name`, for each row."""
+        return list(chain.from_iterable(self.names_in_chunks(stem, keys)))
+
+    def names_in_chunks(self, stem: str, keys: Floats) -> Iterator[list[str]]:
         count, width = keys.shape
-        if not width:
-            return [stem] * count
-        parts = []
+        parts = [] if width else [(np.array([stem], object), np.zeros(count, np.intp))]
         for at, column in enumerate(keys.T):
             before, after = f"{stem}[" * (at == 0), "]" if at == width - 1 else ","
             seen = Tuples(1)
             numbers = seen.numbers([column], count, True)
             texts = [before + self.written(one) + after for one in seen.rows[:, 0].tolist()]
-            parts.append(np.array(texts, object)[numbers].tolist())
-        return list(map("".join, zip(*parts, strict=True)))
+            parts.append((np.array(texts, object), numbers))
+        for start in range(0, count, NAMES_AT_A_TIME):
+            columns = (all_[at[start : start + NAMES_AT_A_TIME]].tolist() for all_, at in parts)
+            yield list(map("".join, zip(*columns, strict=True)))
 
 
 def are_same(first: Floats, second: Floats) -> Flags:
