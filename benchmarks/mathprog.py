@@ -46,6 +46,7 @@ PAST_THE_LIMITS = {
     "a set of 100 million members": "set I := 1..1e8; s.t. c: x >= card(I);",
     "100 million variables": "var y{1..1e8}; s.t. c: sum{i in 1..1e8} y[i] >= 1;",
     "100 million constraints": "s.t. c{i in 1..1e8}: x >= i;",
+    "24 million nonzeros": "var y{1..4800}; s.t. c{i in 1..5000}: sum{j in 1..4800} y[j] >= i;",
     "scattered look-ups": (
         "set I := 1..5e6; s.t. c: x >= sum{i in 1..1e8: (i * 7919) mod 5e6 in I} 1;"
     ),

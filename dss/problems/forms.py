@@ -28,7 +28,7 @@ class UploadForm(NamedForm):
         "a MathProg model (.mod), "
         "or a file in MPS or LP format. It may be packed as gzip, bzip2, xz or zip.",
     )
-    data = forms.FileField(
+    data = forms.FileField(  # type: ignore[assignment]  # Django takes fields off the class
         label="Data file",
         required=False,
         help_text="Only for a MathProg model whose data is in a file of its own (.dat).",

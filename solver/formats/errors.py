@@ -20,7 +20,8 @@ class ReadError(ValueError):
 
     @property
     def place(self) -> str:
-        return ", ".join(filter(None, (self.file, self.line is not None and f"line {self.line}")))
+        line = "" if self.line is None else f"line {self.line}"
+        return ", ".join(filter(None, (self.file, line)))
 
 
 class LimitError(ReadError):

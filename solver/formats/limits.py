@@ -16,7 +16,7 @@ class Limits:
     nonzeros: int = 20_000_000
     name_length: int = 255
     # For working out a MathProg model. A long file is allowed more; see `mathprog.work`.
-    steps: int = 1_200_000_000
+    steps: int = 1_500_000_000
     memory_bytes: int = 600_000_000
 
 

@@ -77,12 +77,13 @@ class Asking:
     @cached_property
     def given(self) -> dict[Declaration, Given]:
         """The inputs, in the order of the model and of each domain."""
-        found, room = {}, DEFAULTS_OF_ALL
+        found, room = dict[Declaration, Given](), DEFAULTS_OF_ALL
         for target in filter(is_input, self.instance.parsed.program.declarations.values()):
             given = self._given(target, min(room, DEFAULTS_OF_ONE))
             data = self.instance.parsed.data.parameters.get(target)
             room -= max(0, len(given.keys) - (len(data.keys) if data else 0))
-            found |= {target: given} if len(given.keys) else {}
+            if len(given.keys):
+                found[target] = given
         return found
 
     def _given(self, target: Declaration, room: int) -> Given:

@@ -108,8 +108,8 @@ class _Chain:
     def _function(self, node: Node, rows: Indices) -> OfMember:
         """It serves the members in `rows`."""
         evaluator, op = self._evaluator, node.op
-        self._steps += BY_PYTHON
-        evaluator.work.spend(BY_PYTHON * len(rows) + 10 * self._frame.size)
+        self._steps += BY_PYTHON // 2
+        evaluator.work.spend(BY_PYTHON // 2 * len(rows) + 10 * self._frame.size)
         if not len(rows):
             return float
         if not refers_to(node, self._target):

@@ -68,7 +68,7 @@ class Evaluator:
         """Symbols, or flags for a condition. The array must not be changed."""
         if node.op == "dummy":
             return frame.column(node.detail)
-        self.work.spend(CALL + frame.size)
+        self.work.spend(CALL + frame.size / 2)
         if node.op == "constant":
             return np.full(frame.size, node.detail)
         if node.free:
@@ -259,7 +259,7 @@ class Evaluator:
         columns = self.values(node.args, frame)
         if name in functions.OF_TEXTS:
             return self._of_texts(name, node, frame, columns)
-        self.work.spend(functions.COSTS.get(name, 0) * frame.size)
+        self.work.spend(functions.cost(name, columns))
         found = (functions.OPERATORS.get(name) or functions.OF_NUMBERS[name])(*columns)
         if not np.isfinite(found).all():
             row = int(np.argmin(np.isfinite(found)))

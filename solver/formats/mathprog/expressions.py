@@ -44,6 +44,20 @@ ITERATED = {"forall": AND, "exists": AND, "setof": JOIN} | dict.fromkeys(
 )
 
 
+class _Nesting:
+    """Counts the `with` statements that the parser is in."""
+
+    depth = 0
+
+    def __enter__(self) -> None:
+        self.depth += 1
+        if self.depth > MOST_DEPTH:
+            raise LimitError(TOO_DEEP)
+
+    def __exit__(self, *_: object) -> None:
+        self.depth -= 1
+
+
 class Expressions(Nodes):
     def __init__(self, tokens: Tokens, symbols: Symbols, names: dict[str, Declaration]) -> None:
         super().__init__(tokens)
@@ -52,7 +66,7 @@ class Expressions(Nodes):
         self.declared: Declaration | None = None  # the one that is being read
         self.is_solved = False  # below `solve`, a variable stands for its value
         self.is_displaying = False  # there a name needs no subscripts
-        self._depth = 0
+        self.nested = _Nesting()
 
     @contextmanager
     def scope(self) -> Iterator[None]:
@@ -60,14 +74,6 @@ class Expressions(Nodes):
         outer, self.dummies = self.dummies, dict(self.dummies)
         yield
         self.dummies = outer
-
-    @contextmanager
-    def nested(self) -> Iterator[None]:
-        self._depth += 1
-        if self._depth > MOST_DEPTH:
-            raise self.tokens.source.error(TOO_DEEP, self.tokens.next.line, LimitError)
-        yield
-        self._depth -= 1
 
     def of_type(self, kind: Type, what: str) -> Node:
         level = {Type.LOGICAL: OR, Type.SET: UNION}.get(kind, JOIN)
@@ -87,7 +93,7 @@ class Expressions(Nodes):
             if op == "..":
                 left = self._range(left, line)
                 continue
-            with self.nested():
+            with self.nested:
                 right = self.expression(SIGN if op == "^" else level + 1)
             left = self.binary(op, left, right, line)
             left = self.node("not", Type.LOGICAL, line, [left]) if is_denied else left
@@ -128,7 +134,7 @@ class Expressions(Nodes):
         if kind == "string":
             symbol = self.symbols.of(unquoted(tokens.take().text))
             return Node("constant", Type.SYMBOL, line, detail=symbol)
-        with self.nested():
+        with self.nested:
             if kind == "name" and tokens.after_next.kind == "(":
                 return self._call()
             if kind == "name":

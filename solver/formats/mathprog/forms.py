@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.formats.mathprog.frames import Frame, frames_of, stacked
 from solver.formats.mathprog.syntax import Declaration, Node, Role, Type
-from solver.formats.mathprog.work import CALL, Growing, Table
+from solver.formats.mathprog.work import BY_PYTHON, CALL, Growing, Table
 from solver.problem import Floats, Indices
 
 if TYPE_CHECKING:
@@ -57,7 +57,8 @@ class Forms:
         self._work.spend(2 * CALL + 2 * frame.size)
         if node.op == "variable":
             self._work.hold(BYTES_FOR_A_TERM * frame.size)
-            terms = Terms(np.arange(frame.size), self._serials(node, frame), np.ones(frame.size))
+            serials = self._serials([node], self._evaluator.values(node.args, frame), frame)
+            terms = Terms(np.arange(frame.size), serials, np.ones(frame.size))
             return Form(np.zeros(frame.size), [terms])
         if node.op in ("*", "/"):
             return self._scaled(node, frame)
@@ -83,31 +84,39 @@ class Forms:
         return form
 
     def _add_terms(self, form: Form, node: Node, frame: Frame) -> None:
-        serials, values = [], []
+        plain: dict[Declaration, list[tuple[Node, float]]] = {}
         for term, sign in zip(node.args, node.detail, strict=True):
-            # A model that is written out in full has very many terms such as `3 * x`.
             is_scaled = term.op == "*" and term.args[1].op == "constant"
             variable, factor = (term.args[0], term.args[1].detail) if is_scaled else (term, 1.0)
-            if (
-                variable.op == "variable"
-                and not variable.args
-                and variable.detail in self.variables
-            ):
-                serials.append(self.variables[variable.detail].serials.array[0])
-                values.append(sign * factor)
+            if variable.op == "variable" and all(one.op == "constant" for one in variable.args):
+                plain.setdefault(variable.detail, []).append((variable, sign * factor))
                 continue
             part = self.of(term, frame)
             form.constants += sign * part.constants
             for terms in self._counted(part).terms if sign < 0 else ():
                 np.negative(terms.values, terms.values)
             form.terms += part.terms
-        if serials:
-            self._work.hold(BYTES_FOR_A_TERM * len(serials) * frame.size)
-            self._work.spend(4 * CALL + 4 * len(serials) * frame.size)
-            rows = np.arange(frame.size).repeat(len(serials))
-            form.terms.append(
-                Terms(rows, np.tile(serials, frame.size), np.tile(values, frame.size))
-            )
+        if plain:
+            form.terms.append(self._plain_terms(plain, frame))
+
+    def _plain_terms(
+        self, plain: dict[Declaration, list[tuple[Node, float]]], frame: Frame
+    ) -> Terms:
+        """Such as `3 * x[7]`, of which a model that is written out in full has very many."""
+        serials, values = [], []
+        for target, terms in plain.items():
+            values += [factor for _, factor in terms]
+            if target.width or target not in self.variables:
+                nodes = [node for node, _ in terms]
+                keys = np.array([[one.detail for one in node.args] for node in nodes], float)
+                rows = frame.take(np.zeros(len(nodes), np.intp))
+                serials += self._serials(nodes, list(keys.T), rows).tolist()
+            else:
+                serials += [self.variables[target].serials.array[0]] * len(terms)
+        self._work.hold(BYTES_FOR_A_TERM * len(serials) * frame.size)
+        self._work.spend(4 * CALL + len(serials) * (BY_PYTHON + 4 * frame.size))
+        owners = np.arange(frame.size).repeat(len(serials))
+        return Terms(owners, np.tile(serials, frame.size), np.tile(values, frame.size))
 
     def _scaled(self, node: Node, frame: Frame) -> Form:
         evaluator, scale = self._evaluator, np.multiply if node.op == "*" else np.divide
@@ -129,19 +138,21 @@ class Forms:
         form.constants = evaluator.finite(scale(form.constants, factors), node, frame)
         return form
 
-    def _serials(self, node: Node, frame: Frame) -> Indices:
-        target = node.detail
+    def _serials(self, nodes: list[Node], columns: list[Floats], frame: Frame) -> Indices:
+        """There is one reference to the variable for all rows, or one for each."""
+        target = nodes[0].detail
+        self._work.spend(2 * CALL)
         if target not in self.variables:
             self.variables[target] = Variable(Table(target.width, self._work), Growing(np.intp))
         keys, serials = self.variables[target]
         before = len(keys)
-        numbers = keys.add(self._evaluator.values(node.args, frame), frame.size)
+        numbers = keys.add(columns, frame.size)
         if new := len(keys) - before:
-            if not node.is_in_domain:
-                rows = (numbers >= before).nonzero()[0][::-1]
-                first = np.empty(new, np.intp)
-                first[numbers[rows] - before] = rows
-                self._evaluator.members.require_in_domain(node, frame, first, keys.rows[before:])
+            members, added = self._evaluator.members, keys.rows[before:]
+            if not nodes[0].is_in_domain and (at := members.outsider(target, added)) is not None:
+                row = int(np.argmax(numbers == before + at))
+                line = nodes[row % len(nodes)].line
+                raise self._evaluator.error(members.outside(target, added[at]), line, frame, row)
             self._work.hold(8 * new)
             serials.extend(np.arange(self.count, self.count + new))
             self.count += new

@@ -28,6 +28,14 @@ def _quotient(x: Floats, y: Floats) -> Floats:
     return np.trunc(x / y)
 
 
+def cost(name: str, operands: list[Floats]) -> float:
+    """In steps. A remainder takes the longer, the larger its quotient is."""
+    steps = COSTS.get(name, 0) * len(operands[0])
+    if name == "mod":
+        steps += int(np.maximum(0, np.frexp(operands[0])[1] - np.frexp(operands[1])[1]).sum())
+    return steps
+
+
 def _power(x: Floats, y: Floats) -> Floats:
     return np.where((x == 0) & (y <= 0), np.nan, x**y)
 
@@ -84,7 +92,7 @@ OF_TEXTS: dict[str, Callable[..., Any]] = {
 }
 # Steps for one member, where that is more than a few.
 COSTS = {"mod": 10, "^": 15, "round": 15, "trunc": 15} | dict.fromkeys(
-    ("exp", "log", "log10", "sin", "cos", "tan", "atan"), 15
+    ("exp", "log", "log10", "sin", "cos", "tan", "atan"), 25
 )
 _NUMBER, _SYMBOL = Type.NUMBER, Type.SYMBOL
 SIGNATURES = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from solver.formats.errors import LimitError, quoted
+from solver.formats.errors import LimitError
 from solver.formats.mathprog.syntax import (
     MOST_DEPTH,
     MOST_DIMENSIONS,
@@ -47,7 +47,7 @@ class Nodes:
     ) -> Node:
         node = Node(op, kind, line, tuple(args), detail, size)
         free, depth = NO_DUMMIES, detail.depth if isinstance(detail, Declaration) else 0
-        for child in node.children():
+        for child in node.children() if isinstance(detail, Domain) else args:
             free = free | child.free if child.free else free
             depth = max(depth, child.depth)
         if isinstance(detail, Domain):
@@ -90,7 +90,7 @@ class Nodes:
         return first.dimension
 
     def binary(self, op: str, left: Node, right: Node, line: int) -> Node:
-        what, level = f"an operand of {quoted(op)}", LEVELS[op]
+        what, level = f"an operand of '{op}'", LEVELS[op]
         if op in ("*", "/") and Type.LINEAR in (left.type, right.type):
             if right.type is Type.LINEAR and (op == "/" or left.type is Type.LINEAR):
                 does = "multiplies variables together" if op == "*" else "divides by a variable"
@@ -105,7 +105,7 @@ class Nodes:
             args = [self.typed(one, kind, what) for one in (left, right)]
         if op == "cross":
             return self.node(op, Type.SET, line, args, size=left.dimension + right.dimension)
-        size = self.alike(args[0], args[1], f"the operands of {quoted(op)}")
+        size = self.alike(args[0], args[1], f"the operands of '{op}'")
         if level == RELATION:
             return self.node(op, Type.LOGICAL, line, args)
         return self.node(op, kind, line, args, size=size)

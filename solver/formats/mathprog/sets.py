@@ -33,7 +33,7 @@ class Family:
         """By so many sets. The chunks count them from 0, and have them in order."""
         first, start = len(self), len(self.table)
         for owners, columns in chunks:
-            self.table.add([owners + float(first), *columns], len(owners))
+            self.table.add([(owners + first).astype(float), *columns], len(owners))
         owners = self.table.rows[start:, 0].astype(np.intp) - first
         self._starts.extend(start + np.bincount(owners, minlength=count).cumsum())
         self._slices.clear()

@@ -252,7 +252,7 @@ class _Statements:
                 raise tokens.error(ampl.lacking(f"{quoted(tokens.next.text)} within a loop"))
             raise tokens.unexpected("check, display, printf or for")
         _, word, line, _ = tokens.take()
-        with parser.scope(), parser.nested():
+        with parser.scope(), parser.nested:
             domains = (
                 (*outer, parser.domain()) if tokens.next.kind == "{" or word == "for" else outer
             )

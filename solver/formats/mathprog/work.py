@@ -49,7 +49,7 @@ class Work:
 
     def spread(self, counts: NDArray[Any]) -> Iterator[tuple[Indices, Indices]]:
         """Each position of `counts` so many times, with a count from 0 beside it, in chunks."""
-        self.spend(2 * CALL + 2 * len(counts) + 3 * float(counts.sum(dtype=float)))
+        self.spend(2 * CALL + 2 * len(counts) + float(counts.sum(dtype=float)))
         counts = counts.astype(np.intp, copy=False)
         ends = counts.cumsum()
         starts, total = ends - counts, int(ends[-1])
@@ -97,7 +97,7 @@ class Table:
 
     def _cost(self, count: int) -> int:
         misses = CACHE_MISS * (len(self) > CACHED_MEMBERS)
-        return CALL + count * (2 + self._tuples.width + misses)
+        return CALL + count * (2 + self._tuples.width // 2 + misses)
 
 
 class Growing:
