@@ -5,6 +5,7 @@ from solver.core.watch import Watch
 
 class Tree:
     order: NDArray[np.int32]
+    parent: NDArray[np.int32]
     counts: NDArray[np.int32]
     def __init__(
         self,
