@@ -12,7 +12,7 @@ from typing import IO, TypeVar
 
 from solver.formats import packing, recognition
 from solver.formats.choosing import read_text
-from solver.formats.errors import ReadError, quoted
+from solver.formats.errors import LimitError, ReadError, quoted
 from solver.formats.limits import Limits, check_file
 from solver.formats.mathprog import files as mathprog
 from solver.formats.mathprog.instance import Instance
@@ -118,13 +118,27 @@ def read_any(
                 return Reading(read_npz(content, limits), {})
             if not (found := mathprog.in_archive(content, limits)):
                 recognition.refuse_binary(packing.first_bytes(content, HEAD))
-                if not mathprog.is_mathprog(text := Text(content)):
-                    reading = read_text(text, limits)
-                    reading.problem.warnings.extend(text.warnings)
-                    return reading
-                found = mathprog.Found([(mathprog.base_name(name), text)])
+                return _of_text(Text(content), name, limits)
     _refuse_sheet(sheet)
     return found.instance(limits)
+
+
+def _of_text(text: Text, name: str, limits: Limits) -> Reading | Instance:
+    """A table with rows such as `set up;3;4` looks a little like MathProg, and is still a table."""
+    refusal = None
+    if mathprog.is_mathprog(text):
+        try:
+            return mathprog.Found([(mathprog.base_name(name), text)]).instance(limits)
+        except ReadError as error:
+            if isinstance(error, LimitError) or mathprog.is_surely_mathprog(text):
+                raise
+            refusal = error
+    try:
+        reading = read_text(text, limits)
+    except ReadError as error:
+        raise refusal or error from None
+    reading.problem.warnings.extend(text.warnings)
+    return reading
 
 
 def is_mathprog(file: IO[bytes], limits: Limits) -> bool:

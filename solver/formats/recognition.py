@@ -43,7 +43,7 @@ LANGUAGES = {
     ),
     _STATEMENT + r"dvar\s+(float|int|boolean)": "an OPL model; export it as MPS or LP",
     _STATEMENT + r"subto\s+\w+\s*:": "a ZIMPL model; have zimpl write it as MPS or LP",
-    _STATEMENT + r"(var\s[^;:{]*:\s*\w+\s*;|solve\s+(m..imize|satisfy)\b)": "a MiniZinc model",
+    _STATEMENT + r"(var\s[^;:{\n]*:\s*\w+\s*;|solve\s+(m..imize|satisfy)\b)": "a MiniZinc model",
 }
 # MathProg is read, but a text comes here if it has too little of a model. GAMS looks much like it.
 LIKE_MATHPROG = {

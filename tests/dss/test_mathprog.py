@@ -14,11 +14,14 @@ from dss.problems.examples import BREWERY
 from dss.problems.models import Problem
 from dss.solves import reading
 from dss.solves.models import Solve
+from solver.formats import Limits, archives
+from solver.formats.mathprog.files import is_one_model
 from tests.dss.support import text_of, work_until_idle
 from tests.dss.test_browser_answers import signed_up
 from tests.dss.test_commands import command as command
 from tests.dss.test_scenarios import JSON, answered
 from tests.dss.test_scenarios import api as api
+from tests.solver.formats.mathprog.test_reading import zipped
 
 MODEL, DATA = BREWERY.read_text().split("data;")
 
@@ -63,6 +66,13 @@ def test_both_files_are_kept(api, monkeypatch, is_large):
     copy = services.create_from_text(problem.owner, services.editable_text(problem))
     assert copy.model().inputs == problem.model().inputs
     assert copy.original.file_name == "model.mod"
+
+
+def test_an_experiment_takes_a_model_and_its_data_as_one_problem():
+    both = {"a.mod": MODEL, "a.dat": DATA}
+    for files, is_one in (both, True), (both | {"b.mod": MODEL}, False):
+        with archives.opened(io.BytesIO(zipped(files)), Limits(), 9) as archive:
+            assert is_one_model(archive, Limits()) == is_one
 
 
 def test_a_refusal_names_the_file_at_fault(signed_in):

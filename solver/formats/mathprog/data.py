@@ -86,7 +86,7 @@ class _Codes(dict[str, float]):
             code = self._stray(ampl.lacking("= in the data", "write :="))
         else:
             advice = "; a text with it needs quotes" * (word not in "/*'\"" or word == "/")
-            code = self._stray(stray(word) + advice * word.isascii())
+            code = self._stray(stray(word) + advice * (" " < word <= "~"))
         if len(self) < REMEMBERED:
             self[word] = code
         return code

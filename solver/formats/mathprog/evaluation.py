@@ -289,6 +289,7 @@ class Evaluator:
                 raise self.error(cause, node.line, frame, row) from None
             if not isinstance(found, str):
                 return float(found)
+            self.work.spend(2 * BY_PYTHON)
             count, code = len(symbols), symbols.of(found)
             self.work.hold((len(symbols) - count) * (150 + 4 * len(found)))
             return code

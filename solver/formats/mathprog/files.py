@@ -38,6 +38,8 @@ STATEMENT = re.compile(
     re.MULTILINE,
 )
 NOT_DATA = re.compile(_START + r"(var|m..imize|printf|display)\b|\{", re.MULTILINE)
+VARIABLE = re.compile(_START + r"var\s++\w", re.MULTILINE)
+INDEX_OR_OBJECTIVE = re.compile(r"\w\s*+\{|\bm..imize\s++\w++[\s']*+:")
 GAMS = re.compile(r"=[elgELG]=|^[ \t]*+set\s++[\w' ]++/", re.MULTILINE)
 FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)  # as around code in Markdown
 
@@ -98,6 +100,12 @@ def is_mathprog(text: Text) -> bool:
     with suppress(ReadError):
         return bool(_start(text))
     return False
+
+
+def is_surely_mathprog(text: Text) -> bool:
+    """Of one that looks so: it declares a variable, and it indexes or has an objective."""
+    sample = _start(text)
+    return bool(VARIABLE.search(sample) and INDEX_OR_OBJECTIVE.search(sample))
 
 
 def with_data(model: tuple[str, Text], data: tuple[str, Text]) -> Found:

@@ -21,7 +21,7 @@ from solver.formats.mathprog.work import CALL, CHUNK, Work
 from solver.formats.written import WrittenRow, as_limit
 from solver.problem import INFINITE_FROM, Floats, Indices, Problem
 
-BYTES_FOR_A_NAME, STEPS_FOR_A_NAME = 60, 60
+BYTES_FOR_A_NAME, STEPS_FOR_A_NAME = 30, 40
 SHORT_DIGITS, ROUNDING = 12, 5e-16
 SAME_BOUND = 1e-9
 
@@ -70,7 +70,7 @@ class _Rows:
     """Those of the constraints, or those of the objectives, as they are gathered."""
 
     def __init__(self) -> None:
-        self.count = 0
+        self.count = self.terms = 0
         self.spans: dict[Declaration, Span] = {}
         self.left: list[Terms] = []
         self.right: list[Terms] = []
@@ -102,12 +102,11 @@ class Instance:
             self.problem = self._problem(evaluator, forms, rows, goals)
 
     def _problem(self, evaluator: Evaluator, forms: Forms, rows: _Rows, goals: _Rows) -> Problem:
-        limits, program = self.parsed.limits, self.parsed.program
+        program = self.parsed.program
         self._right = _matrix(rows.right, rows.count, forms.count)
         matrix = _matrix(rows.left, rows.count, forms.count)
         matrix = matrix - self._right if self._right.nnz else matrix
         costs = _matrix(goals.left, goals.count, forms.count)
-        check_nonzeros(matrix.nnz, limits)
         is_used = (np.diff(matrix.indptr) > 0) | (np.diff(costs.indptr) > 0)
         self._serials, lower, upper, integer = self._columns(evaluator, forms, is_used)
         matrix, self.goals = matrix[:, self._serials], costs[:, self._serials].tocsr()
@@ -235,6 +234,8 @@ def _gather(evaluator: Evaluator, forms: Forms, target: Declaration, rows: _Rows
         _count_names(evaluator, own.size)
         evaluator.work.hold(8 * (3 + target.width) * own.size)
         left, right, lower, upper = forms.sides(target, own)
+        rows.terms += sum(len(one.rows) for one in (*left.terms, *right))
+        check_nonzeros(rows.terms, evaluator.work.limits)  # before there is a matrix to count in
         for kept, parts in ((rows.left, left.terms), (rows.right, right)):
             for at, serials, values in parts:
                 evaluator.work.spend(2 * CALL + 15 * len(at))

@@ -21,6 +21,8 @@ from solver.problem import Floats, Indices
 if TYPE_CHECKING:
     from solver.formats.mathprog.evaluation import Evaluator
 
+MOST_KEPT = 500_000  # members of a parameter
+
 
 class NeededError(Exception):
     """A recursive definition needs these members of its own first."""
@@ -50,6 +52,8 @@ class Members:
         numbers = store.keys.find(columns, frame.size)
         if not len(rows := (numbers < 0).nonzero()[0]):
             return store.values.array[numbers]
+        if store.default is None and len(store.keys) > MOST_KEPT and target.recursion is None:
+            return self._afresh(node, frame, numbers, columns)
         if store.default is None:
             numbers[rows] = self._completed(node, frame, rows, columns)
             return store.values.array[numbers]
@@ -77,9 +81,22 @@ class Members:
             numbers[rows] = self._completed(node, frame, rows, columns)
         return store.family, numbers
 
-    def _completed(self, node: Node, frame: Frame, rows: Indices, columns: list[Floats]) -> Indices:
-        """Works out the members that those rows lack, and gives their numbers."""
-        target, store = node.detail, self._stores[node.detail]
+    def _afresh(self, node: Node, frame: Frame, numbers: Indices, columns: list[Floats]) -> Floats:
+        """Of a very large parameter, further members are worked out each time and not kept."""
+        target, rows = node.detail, (numbers < 0).nonzero()[0]
+        keys, cases = self._lacking(node, frame, rows, columns)
+        found, values = self._stores[target].values.array[numbers], np.empty(len(keys))
+        for part, own in frames_of(target, keys):
+            values[part] = self._evaluator.value(target.formula, own)
+            self._check_values(target, own, values[part])
+        found[rows] = values[cases]
+        return found
+
+    def _lacking(
+        self, node: Node, frame: Frame, rows: Indices, columns: list[Floats]
+    ) -> tuple[Floats, Indices]:
+        """The distinct subscripts in those rows, which can be worked out, and each row's case."""
+        target = node.detail
         self._work.spend(8 * CALL)
         columns, lacking = [column[rows] for column in columns], Table(target.width, self._work)
         cases = lacking.add(columns, len(rows))
@@ -91,6 +108,12 @@ class Members:
             cause = f"no value for {self._evaluator.symbols.name(target.name, keys[0])}"
             error = self._evaluator.error(cause, node.line, frame, first[0])
             raise self._evaluator.program.source.error(error.cause + self._hint(target), node.line)
+        return keys, cases
+
+    def _completed(self, node: Node, frame: Frame, rows: Indices, columns: list[Floats]) -> Indices:
+        """Works out the members that those rows lack, and gives their numbers."""
+        target, store = node.detail, self._stores[node.detail]
+        keys, cases = self._lacking(node, frame, rows, columns)
         if store.is_recursing:
             raise NeededError(keys)
         start = len(store.keys)
@@ -100,7 +123,7 @@ class Members:
         if target.role is Role.PARAMETER and not store.has_tried_chain:
             self._try_chain(target, store)
         self._recurse(target, store, keys[store.keys.find(keys.T, len(keys)) < 0])
-        return store.keys.find(columns, len(rows))
+        return store.keys.find(keys.T, len(keys))[cases]
 
     def _hint(self, target: Declaration) -> str:
         data = self._evaluator.data

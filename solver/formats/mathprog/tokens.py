@@ -121,7 +121,8 @@ def stray(text: str) -> str:
         return f"{quoted(text)} is neither a number nor a name; a product needs its *, as in 2 * x"
     plain = {"≤": "<=", "≥": ">=", "−": "-", "–": "-", "×": "*"} | dict.fromkeys("‘’“”", "'")
     advice = f"; write {plain[text]}" if text in plain else ""
-    return f"the character {quoted(text)} has no meaning in MathProg{advice}"
+    shown = quoted(text) if text.isprintable() else f"U+{ord(text[0]):04X}"
+    return f"the character {shown} has no meaning in MathProg{advice}"
 
 
 def note_on_rest(source: Source, start: int) -> list[str]:

@@ -17,7 +17,7 @@ from solver.problem import Floats, Indices
 
 CHUNK = 1 << 16  # members that are worked on at a time
 # Steps for starting an operation, however few its members are, and for one done by Python.
-CALL, BY_PYTHON = 1500, 250
+CALL, BY_PYTHON = 1800, 250
 # A long file has more to say, so each of its characters raises the limits.
 STEPS_FOR_A_CHARACTER, BYTES_FOR_A_CHARACTER = 200, 20
 CACHED_MEMBERS, CACHE_MISS = 200_000, 20

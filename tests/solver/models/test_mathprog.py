@@ -139,6 +139,12 @@ def test_a_bend_is_never_taken_for_a_line(limit):
     assert (bent.is_linear_in(["p"]), straight.is_linear_in(["p"])) == (False, True)
 
 
+def test_a_repair_of_a_scenario():
+    short = load_bytes(SHOP.encode()).changed({"most['a b']": 0, "most[2]": 6})
+    mended = solver.repair(short.problem)
+    assert mended.total == pytest.approx(1)
+
+
 def test_a_further_objective_is_a_second_goal(brewery):
     assert brewery.totals == {"water_used": "Water used (litres)"}
     curve = solver.tradeoff(brewery.problem, brewery.linear("water_used")[0])

@@ -11,7 +11,7 @@ import pytest
 import solver
 from solver.formats import Limits, read_bytes
 from solver.formats.errors import LimitError
-from solver.formats.mathprog import frames, sets, work
+from solver.formats.mathprog import frames, members, sets, work
 from solver.formats.mathprog.files import packed
 from solver.formats.mathprog.syntax import MOST_DEPTH
 from tests.solver.formats.mathprog.random_models import random_model
@@ -101,6 +101,17 @@ def test_what_reports_is_passed_over_with_one_note(tmp_path, monkeypatch):
     (note,) = read_bytes(WHOLE.replace("data;", more + "data;").encode()).warnings
     assert "'printf' (from line 8), 'display' (from line 10), 'table' with OUT" in note
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "item;chair;table;;\nmax;3;5;;\nset up;1;2;<=;8\ncheck;1;1;<=;6\n",
+        "// A plan\nmax: 3 chair + 5 table;\nset up: chair + 2 table <= 8;\nc: chair + table <= 6;",
+    ],
+)
+def test_what_only_looks_like_mathprog_is_read_as_what_it_is(text):
+    assert read_bytes(text.encode()).row_upper.tolist() == [8, 6]
 
 
 def test_short_decimals_stay_short():
@@ -218,6 +229,7 @@ def test_the_size_of_a_chunk_changes_nothing(seed, monkeypatch):
     whole = read_bytes(content)
     for module in (frames, sets, work):
         monkeypatch.setattr(module, "CHUNK", 3)
+    monkeypatch.setattr(members, "MOST_KEPT", 1)
     cut = read_bytes(content)
     assert (cut.row_names, cut.column_names) == (whole.row_names, whole.column_names)
     assert cut.A.toarray() == pytest.approx(whole.A.toarray())
