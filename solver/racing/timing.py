@@ -39,17 +39,17 @@ def time_once(
 
     def should_stop() -> bool:
         nonlocal stopped_at
-        if allowed and (most := allowed()) < min(time_limit, thread_time() - started):
+        if allowed and (most := allowed()) < min(time_limit, _processor_time() - started):
             stopped_at = most
         return stopped_at is not None or cancelled()
 
     with one_blas_thread():
         _warm_up(os.getpid())
-        started = thread_time()
+        started = _processor_time()
         result = solve(
             problem, combination, time_limit, memory_limit=memory_limit, cancelled=should_stop
         )
-        used = thread_time() - started
+        used = _processor_time() - started
     if result.status is Status.CANCELLED and stopped_at is not None:
         result, time_limit = replace(result, status=Status.TIME_LIMIT), stopped_at
     one = Measurement.of(result, time_limit, problem.warnings)
@@ -65,6 +65,12 @@ def typical(timings: Sequence[Measurement]) -> Measurement:
     """The median of one combination's timings, leaving out the disturbed unless all of them are."""
     kept = [one for one in timings if not one.disturbed] or timings
     return sorted(kept, key=lambda one: one.quiet_seconds)[(len(kept) - 1) // 2]
+
+
+def _processor_time() -> float:
+    """With that of the finished processes, such as METIS's, except on Windows."""
+    times = os.times()
+    return thread_time() + times.children_user + times.children_system
 
 
 def _trusts_timings() -> bool:

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import time
 from dataclasses import replace
 
@@ -76,3 +78,16 @@ def test_beside_a_busy_neighbour_a_race_gives_each_trial_its_processor_time():
     assert at_the_limit.is_stopped and at_the_limit.disturbed
     assert outraced.is_stopped and not outraced.disturbed
     assert used > outraced.processor_seconds > 0.9 * outraced.time_limit == pytest.approx(0.135)
+
+
+def test_the_work_of_a_helping_process_counts_as_processor_time(monkeypatch):
+    def solve(problem, *args, **kwargs):
+        spin = "import time\nwhile time.process_time() < 0.2: pass"
+        subprocess.run([sys.executable, "-c", spin], check=True)
+        return replace(solver.solve(problem), seconds=Seconds(total=0.2))
+
+    monkeypatch.delenv(timing.TRUST_TIMINGS)
+    monkeypatch.setattr(timing, "_warm_up", lambda process: None)
+    monkeypatch.setattr(timing, "solve", solve)
+    one, _ = timing.time_once(TINY, FIRST, 10, memory_limit=1 << 30, cancelled=lambda: False)
+    assert one.processor_seconds > 0.17
