@@ -267,7 +267,7 @@ class _Blocks(_Scanner):
 
     def _hint(self, start: int, end: int) -> str:
         places = np.arange(start, end + 1)
-        if self.symbols.text(self.codes[end]).lstrip("+-") == "Infinity":
+        if any(self.are(places[-1:], sign + "Infinity").any() for sign in ("", "+", "-")):
             return "; " + ampl.lacking("Infinity in the data", "write 1e30")
         is_next = self.are(places, "param") | self.are(places, "set") | self.are(places, "end")
         return "; a semicolon may be missing" * bool(is_next.any())

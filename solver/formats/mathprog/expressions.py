@@ -144,7 +144,7 @@ class Expressions(Nodes):
                 sign = -1.0 if tokens.take().kind == "-" else 1.0
                 inner = self.expression(POWER)
                 if inner.op == "constant" and inner.type is Type.NUMBER:
-                    return Node("constant", Type.NUMBER, line, detail=sign * inner.detail + 0.0)
+                    return Node("constant", Type.NUMBER, line, detail=sign * inner.detail)
                 return self._terms([inner], [sign], line)
             if kind == "not" and loosest <= NOT:
                 tokens.take()

@@ -68,14 +68,14 @@ OPERATORS: dict[str, Callable[..., Any]] = {
     "*": np.multiply,
     "/": np.divide,
     "div": _quotient,
-    "mod": lambda x, y: np.where(y == 0, x, np.mod(x, y)),
+    "mod": lambda x, y: np.where(y == 0, x, np.mod(x, y)) + 0.0,
     "less": lambda x, y: np.where(x < y, 0, x - y),
     "^": _power,
 }
 OF_NUMBERS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("abs", "ceil", "floor", "exp", "log", "log10")},
     **{name: getattr(np, name) for name in ("sqrt", "sin", "cos", "tan")},
-    "atan": lambda y, x=None: np.arctan(y) if x is None else np.arctan2(y + 0.0, x + 0.0),
+    "atan": lambda y, x=None: np.arctan(y) if x is None else np.arctan2(y, x),
     "round": _to_decimals(lambda x: np.floor(x + 0.5)),
     "trunc": _to_decimals(np.trunc),
     "min": lambda *values: reduce(np.minimum, values),

@@ -107,7 +107,7 @@ class Writer:
             lambda: f"({self.member('A', scope)}, {self.member('B', scope)}) in E",
             lambda: (
                 f"{self.member(home, scope)} {self.one('in', 'not in', '!in')} "
-                + self.one(home, *self.sets[home], "1..20 by 3")
+                + self.one(home, *self.sets[home], "1..19 by 3")
             ),
         ]
         if depth > 0:

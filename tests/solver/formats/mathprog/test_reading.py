@@ -131,6 +131,7 @@ def test_short_decimals_stay_short():
         (two_files(MODEL, DATA.replace("7", "x")), "a.dat, line 4: demand[Föhre,'feb 2'] must be"),
         (two_files(MODEL, DATA.replace("0.1", "0,1")), "a.dat, line 3: the data for demand comes"),
         (two_files(MODEL, DATA + "param price := 1;"), "a.dat, line 5: the model has no parameter"),
+        (two_files(MODEL, "param demand [oak,*] : jan := 1;"), "needs two free subscripts"),
         (MODEL, "line 5: no value for WOOD, in cost; the model needs its data"),
         (DATA, "seems to be the data for a MathProg model"),
         (zipped({"a.mod": MODEL, "a.dat": DATA, "b.dat": DATA}), "has 'a.mod', 'a.dat', 'b.dat'"),
