@@ -25,7 +25,7 @@ MATTERS_FACTOR = 1.3
 CORRELATION = 0.4
 NEIGHBOURS = 10
 UNFORESEEN = (
-    " But on a new kind of problem, the advice among the paper's combinations is no better than "
+    " On a new kind of problem, the advice among the paper's combinations is no better than "
     "always taking the same one. A short race of those that win most often tells more."
 )
 

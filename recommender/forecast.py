@@ -18,11 +18,11 @@ from solver.problem import Floats
 RIDGE = 30
 # A stopped trial is moved to its expected time beyond the stop, and the regression is repeated.
 CENSORING_ROUNDS = 4
-STOPPED_SPREAD = 1.0
+STOPPED_SPREAD = 2.0  # which is wide, since a method that overruns often does so by far
 # The weight of a time that is inferred from the algorithm's other combinations, or from none.
 INFERRED_WEIGHT, UNTRIED_WEIGHT = 0.3, 1e-3
-# Sizes and machines are stretched by this factor, so that the ridge hardly shrinks their slopes.
-FREEDOM = 10
+# Sizes and settings are stretched by these factors, so that the ridge shrinks their slopes less.
+SIZE_FREEDOM, SETTING_FREEDOM = 3, 100
 # Below about these sizes, the time is mostly the fixed cost of a call.
 OVERHEADS = {"rows": 100, "columns": 200, "nonzeros": 1000, "interior_work": 4e4}
 
@@ -48,10 +48,10 @@ class Forecast:
 
         known = np.ma.masked_invalid(inputs[kept])
         centres, scales = known.mean(axis=0).filled(0), known.std(axis=0).filled(0) + 1e-3
-        scales[: len(OVERHEADS)] /= FREEDOM
+        scales[: len(OVERHEADS)] /= SIZE_FREEDOM
         others = np.setdiff1d(profiles.settings[kept], [setting])
         others = others if setting in profiles.settings[kept] else others[1:]
-        factors = FREEDOM**2 * (profiles.settings[:, None] == others)
+        factors = SETTING_FREEDOM * (profiles.settings[:, None] == others)
         columns = np.hstack([np.nan_to_num((inputs - centres) / scales), factors])
         logs, bounds, weights = _targets(profiles)
         weights *= kept[:, None]

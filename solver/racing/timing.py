@@ -20,7 +20,7 @@ from solver.result import Result, Status
 from solver.solving.single import solve
 
 # Stored with each trial. Raise it when a change to the solver moves its times.
-SOLVER_VERSION = "2"
+SOLVER_VERSION = "3"
 # If this variable is true, no trial counts as disturbed.
 TRUST_TIMINGS = "PIVOTLAB_TRUST_TIMINGS"
 

@@ -290,7 +290,9 @@ class Contest:
         figures = (objective, at.infeasibility, at.gap)
         finite = [one if one is not None and math.isfinite(one) else None for one in figures]
         progress = Progress(runner.combination, runner.watch.iterations, *finite)
-        progress.seconds_left = runner.pace.seconds_left(runner.seconds)
+        # A dense problem is sifted, and nobody knows how many more parts there will be.
+        if not (self.prepared.problem.is_dense and runner.combination.presolve):
+            progress.seconds_left = runner.pace.seconds_left(runner.seconds)
         return progress
 
     def _result(self) -> Result:
