@@ -121,10 +121,14 @@ def agreement(count: int, path: Path) -> None:
     from tests.solver.formats.mathprog.random_models import damaged, random_model
 
     data, read, refused, slowest = path.with_suffix(".dat"), 0, 0, 0.0
+    crashed = 0
     for seed in range(count):
         texts = random_model(seed)
         path.write_text(texts[0]), data.write_text(texts[1])
-        read += agrees(path, data, path.parent)
+        try:
+            read += agrees(path, data, path.parent)
+        except ChildProcessError:
+            crashed += 1
         (path, data)[seed % 2].write_text(damaged(texts[seed % 2], seed))
         start = time.process_time()
         try:
@@ -132,7 +136,7 @@ def agreement(count: int, path: Path) -> None:
         except solver.ReadError:
             refused += 1
         slowest = max(slowest, time.process_time() - start)
-    print(f"{count} random models agree with glpsol: both read {read}, and both refuse the rest.")
+    print(f"Of {count} random models, {read} give glpsol's matrix, and it crashes on {crashed}.")
     print(f"Damaged, {refused} are refused, and none takes more than {slowest:.2f} s.")
 
 

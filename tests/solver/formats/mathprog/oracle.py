@@ -24,6 +24,8 @@ def by_glpsol(model, data, folder):
     written = folder / "oracle.glp"
     command = ["glpsol", "--check", "--math", model, "--wglp", written]
     done = subprocess.run(command + ["--data", data] * bool(data), cwd=folder, capture_output=True)
+    if done.returncode < 0:
+        raise ChildProcessError("glpsol crashed, as it can on a range with 'by'")
     if done.returncode:
         return None
     lines = [line.split(" ", 3) for line in written.read_text().splitlines()]
