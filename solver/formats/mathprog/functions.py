@@ -68,7 +68,7 @@ OPERATORS: dict[str, Callable[..., Any]] = {
     "*": np.multiply,
     "/": np.divide,
     "div": _quotient,
-    "mod": lambda x, y: np.where(y == 0, x, np.mod(x, y)) + 0.0,
+    "mod": lambda x, y: np.where(y == 0, x, np.mod(x, y) + 0.0),
     "less": lambda x, y: np.where(x < y, 0, x - y),
     "^": _power,
 }

@@ -74,7 +74,7 @@ FIGURES = [
     *("1 / 0", "0 ^ 0", "(-8) ^ 0.5", "log(0)", "sqrt(-1)", "exp(1000)", "1e308 * 10", "1 div 0"),
     *("min{i in {}} i", "round(1, 0.5)", "'a' + 1", "substr('abc', 5)", "card({1, 1})"),
     *("card(1..2 by 0)", "y[4].lb", "x.val", "1 < 2", "card(1)", "sum{x in 1..2} 1", "2x", "1 2"),
-    *("str2time('2021-02-29', '%Y-%m-%d')", "time2str(1e12, '%Y')", "card({(1, 2), 3})"),
+    *("str2time('2021-13-01', '%Y-%m-%d')", "time2str(1e12, '%Y')", "card({(1, 2), 3})"),
 ]
 USE = " var x; s.t. c: x >= "
 MODELS = [
