@@ -70,9 +70,12 @@ class Forecast:
 
 
 def is_probed(encoded: Floats) -> NDArray[np.bool_]:
-    """A trivial problem is not: its probe ends with the first algorithm."""
+    """A trivial problem is not: its probe ends with the first algorithm.
+
+    Nor is a dense one, whose probe sees only the first of the parts in which it is solved.
+    """
     whole = ~np.isnan(encoded[..., -len(PROBED_FEATURES) :]).any(axis=-1)
-    return whole & (_value(encoded, "interior_work") > 1)
+    return whole & ~is_dense(encoded) & (_value(encoded, "interior_work") > 1)
 
 
 def inputs_of(encoded: Floats, probed: bool) -> Floats:

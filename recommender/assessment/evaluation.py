@@ -33,7 +33,8 @@ NOTES = [
     "others of their family in the history.",
     "The possible saving runs from the single best, which is the fastest fixed choice on the "
     "training problems of the same kind, to the per-problem best. Each algorithm's standard "
-    "combination is among those choices. 'Share saved' is a chooser's part of it.",
+    "combination is among those choices, and takes the place of the single best if it is faster "
+    "on the scored problems. 'Share saved' is a chooser's part of it.",
     "The per-problem best is picked on each combination's first timing. Every choice is charged "
     "its later timings, or its only one where it was timed once.",
     "The per-problem best is the best of what was tried. The best of all candidates may be faster, "
@@ -78,6 +79,13 @@ def group_of(made: list[Decision], sample: Sample) -> dict[str, Any]:
     charges = {name: [each.case.charge(each.orders[name]) for each in made] for name in SELECTORS}
     cases = [each.case for each in made if each.repeat == made[0].repeat]
     usual = np.bincount([each.orders["single_best"][0] for each in made]).argmax()
+    fixed, shift = _fixed_algorithms(cases), cases[0].terms.shift
+    # Between two that nearly tie, each fold picks the one that is worse on what it leaves out.
+    least = shifted_mean([each.seconds for each in charges["single_best"]], shift=shift)
+    for number in standard_numbers(False)[:, None] if fixed else ():
+        if (seconds := fixed[COMBINATIONS[number[0]].algorithm]) < least:
+            least, usual = seconds, number[0]
+            charges["single_best"] = [one.case.charge(one.case.suited(number)) for one in made]
     return {
         "pool": pool,
         "origin": origin,
@@ -92,9 +100,9 @@ def group_of(made: list[Decision], sample: Sample) -> dict[str, Any]:
         "fell_back": float(np.mean([each.fell_back for each in made])),
         "in_range": float(np.mean([each.in_range for each in made])),
         "error_factor": float(np.median([each.error for each in made])),
-        "fixed_algorithms": _fixed_algorithms(cases),
+        "fixed_algorithms": fixed,
         "gap_closed_interval": _interval(made, charges),
-        "selectors": [_selector(name, charges, cases[0].terms.shift) for name in SELECTORS],
+        "selectors": [_selector(name, charges, shift) for name in SELECTORS],
     }
 
 
