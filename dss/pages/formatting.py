@@ -6,7 +6,7 @@ from typing import Any
 
 from solver import Status
 from solver.catalogue import STEPS
-from solver.display.times import duration as duration
+from solver.display import times
 from solver.racing.measurement import FAILED, Measurement
 
 STATUS_LABELS = {status.value: status.replace("_", " ").capitalize() for status in Status} | {
@@ -27,6 +27,10 @@ def headline(claim: str, is_relaxed: bool) -> str:
     if is_relaxed:
         return f"In the relaxation, which allows fractions, {claim}"
     return claim[0].upper() + claim[1:]
+
+
+def duration(seconds: float | None) -> str:
+    return times.duration(seconds, "\N{NO-BREAK SPACE}")
 
 
 def span(shortest: float, longest: float) -> str:
