@@ -103,7 +103,7 @@ def estimate(sample: Sequence[tuple[Series, Timings]]) -> Profiles:
         features=features,
         weights=weights,
         levels=LEVEL_SPREAD * own_effects[:, 0],
-        effects=own_effects[:, 1:],
+        effects=own_effects[:, 1:].copy(),  # contiguous like a stored one, so that sums round alike
         numbers=_padded([own.numbers for _, own in sample]),
         outcomes=_padded([own.outcomes for _, own in sample]),
         measured=_padded([part.measured() for part in parts]),
