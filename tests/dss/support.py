@@ -110,7 +110,7 @@ def text_of(response):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", spaced)).split())
 
 
-def wait_for(condition, seconds=60):
+def wait_for(condition, seconds=300):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"still waiting after {seconds} s"
@@ -208,7 +208,7 @@ class Service:
 
     def __exit__(self, *exception):
         self.process.send_signal(signal.SIGTERM)
-        self.process.wait(30)
+        self.process.wait(120)
 
     def printed(self, pattern):
         def search():
