@@ -18,6 +18,7 @@ from scipy.special import erfcx
 from recommender.features import FEATURES, encode
 from recommender.history import ANSWERED, FAILED, STOPPED, Series, Timings
 from recommender.space import STANDARD_OF, Integers, design
+from solver.core.threads import one_blas_thread
 from solver.problem import Floats
 
 SHIFT_SECONDS = 0.01
@@ -57,7 +58,8 @@ class Profiles:
     @cached_property
     def smooth(self) -> Floats:
         """The log seconds that the effects explain: a column for each combination."""
-        return self.levels[:, None] + self.effects @ design().T
+        with one_blas_thread():  # as in the fit, or a stored model would round otherwise
+            return self.levels[:, None] + self.effects @ design().T
 
     @cached_property
     def actual(self) -> Floats:
@@ -103,7 +105,7 @@ def estimate(sample: Sequence[tuple[Series, Timings]]) -> Profiles:
         features=features,
         weights=weights,
         levels=LEVEL_SPREAD * own_effects[:, 0],
-        effects=own_effects[:, 1:].copy(),  # contiguous like a stored one, so that sums round alike
+        effects=own_effects[:, 1:],
         numbers=_padded([own.numbers for _, own in sample]),
         outcomes=_padded([own.outcomes for _, own in sample]),
         measured=_padded([part.measured() for part in parts]),
